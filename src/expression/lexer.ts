@@ -1,0 +1,147 @@
+// Text to tokens, for source files and for expressions alike. It never fails: what belongs to no token
+// becomes a `Stray`, which is an error only on a line that is assembled.
+
+import { createToken, type IToken, Lexer, type TokenType } from 'chevrotain';
+import { BYTE_REGISTERS, REGISTERS } from '../isa/registers';
+import { UserError } from '../isa/user-error';
+
+export interface Token {
+  readonly image: string;
+  readonly tokenType: TokenType;
+  readonly tokenTypeIdx: number;
+  readonly startOffset: number;
+  /** The offset just past it. A token that a macro pasted together keeps the extent of the argument. */
+  readonly end: number;
+}
+
+/** A hint that is costly to find is given as a function, and found only if it is shown. */
+export type Hint = string | undefined | (() => string | undefined);
+
+/** A mistake in the text from `token` to `last`. */
+export class TokenError<T extends Token = Token> extends UserError {
+  constructor(
+    message: string,
+    readonly token: T,
+    readonly hint?: Hint,
+    readonly last: T = token,
+  ) {
+    super(message);
+  }
+}
+
+export function hintText(hint: Hint): string | undefined {
+  return typeof hint === 'function' ? hint() : hint;
+}
+
+function define(name: string, pattern: RegExp | string, label?: string): TokenType {
+  return createToken({ name, pattern, label: label ?? `'${pattern}'` });
+}
+
+const Blank = createToken({ name: 'Blank', pattern: /[ \t]+(?:;[^\n]*)?|;[^\n]*/, group: Lexer.SKIPPED });
+export const Newline = define('Newline', '\n');
+export const Name = define('Name', /[A-Za-z_.$\\\u0080-\uffff](?:\\\(\)|[\w.@\\\u0080-\uffff])*/, 'a name');
+export const Numeral = define('Numeral', /\d(?:\\\(\)|[\w.\\\u0080-\uffff])*/, 'a number');
+export const Quoted = define('Quoted', /"(?:[^"\\\n]|\\[^\n])*"?|'(?:[^'\\\n]|\\[^\n])*'?/, 'a string');
+export const Comma = define('Comma', ',');
+export const Colon = define('Colon', ':');
+export const Question = define('Question', '?');
+export const OpenBracket = define('OpenBracket', '[');
+export const CloseBracket = define('CloseBracket', ']');
+export const OpenParen = define('OpenParen', '(');
+export const CloseParen = define('CloseParen', ')');
+export const Sign = define('Sign', /[+-]/, 'a sign');
+export const Infix = define('Infix', /<<|>>|[<>=!]=|&&|\|\||[*/%<>&^|]/, 'an operator');
+export const Prefix = define('Prefix', /[~!]/, 'an operator');
+export const Equals = define('Equals', '=');
+// biome-ignore lint/suspicious/noControlCharactersInRegex: it takes whatever is left
+export const Stray = define('Stray', /[\x00-\x7f]/, 'a stray character');
+
+// These are matched as names and told apart afterwards, which is quicker than a pattern for each.
+export const Register = define('Register', Lexer.NA, 'a register');
+export const SizeWord = define('SizeWord', Lexer.NA, 'a size');
+export const Ptr = define('Ptr', Lexer.NA, "'ptr'");
+export const Offset = define('Offset', Lexer.NA, "'offset'");
+/** A word with `\parameter` in it. */
+export const Template = define('Template', Lexer.NA, 'a macro parameter');
+
+// biome-ignore format: the order matters, and reads best in rows
+export const TOKEN_TYPES: TokenType[] = [
+  Blank, Newline, Name, Numeral, Quoted, Comma, Colon, Question, OpenBracket, CloseBracket, OpenParen, CloseParen,
+  Sign, Infix, Prefix, Equals, Stray, Register, SizeWord, Ptr, Offset, Template,
+];
+
+export interface RegisterName {
+  readonly register: number;
+  readonly size: 1 | 4;
+}
+
+/** By name in lower case. */
+export const REGISTER_NAMES: ReadonlyMap<string, RegisterName> = new Map<string, RegisterName>([
+  ...REGISTERS.map((name, register) => [name, { register, size: 4 }] as const),
+  ...BYTE_REGISTERS.map((name, register) => [name, { register, size: 1 }] as const),
+]);
+
+const RESERVED = new Map<string, TokenType>([
+  ...[...REGISTER_NAMES.keys()].map((name) => [name, Register] as const),
+  ['byte', SizeWord],
+  ['dword', SizeWord],
+  ['ptr', Ptr],
+  ['offset', Offset],
+]);
+
+export function isReserved(word: string): boolean {
+  return RESERVED.has(word.toLowerCase());
+}
+
+export function createLexer(validate: boolean): Lexer {
+  return new Lexer(TOKEN_TYPES, {
+    positionTracking: 'onlyOffset',
+    ensureOptimizations: validate,
+    skipValidations: !validate,
+  });
+}
+
+let lexer: Lexer | undefined;
+
+const UNUSUAL = /[\\\u0080-\uffff]/;
+let notInName: RegExp | undefined;
+
+/** Called for each token in turn, so that the caller builds the kind of token that it needs. */
+export type TokenSink = (type: TokenType, image: string, start: number, end: number) => void;
+
+function emitUnusualWord({ image, startOffset, tokenType }: IToken, emit: TokenSink): void {
+  // Built on demand: Unicode classes take a millisecond to compile.
+  notInName ??= /[^\p{L}\p{N}\p{M}_.@$\\()]/u;
+  const stray = notInName.exec(image);
+  if (stray) {
+    const start = startOffset + stray.index;
+    emit(Stray, stray[0], start, start + stray[0].length);
+  } else {
+    const type = image.includes('\\') ? Template : tokenType;
+    emit(type, image.normalize('NFC'), startOffset, startOffset + image.length);
+  }
+}
+
+export function scan(text: string, emit: TokenSink): void {
+  lexer ??= createLexer(false);
+  for (const token of lexer.tokenize(text).tokens) {
+    const { image, startOffset } = token;
+    let type = token.tokenType;
+    if ((type === Name || type === Numeral) && UNUSUAL.test(image)) {
+      emitUnusualWord(token, emit);
+      continue;
+    }
+    if (type === Name && image.length <= 6) type = RESERVED.get(image.toLowerCase()) ?? Name;
+    emit(type, image, startOffset, startOffset + image.length);
+  }
+}
+
+/** The tokens of a text, without its line ends. */
+export function tokenize(text: string): Token[] {
+  const tokens: Token[] = [];
+  scan(text, (tokenType, image, startOffset, end) => {
+    if (tokenType !== Newline)
+      tokens.push({ image, tokenType, tokenTypeIdx: tokenType.tokenTypeIdx as number, startOffset, end });
+  });
+  return tokens;
+}
