@@ -1,0 +1,88 @@
+// Source text to an image. reader.ts makes the first pass and link.ts the second.
+
+import { Name, tokenize } from '../expression/lexer';
+import { type Image, SEGMENT_ALIGNMENT } from '../isa/image';
+import { UserError } from '../isa/user-error';
+import { type AssembleOptions, Assembly } from './assembly';
+import { STACK_GUARD } from './data';
+import { newConstant, type Value } from './definitions';
+import type { Diagnostic } from './diagnostics';
+import { link } from './link';
+import { fileFrame, Reader } from './reader';
+import { Abandoned } from './report';
+import { alignUp, type Section } from './section';
+import { fail, makeWord, type Site, type SourceInput, type Word } from './source';
+import { optionFormula, refuseDanglingLock } from './symbols';
+
+export type { AssembleOptions, SourceInput };
+
+export interface AssembleResult {
+  /** Absent if there are errors. */
+  readonly image?: Image;
+  readonly diagnostics: Diagnostic[];
+}
+
+/** The built-in symbols, and those of `-D` for the names that no `.equ` or `.default` takes. */
+function predefine(assembly: Assembly, input: SourceInput): void {
+  const { names, layout, report, options } = assembly;
+  const frame = fileFrame(assembly, input.name, undefined);
+  const site: Site = {
+    source: { input, text: '\n', index: -1 },
+    line: 1,
+    frame,
+    scope: frame.scope,
+    proc: undefined,
+  };
+  const wordFor = (name: string): Word => makeWord(Name, name, 0, 0, site);
+  const edge = (name: string, section: Section, offset: () => number): [string, () => Value] => [
+    name,
+    () => {
+      if (section.start === undefined) fail(`'${name}' is not known until every size is`, wordFor(name));
+      return section.start + offset();
+    },
+  ];
+  const { userCode, userData } = layout;
+  const builtIns: [string, () => Value][] = [
+    ['STACK_GUARD', () => STACK_GUARD],
+    edge('__user_code_start', userCode, () => 0),
+    edge('__user_code_end', userCode, () => userCode.size()),
+    edge('__user_data_start', userData, () => 0),
+    edge('__user_data_end', userData, () => userData.size()),
+    edge('__image_end', userData, () => alignUp(userData.size(), SEGMENT_ALIGNMENT)),
+  ];
+  for (const name of Object.keys(options.defines ?? {})) {
+    const tokens = tokenize(name);
+    if (tokens.length !== 1 || tokens[0].tokenType !== Name) {
+      report.aboutFile(
+        'error',
+        `-D ${name}`,
+        `'${name}' cannot be the name of a constant`,
+        'write -D NAME=VALUE',
+      );
+      continue;
+    }
+    const formula = report.attempt(() => optionFormula(assembly, name, site));
+    if (formula) names.outermost.set(name, newConstant(formula.token, '-D', formula, name));
+  }
+  if (report.failed) throw new Abandoned();
+  for (const [name, formula] of builtIns)
+    names.outermost.set(name, newConstant(wordFor(name), 'built in', formula));
+}
+
+/** Reports every mistake in the source as a diagnostic, and throws for none. */
+export function assemble(source: SourceInput, options: AssembleOptions = {}): AssembleResult {
+  const assembly = new Assembly(options);
+  const { report } = assembly;
+  try {
+    predefine(assembly, source);
+    new Reader(assembly).readFile(source, undefined);
+    refuseDanglingLock(assembly);
+    if (assembly.syncNext) report.error("no data follows this '.sync'", assembly.syncNext);
+    const image = link(assembly);
+    if (!report.failed) return { image, diagnostics: report.diagnostics() };
+  } catch (thrown) {
+    if (thrown instanceof UserError) report.aboutFile('error', source.name, thrown.message);
+    else if (!(thrown instanceof Abandoned)) throw thrown;
+  }
+  return { diagnostics: report.diagnostics() };
+}

@@ -1,0 +1,51 @@
+// The state of one run of the assembler, which its stages share.
+
+import type { CodeLine, Extent } from '../isa/image';
+import type { Proc } from './definitions';
+import { Evaluator } from './evaluate';
+import { Layout } from './layout';
+import { Names } from './names';
+import { Report } from './report';
+import type { Item } from './section';
+import type { Source, SourceInput, Statement, Tree, Word } from './source';
+
+export interface AssembleOptions {
+  /** As `-D NAME=VALUE`. A string is an expression. */
+  readonly defines?: Readonly<Record<string, string | number>>;
+  /** Finds the file for an `.include`. A `UserError` that it throws is reported at that line. */
+  readonly include?: (path: string, from: SourceInput) => SourceInput | undefined;
+}
+
+/** An `.expect` or `.invariant`. */
+export interface Check {
+  readonly statement: Statement;
+  readonly tree: Tree;
+}
+
+export class Assembly {
+  readonly report = new Report();
+  readonly names = new Names();
+  readonly evaluator = new Evaluator(this.names);
+  readonly layout = new Layout();
+  readonly sources: Source[] = [];
+  /** The proc that is open. */
+  proc: Proc | undefined;
+  /** A `lock` that waits for its instruction, and a `.sync` for its data. */
+  lock: Word | undefined;
+  syncNext: Word | undefined;
+  /** Names that `.set` has given a value. */
+  readonly variables = new Set<string>();
+  readonly cpus: Tree[] = [];
+  readonly expects: Check[] = [];
+  readonly invariants: Check[] = [];
+  /** Each finds its extent once addresses are known, given the items that have labels. */
+  readonly sync: ((labelled: ReadonlySet<Item>) => Extent)[] = [];
+  /** These two are filled as the sections are written. */
+  readonly stacks: Extent[] = [];
+  readonly lines: CodeLine[] = [];
+
+  constructor(readonly options: AssembleOptions) {}
+}
+
+/** Carries out one directive. */
+export type Directive = (assembly: Assembly, statement: Statement) => void;

@@ -1,0 +1,130 @@
+// Parameters, arguments, and the copying of a body with the one put for the other.
+
+import { Comma, Equals, Name, Quoted, scan, Template } from '../expression/lexer';
+import { ESCAPES } from '../expression/literals';
+import type { Macro, Parameter } from './definitions';
+import { MAX_LINE_LENGTH } from './limits';
+import { MNEMONICS } from './mnemonics';
+import { checkName } from './names';
+import {
+  countOf,
+  type Frame,
+  fail,
+  type Line,
+  makeWord,
+  type Site,
+  type Statement,
+  skipLabels,
+  splitAtCommas,
+  textOf,
+  type Word,
+} from './source';
+
+export type Arguments = ReadonlyMap<string, readonly Word[]>;
+
+/** parameters = (name ('=' default)? | name '...') separated by commas */
+export function readParameters(words: readonly Word[]): Parameter[] {
+  const parts = splitAtCommas(words[0]?.tokenType === Comma ? words.slice(1) : words);
+  const seen = new Set<string>();
+  return parts.map(([word, equals, ...fallback], i) => {
+    if (!word) fail('a parameter is missing beside a comma', words[0]);
+    const rest = checkName(word).image.endsWith('...');
+    const name = rest ? word.image.slice(0, -3) : word.image;
+    if (name === '' || name.includes('.')) fail(`'${word.image}' cannot be the name of a parameter`, word);
+    if (seen.has(name)) fail(`two parameters are called '${name}'`, word);
+    if (rest && i < parts.length - 1) fail(`only the last parameter can end in '...'`, word);
+    if (equals && equals.tokenType !== Equals)
+      fail(`unexpected '${equals.image}'`, equals, 'is a comma missing?');
+    seen.add(name);
+    return { name, fallback, rest };
+  });
+}
+
+/** An argument that is left out is blank, or its parameter's default. */
+export function bindArguments({ parameters }: Macro, { head, rest: words }: Statement): Arguments {
+  const parts = splitAtCommas(words);
+  if (parts.length > parameters.length && !parameters.at(-1)?.rest) {
+    const usage = `write ${head.image} ${parameters.map(({ name }) => name).join(', ')}`;
+    const message = `macro '${head.image}' takes ${countOf(parameters.length, parameters.length, 'argument')}`;
+    fail(`${message}, not ${parts.length}`, parts[parameters.length][0] ?? head, usage);
+  }
+  const bound = new Map<string, readonly Word[]>();
+  let passed = 0;
+  parameters.forEach(({ name, fallback, rest }, i) => {
+    const given = rest ? words.slice(passed) : (parts[i] ?? []);
+    bound.set(name, given.length > 0 ? given : fallback);
+    passed += given.length + 1;
+  });
+  return bound;
+}
+
+const REFERENCE = /\\(@|[\w\u0080-\uffff]+)(\\\(\))?|\\[^(]/g;
+
+function copy(word: Word, site: Site): Word {
+  return makeWord(word.tokenType, word.image, word.startOffset, word.end, site);
+}
+
+function checkLength(text: string, word: Word): string {
+  return text.length > MAX_LINE_LENGTH ? fail('pasting makes this too long', word) : text;
+}
+
+/** `\name\()_queue`. The result counts as written where its first argument was. */
+function paste(word: Word, given: Arguments, frame: Frame, into: Word[]): void {
+  let origin: Word | undefined;
+  const text = word.image.replace(REFERENCE, (reference, name: string | undefined) => {
+    if (name === '@') return String(frame.serial);
+    const argument = given.get(name ?? '');
+    origin ??= argument?.[0];
+    return argument ? textOf(argument) : reference;
+  });
+  const { startOffset, end, site } = origin ?? word;
+  // A `\()` before a reference that is left for an inner macro still has its work to do.
+  const joined = /\\[^(]/.test(text) ? text : text.replaceAll('\\()', '');
+  scan(checkLength(joined, word), (type, image) => into.push(makeWord(type, image, startOffset, end, site)));
+}
+
+/** In a string `\name` gives the argument's text, though `\n` stays a newline unless written `\n\()`. */
+function interpolate(word: Word, given: Arguments): Word {
+  const text = word.image.replace(REFERENCE, (reference, name: string | undefined, separator?: string) => {
+    const argument = name && (separator || !Object.hasOwn(ESCAPES, name)) ? given.get(name) : undefined;
+    if (!argument) return reference;
+    return textOf(argument, ({ tokenType, image }) => (tokenType === Quoted ? image.slice(1, -1) : image));
+  });
+  return makeWord(Quoted, checkLength(text, word), word.startOffset, word.end, word.site);
+}
+
+/** In `lock xchg eax, [lock]` only the second `lock` is the parameter. */
+function isKeyword(words: readonly Word[], at: number): boolean {
+  const head = skipLabels(words);
+  const lower = words[at].image.toLowerCase();
+  const before = words[at - 1]?.image.toLowerCase();
+  if (at === head + 1) return before === 'lock' && MNEMONICS.has(lower);
+  return at === head && (MNEMONICS.has(lower) || lower === 'lock' || lower === 'proc');
+}
+
+/** One line of a body, as part of the expansion `frame`. */
+export function substitute({ site: written, words }: Line, given: Arguments, frame: Frame): Line {
+  const site: Site = {
+    source: written.source,
+    line: written.line,
+    frame,
+    scope: frame.scope,
+    proc: undefined,
+  };
+  const result: Word[] = [];
+  for (let i = 0; i < words.length; i++) {
+    const { tokenType, image } = words[i];
+    // The other words are arguments of an expansion further out, and keep their meaning.
+    const native = words[i].site === written;
+    const word = copy(words[i], native ? site : words[i].site);
+    const name = tokenType === Template ? image.slice(1) : native && tokenType === Name ? image : '';
+    const argument = tokenType === Template && image[0] !== '\\' ? undefined : given.get(name);
+    if (argument && (tokenType === Template || !isKeyword(words, i))) {
+      for (const part of argument) result.push(copy(part, part.site));
+    } else if (tokenType === Template) paste(word, given, frame, result);
+    else
+      result.push(native && tokenType === Quoted && image.includes('\\') ? interpolate(word, given) : word);
+    if (result.length > MAX_LINE_LENGTH) fail('the arguments make this line too long', word);
+  }
+  return { site, words: result };
+}

@@ -1,0 +1,192 @@
+// Source as lines of tokens. Every token knows its site: the line where it was written, and the scope,
+// proc and expansion in force there. Arguments keep their sites as they pass into a macro, which is all that
+// it takes for names to mean what their writer meant and for errors to point at what the user wrote.
+
+import type { TokenType } from 'chevrotain';
+import {
+  CloseBracket,
+  CloseParen,
+  Colon,
+  Comma,
+  type Hint,
+  Newline,
+  OpenBracket,
+  OpenParen,
+  scan,
+  type Token,
+  TokenError,
+} from '../expression/lexer';
+import { type Expr, parseExpression } from '../expression/parser';
+import type { SourceLine } from '../isa/image';
+import type { Definition, Proc, Scope } from './definitions';
+
+export interface SourceInput {
+  /** As messages should show it. */
+  readonly name: string;
+  readonly content: Uint8Array | string;
+  /** What tells one file from another, so that each is included once. By default the name. */
+  readonly id?: string;
+  /** Whether it came with the package. */
+  readonly library?: boolean;
+}
+
+export interface Source {
+  readonly input: SourceInput;
+  readonly text: string;
+  /** Its place in `Image.sources`; -1 for the value of a `-D`. */
+  readonly index: number;
+}
+
+/** One reading of a file, one expansion of a macro, or one round of a repeat. */
+export interface Frame {
+  readonly kind: 'include' | 'macro' | 'repeat';
+  readonly name: string;
+  /** The line that caused it. */
+  readonly caller: Site | undefined;
+  /** The frame in which its text was written. */
+  readonly outer: Frame | undefined;
+  /** The outermost call of a macro that it is part of. */
+  readonly from: SourceLine | undefined;
+  /** Counts the expansions. */
+  readonly serial: number;
+  /** How many expansions it lies within, itself included. */
+  readonly depth: number;
+  scope: Scope;
+  locals: Map<string, Definition> | undefined;
+}
+
+export interface Site {
+  readonly source: Source;
+  readonly line: number;
+  readonly frame: Frame;
+  /** These two are set when the line is reached. */
+  scope: Scope;
+  proc: Proc | undefined;
+}
+
+export interface Word extends Token {
+  readonly site: Site;
+}
+
+export interface Line {
+  readonly site: Site;
+  readonly words: readonly Word[];
+}
+
+export type Tree = Expr<Word>;
+
+/** An instruction, a directive or the call of a macro, less any labels. */
+export interface Statement {
+  readonly site: Site;
+  readonly head: Word;
+  readonly rest: readonly Word[];
+}
+
+export function makeWord(
+  tokenType: TokenType,
+  image: string,
+  startOffset: number,
+  end: number,
+  site: Site,
+): Word {
+  return { image, tokenType, tokenTypeIdx: tokenType.tokenTypeIdx as number, startOffset, end, site };
+}
+
+export function fail(message: string, word: Word, hint?: Hint, last?: Word): never {
+  throw new TokenError(message, word, hint, last);
+}
+
+/** `file:line`. */
+export function placeOf({ site }: Word): string {
+  return `${site.source.input.name}:${site.line}`;
+}
+
+/** The lines that are not blank. */
+export function linesOf(source: Source, frame: Frame): Line[] {
+  const lines: Line[] = [];
+  let line = 1;
+  let current: { site: Site; words: Word[] } | undefined;
+  scan(source.text, (type, image, start, end) => {
+    if (type === Newline) {
+      line++;
+      current = undefined;
+      return;
+    }
+    if (!current) {
+      current = { site: { source, line, frame, scope: frame.scope, proc: undefined }, words: [] };
+      lines.push(current);
+    }
+    current.words.push(makeWord(type, image, start, end, current.site));
+  });
+  return lines;
+}
+
+/** The index of the first word after the labels. */
+export function skipLabels(words: readonly Word[]): number {
+  let at = 0;
+  while (at + 1 < words.length && words[at + 1].tokenType === Colon) at += 2;
+  return at;
+}
+
+/** The directive or mnemonic of a line, in lower case. */
+export function keywordOf({ words }: Line): string {
+  return words[skipLabels(words)]?.image.toLowerCase() ?? '';
+}
+
+/** By how much a word changes the depth of brackets. */
+export function nesting({ tokenType }: Word): number {
+  if (tokenType === OpenBracket || tokenType === OpenParen) return 1;
+  return tokenType === CloseBracket || tokenType === CloseParen ? -1 : 0;
+}
+
+/** Parts the words at commas outside brackets. A part may be empty. */
+export function splitAtCommas(words: readonly Word[]): Word[][] {
+  if (words.length === 0) return [];
+  let part: Word[] = [];
+  const parts = [part];
+  let depth = 0;
+  for (const word of words) {
+    if (word.tokenType === Comma && depth <= 0) {
+      part = [];
+      parts.push(part);
+    } else {
+      depth += nesting(word);
+      part.push(word);
+    }
+  }
+  return parts;
+}
+
+export function countOf(least: number, most: number, noun: string): string {
+  const plural = (count: number): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+  if (most === Infinity) return `at least ${plural(least)}`;
+  if (least === most) return most === 0 ? `no ${noun}s` : plural(most);
+  return `${least} ${most === least + 1 ? 'or' : 'to'} ${most} ${noun}s`;
+}
+
+/** The operands of a statement, none of them empty. */
+export function operandsOf({ head, rest }: Statement, least = 0, most = Infinity, usage?: string): Word[][] {
+  const parts = splitAtCommas(rest);
+  let passed = 0;
+  for (const part of parts) {
+    if (part.length === 0)
+      fail('an operand is missing beside this comma', rest[Math.min(passed, rest.length - 1)]);
+    passed += part.length + 1;
+  }
+  if (parts.length < least || parts.length > most) {
+    const message = `'${head.image}' takes ${countOf(least, most, 'operand')}, not ${parts.length}`;
+    fail(message, parts[most]?.[0] ?? head, usage && `write ${usage}`);
+  }
+  return parts;
+}
+
+export function treesOf(statement: Statement, least: number, most: number, usage: string): Tree[] {
+  return operandsOf(statement, least, most, usage).map(parseExpression);
+}
+
+/** The words as text, spaced as they were written. */
+export function textOf(words: readonly Word[], spell = (word: Word): string => word.image): string {
+  const touching = (a: Word, b: Word): boolean =>
+    a.site === b.site ? a.end === b.startOffset : nesting(a) > 0 || nesting(b) < 0;
+  return words.map((word, i) => (i === 0 || touching(words[i - 1], word) ? '' : ' ') + spell(word)).join('');
+}
