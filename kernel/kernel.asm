@@ -1,0 +1,43 @@
+; The mini-kernel. Include this file and define `proc main`, which runs as process 1.
+; docs/kernel.md is the tour; the files below are in reading order.
+;
+; Arguments go in eax, edx and ecx, and results in eax and edx. A call may change eax, ecx, edx,
+; r8d..r11d and the flags, and keeps the rest. A routine that fails returns -1.
+
+.include "asm/machine.asm"
+
+.include "options.asm"
+.include "panic.asm"
+.include "nesting.asm"
+.include "counters.asm"
+.include "lockword.asm"
+.include "spinlock.asm"
+.include "waitq.asm"
+.include "semaphore.asm"
+.include "process.asm"
+.include "scheduler.asm"
+.include "idle.asm"
+.include "interrupt.asm"
+.include "preempt.asm"
+.include "spawn.asm"
+.include "exit.asm"
+.include "signal.asm"
+.include "sleep.asm"
+.include "sleeplock.asm"
+.include "copy.asm"
+.include "format.asm"
+.include "console.asm"
+.include "drivers/switch.asm"
+.include "drivers/gate.asm"
+.include "drivers/disk.asm"
+.include "drivers/terminal.asm"
+.include "drivers/line.asm"
+.include "drivers/clock.asm"
+.include "drivers/config.asm"
+.include "cache.asm"
+.include "blockio.asm"
+.include "user/mode.asm"
+.include "user/syscall.asm"
+.include "user/calls.asm"
+.include "user/library.asm"
+.include "boot.asm"

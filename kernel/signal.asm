@@ -1,0 +1,119 @@
+; Signals. A signal is a pending bit in its target, and ends any interruptible sleep.
+;
+; The default action, which ends the process, is taken only where it can hold nothing of the
+; kernel's: for a user process, on each return to user mode. Only a kernel process itself knows
+; where that is, so it is never ended behind its back. It gets -1 from an interruptible sleep, which
+; uses the signal up, or calls signal_check where it is willing to end.
+
+.scope kernel
+.export kill, signal_take, signal_check, SIGINT, SIGKILL, SIGSEGV, SIGTERM, EXIT_SIGNALLED
+
+.equ SIGINT,            2
+.equ SIGKILL,           9               ; cannot be caught
+.equ SIGSEGV,           11              ; stands for every fault in user mode
+.equ SIGTERM,           15
+.equ MAX_SIGNAL,        31
+.equ EXIT_SIGNALLED,    128             ; + the signal: the status of a process that it ended
+
+; kill(eax = pid, edx = signal) -> eax = 0, or -1 if there is no such process or signal
+; Signal 0 only asks whether the process exists. Never sleeps, so a handler may call it.
+proc kill
+        xor     ecx, ecx
+        jmp     send_signal
+endp
+
+; send_signal(eax = pid, edx = signal, ecx = 1 to refuse a kernel process) -> eax as kill
+proc send_signal
+        mov     r8d, eax
+        mov     r9d, edx
+        mov     r10d, ecx
+        take    [table_lock]            ; keeps the pid from passing to another process
+        cmp     r9d, MAX_SIGNAL
+        ja      refused
+        mov     eax, r8d
+        call    process_at
+        test    eax, eax
+        jz      refused
+        cmp     [eax + process.user], r10d
+        jb      refused
+        mov     edx, r9d
+        test    edx, edx
+        jz      sent
+        call    post_signal
+sent:   drop    [table_lock]
+        xor     eax, eax
+        ret
+refused:
+        drop    [table_lock]
+        mov     eax, -1
+        ret
+endp
+
+; post_signal(eax = process, edx = signal)
+; Posts and wakes under the lock that covers the sleeper's last look at its signals, in `suspend`.
+; The sleeper stays on its wait queue, and settles any race with a waker itself, in waitq_block.
+proc post_signal
+        mov     r8d, eax
+        mov     r9d, edx
+        take    [run_lock]
+        lock bts dword [r8d + process.signals], r9d
+        cmp     dword [r8d + process.state], INTERRUPTIBLE
+        jne     done
+        mov     eax, r8d
+        call    end_sleep
+done:   drop    [run_lock]
+        ret
+endp
+
+; interrupted() -> eax = -1, edx = the signal
+; The result of a sleep that a signal ended. In a user process the signal stays pending: it ends the
+; process when the system call returns or, if it is caught, waits to be taken.
+proc interrupted
+        call    signal_take
+        mov     edx, eax
+        read_own ecx, current
+        cmp     dword [ecx + process.user], 0
+        je      done
+        lock bts dword [ecx + process.signals], edx
+done:   mov     eax, -1
+        ret
+endp
+
+; signal_take() -> eax = the caller's lowest pending signal, now no longer pending; or 0
+proc signal_take
+        read_own ecx, current
+        mov     edx, [ecx + process.signals]
+        call    lowest_signal
+        test    eax, eax
+        jz      done
+        lock btr dword [ecx + process.signals], eax
+done:   ret
+endp
+
+; signal_check()
+; Takes the default action: exits if a signal is pending that the caller does not catch.
+proc signal_check
+        read_own ecx, current
+        mov     edx, [ecx + process.caught]
+        not     edx
+        and     edx, [ecx + process.signals]
+        jz      done
+        call    lowest_signal
+        add     eax, EXIT_SIGNALLED
+        call    exit
+done:   ret
+endp
+
+; lowest_signal(edx = a set of signals) -> eax = the lowest, or 0
+; Changes no other register.
+proc lowest_signal
+        xor     eax, eax
+        test    edx, edx
+        jz      done
+next:   inc     eax
+        bt      edx, eax
+        jnc     next
+done:   ret
+endp
+
+.endscope
