@@ -1,0 +1,170 @@
+// Turns the state of a machine into a verdict: its own endings, `.expect` and `.invariant`.
+// It keeps no state, so it serves a run, the debugger and the explorer alike.
+
+import { compileExpression, type Expression, type MachineView } from '../expression/expression';
+import { symbolTable } from '../expression/symbols';
+import type { Condition, Image } from '../isa/image';
+import { REGISTERS } from '../isa/registers';
+import { UserError } from '../isa/user-error';
+import type { Ending } from '../machine/ending';
+import type { Machine } from '../machine/machine';
+import type { Checks } from '../schedule/setup';
+import type { Finding } from '../schedule/verdict';
+import { actorName, hex, lineName, placeName, routineName, statementAt } from './names';
+import { viewOf } from './view';
+
+export interface Requirement {
+  readonly expression: Expression;
+  /** `counter.asm:3: .expect [total] == 6`. */
+  readonly title: string;
+}
+
+/** Runs `action`, and says in any `UserError` from it which option or line was at fault. */
+function naming<T>(title: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw error instanceof UserError ? new UserError(`${title}: ${error.message}`) : error;
+  }
+}
+
+function requirements(
+  image: Image,
+  word: string,
+  own: readonly Condition[],
+  given: readonly string[],
+): Requirement[] {
+  const requirement = (title: string, text: string): Requirement => ({
+    title,
+    expression: naming(title, () => compileExpression(text, image)),
+  });
+  return [
+    ...own.map((condition) =>
+      requirement(`${lineName(image, condition)}: .${word} ${condition.text}`, condition.resolved),
+    ),
+    ...given.map((text) => requirement(`--${word} ${text}`, text)),
+  ];
+}
+
+export class Judge {
+  readonly expects: readonly Requirement[];
+  readonly invariants: readonly Requirement[];
+  readonly shows: readonly Requirement[];
+  private readonly view: MachineView;
+
+  /** Throws a `UserError` if an expression is malformed. */
+  constructor(
+    private readonly machine: Machine,
+    checks: Checks,
+  ) {
+    const { image } = machine;
+    this.expects = requirements(image, 'expect', image.expects, checks.expect);
+    this.invariants = requirements(image, 'invariant', image.invariants, checks.invariant);
+    this.shows = requirements(image, 'show', [], checks.show);
+    this.view = viewOf(machine);
+    for (const { title, expression } of [...this.expects, ...this.invariants, ...this.shows]) {
+      const absent = expression.reads.registers.find(({ cpu }) => cpu !== undefined && cpu >= machine.cpus);
+      if (absent)
+        throw new UserError(`${title}: there is no CPU ${absent.cpu}; the last is CPU ${machine.cpus - 1}`);
+    }
+  }
+
+  /** The verdict on the present state, or undefined if the run goes on. */
+  finding(): Finding | undefined {
+    const { ending } = this.machine;
+    const ended = ending && this.describe(ending);
+    if (ended && ended.verdict !== 'ok') return ended;
+    return this.firstBroken(this.invariants) ?? (ended && (this.firstBroken(this.expects) ?? ended));
+  }
+
+  /** The values of the `show` expressions. */
+  values(): number[] {
+    return this.shows.map(({ title, expression }) => naming(title, () => expression.evaluate(this.view)));
+  }
+
+  private firstBroken(list: readonly Requirement[]): Finding | undefined {
+    for (const { title, expression } of list) {
+      try {
+        if (expression.evaluate(this.view) !== 0) continue;
+        return { verdict: 'assertion', message: `${title} does not hold${this.readings(expression)}` };
+      } catch (error) {
+        if (!(error instanceof UserError)) throw error;
+        return { verdict: 'assertion', message: `${title} cannot be evaluated: ${error.message}` };
+      }
+    }
+    return undefined;
+  }
+
+  /** ` ([total] = 5)`. */
+  private readings(expression: Expression): string {
+    const { machine, view } = this;
+    const seen = new Set<string>();
+    const noting = (size: number) => (address: number) => {
+      const value = machine.read(address, size);
+      seen.add(`[${symbolTable(machine.image).describe(address)}] = ${value}`);
+      return value;
+    };
+    const register = (cpu: number, n: number): number => {
+      seen.add(`cpu${cpu}.${REGISTERS[n]} = ${view.register(cpu, n)}`);
+      return view.register(cpu, n);
+    };
+    expression.evaluate({ ...view, readWord: noting(4), readByte: noting(1), register });
+    return seen.size > 0 ? ` (${[...seen].slice(0, 8).join(', ')})` : '';
+  }
+
+  private describe(ending: Ending): Finding {
+    const { machine } = this;
+    const { image } = machine;
+    if (ending.kind === 'halted')
+      return { verdict: 'ok', message: machine.cpus > 1 ? 'all CPUs halted' : 'the CPU halted' };
+
+    const pc = machine.pc(ending.cpu);
+    const where = machine.program.at(pc)
+      ? `CPU ${ending.cpu} at ${placeName(image, pc)}, in ${routineName(image, pc)}`
+      : `CPU ${ending.cpu}${this.cameFrom(pc)}`;
+    switch (ending.kind) {
+      case 'poweroff':
+        return {
+          verdict: ending.status === 0 ? 'ok' : 'failed',
+          message: `powered off with status ${ending.status}`,
+        };
+      case 'assertion': {
+        const { message, left, relation, right } = ending;
+        const failed = `${left} ${relation} ${right} is false`;
+        return {
+          verdict: 'assertion',
+          message: `${message.trimEnd() || `${statementAt(image, pc)}: ${failed}`} (${where})`,
+        };
+      }
+      case 'fault': {
+        const { cause, address } = ending.fault;
+        const name = symbolTable(image).describe(address);
+        const named = name === hex(address) ? name : `'${name}' (${hex(address)})`;
+        return { verdict: 'fault', message: `${cause.replace('{}', () => named)} (${where})` };
+      }
+      case 'exclusion': {
+        const lock = `'${symbolTable(image).describe(ending.lock)}'`;
+        const [holder, actor] = [ending.holder, ending.actor].map((id) => actorName(machine, id));
+        const both =
+          Math.abs(ending.holder) < Math.abs(ending.actor)
+            ? `${holder} and ${actor}`
+            : `${actor} and ${holder}`;
+        const message =
+          holder === actor
+            ? `${actor} acquires ${lock}, which it already holds`
+            : `${both} both hold ${lock}`;
+        return { verdict: 'exclusion', message };
+      }
+      case 'ledger-full':
+        return {
+          verdict: 'incomplete',
+          message: `there are too many ${ending.of} to check; --check none runs on (${where})`,
+        };
+    }
+  }
+
+  private cameFrom(pc: number): string {
+    const last = this.machine.program.before(pc);
+    return last ? ` after ${placeName(this.machine.image, last.address)}` : '';
+  }
+}

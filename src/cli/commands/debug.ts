@@ -1,0 +1,5 @@
+// smplab debug
+
+import type { Command } from 'commander';
+
+export function addDebugCommand(_program: Command): void {}

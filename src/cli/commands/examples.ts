@@ -1,0 +1,5 @@
+// smplab examples
+
+import type { Command } from 'commander';
+
+export function addExamplesCommand(_program: Command): void {}

@@ -1,0 +1,79 @@
+// smplab run
+
+import type { Command } from 'commander';
+import { UserError } from '../../isa/user-error';
+import { createTracer } from '../../report/trace';
+import { formatRun } from '../../run/report';
+import { Run } from '../../run/run';
+import { exitCodeOf } from '../../schedule/verdict';
+import { Driver } from '../drive';
+import { checkKeptFiles, keep } from '../keep';
+import { load } from '../load';
+import {
+  addMachineOptions,
+  addResultOptions,
+  type MachineFlags,
+  type ResultFlags,
+  setupOf,
+} from '../options';
+import { isClosed, report, usesColor, write, writeJson } from '../terminal';
+
+const NEWLINE = 10;
+
+async function runFile(path: string, flags: MachineFlags & ResultFlags): Promise<void> {
+  if (flags.check?.includes('starvation')) {
+    throw new UserError("--check starvation needs every schedule, not one: use 'smplab explore'");
+  }
+  const loaded = load(path, flags);
+  checkKeptFiles(flags, [...loaded.paths, ...(flags.disk ?? [])]);
+  const setup = setupOf(loaded, flags, true);
+  const kept = flags.record !== undefined || flags.timeline !== undefined;
+  const driver = new Driver();
+  const run = new Run(setup, { ...flags, keyboard: driver.keyboard, record: kept });
+
+  const traced: string[] = [];
+  const filter = { cpus: flags.traceCpu ?? [], routines: flags.traceIn ?? [] };
+  let midLine = false;
+  const flush = (): void => {
+    report(traced.splice(0));
+    if (flags.json || run.output.length === 0) return;
+    const bytes = run.output.take();
+    midLine = bytes.at(-1) !== NEWLINE;
+    write(1, bytes);
+    if (isClosed(1)) driver.stop('standard output was closed');
+  };
+  const tracing = flags.trace || flags.traceCpu || flags.traceIn;
+  const tracer =
+    tracing &&
+    createTracer(run.machine, filter, (line) => {
+      traced.push(line);
+      if (run.output.length > 0 && !flags.json) flush();
+      if (isClosed(2)) driver.stop('standard error was closed');
+    });
+  if (tracer) run.machine.observe(tracer);
+
+  await driver.drive(run, flags.timeout, flush);
+  if (tracer) tracer.flush();
+  flush();
+
+  const result = run.result();
+  if (!flags.json)
+    report([...(midLine ? [''] : []), ...formatRun(run, result, setup.checks.show, usesColor(2))]);
+  if (kept) await keep(flags, run.recording());
+  if (flags.json) {
+    const { verdict, message, details = [], steps, digest, values } = result;
+    const output = new TextDecoder().decode(run.output.take());
+    const cut = run.output.dropped > 0 ? { outputDropped: run.output.dropped } : {};
+    const text = formatRun(run, result, setup.checks.show).join('\n');
+    writeJson({ verdict, message, details, steps, output, ...cut, digest, values, report: text });
+  }
+  process.exitCode = exitCodeOf(result.verdict);
+}
+
+export function addRunCommand(program: Command): void {
+  const command = program
+    .command('run')
+    .description('run a program on one seeded schedule, or replay a recording')
+    .argument('<FILE>', 'source, an image or a recording');
+  addResultOptions(addMachineOptions(command)).action(runFile);
+}

@@ -1,0 +1,52 @@
+// Drives a run in pieces of a few milliseconds, so that output appears and Ctrl-C is heard as it goes.
+
+import { setImmediate } from 'node:timers/promises';
+import { count } from '../analysis/names';
+import { UserError } from '../isa/user-error';
+import type { Run } from '../run/run';
+import { StandardInput } from './keyboard';
+
+const PIECE_MS = 20;
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+export class Driver {
+  readonly keyboard = new StandardInput(() => this.stop('interrupted'));
+  private reason: string | undefined;
+
+  stop(reason: string): void {
+    this.reason ??= reason;
+    this.keyboard.wake();
+  }
+
+  /** Returns when the run has ended, with the terminal as it was. Calls `flush` after each piece. */
+  async drive(run: Run, timeout: number | undefined, flush: () => void): Promise<void> {
+    const interrupt = (): void => this.stop('interrupted');
+    const expire = (): void =>
+      this.stop(`stopped after ${timeout === 1 ? count(1, 'second') : `${timeout} seconds`} (--timeout)`);
+    const timer =
+      timeout === undefined ? undefined : setTimeout(expire, Math.min(timeout * 1000, LONGEST_TIMER_MS));
+    for (const signal of SIGNALS) process.on(signal, interrupt);
+    try {
+      for (let piece = 10_000; !this.reason; ) {
+        const start = performance.now();
+        const state = run.advance(piece);
+        flush();
+        if (state === 'ended') return;
+        if (state === 'input' && !this.reason) await this.keyboard.more();
+        else {
+          piece = Math.max(1000, Math.floor(piece * Math.min(2, PIECE_MS / (performance.now() - start))));
+          await setImmediate();
+        }
+      }
+      run.stop(this.reason);
+    } catch (error) {
+      if (error instanceof UserError) flush();
+      throw error;
+    } finally {
+      clearTimeout(timer);
+      for (const signal of SIGNALS) process.off(signal, interrupt);
+      this.keyboard.close();
+    }
+  }
+}

@@ -1,0 +1,49 @@
+// The `smplab` command.
+
+import { Command, CommanderError } from 'commander';
+import { version } from '../../package.json';
+import { UserError } from '../isa/user-error';
+import { printable } from '../report/text';
+import { exitCodeOf } from '../schedule/verdict';
+import { addAssemblerCommands } from './commands/asm';
+import { addDebugCommand } from './commands/debug';
+import { addExamplesCommand } from './commands/examples';
+import { addExploreCommand } from './commands/explore';
+import { addLitmusCommand } from './commands/litmus';
+import { addRunCommand } from './commands/run';
+import { AssemblyError, reportDiagnostics } from './load';
+import { report, write, writeJson } from './terminal';
+
+const printableLines = (text: string): string[] => text.split('\n').map(printable);
+
+function fail(error: unknown): void {
+  if (error instanceof CommanderError && error.exitCode === 0) return;
+  const expected = error instanceof UserError || error instanceof CommanderError;
+  const text = error instanceof Error ? error.message.replace(/^error: /, '') : String(error);
+  const message = expected ? text : `smplab itself failed, which is a bug in it: ${text}`;
+  const diagnostics = error instanceof AssemblyError ? error.diagnostics : undefined;
+  if (diagnostics) reportDiagnostics(diagnostics);
+  else if (!(error instanceof CommanderError)) report(printableLines(`error: ${message}`));
+  if (!expected && process.env.SMPLAB_STACK) report([String((error as Error).stack)]);
+  if (process.argv.includes('--json')) writeJson({ verdict: 'error', message, diagnostics });
+  process.exitCode = exitCodeOf('error');
+}
+
+const program = new Command('smplab')
+  .description('Write, run, debug and explore multiprocessor kernel code.')
+  .version(version)
+  .exitOverride()
+  .configureOutput({
+    writeOut: (text) => write(1, text),
+    writeErr: (text) => write(2, text),
+    outputError: (text, out) => out(printableLines(text).join('\n')),
+  });
+
+addRunCommand(program);
+addDebugCommand(program);
+addExploreCommand(program);
+addLitmusCommand(program);
+addExamplesCommand(program);
+addAssemblerCommands(program);
+
+await program.parseAsync().catch(fail);

@@ -1,0 +1,25 @@
+// Everything that a run leaves open. A run is a function of its choices.
+
+export type Choice =
+  /** Up to `steps` steps of one CPU. It stops early before a `choose`, after a `pause`, and when it waits. */
+  | { readonly kind: 'run'; readonly cpu: number; readonly steps: number }
+  /** The CPU's next instruction is `choose`; it gives this value. */
+  | { readonly kind: 'choose'; readonly cpu: number; readonly value: number }
+  /** The oldest store in the CPU's buffer reaches memory. */
+  | { readonly kind: 'drain'; readonly cpu: number }
+  | { readonly kind: 'timer'; readonly cpu: number }
+  | { readonly kind: 'alarm' }
+  /** The disk finishes its request, with an error if `fail` is set. */
+  | { readonly kind: 'disk'; readonly disk: number; readonly fail?: boolean }
+  /** The terminal has sent all that it was given. */
+  | { readonly kind: 'transmit'; readonly terminal: number }
+  /** A key arrives, or `END_OF_INPUT`. */
+  | { readonly kind: 'key'; readonly terminal: number; readonly byte: number }
+  // The rest are made only by hand, in the debugger.
+  /** Makes a vector from 16 to 31 pending on a CPU. */
+  | { readonly kind: 'interrupt'; readonly cpu: number; readonly vector: number }
+  /** `register` is a general register's number, or `Cpu.Pc` or `Cpu.Flags`. */
+  | { readonly kind: 'set-register'; readonly cpu: number; readonly register: number; readonly value: number }
+  | { readonly kind: 'set-memory'; readonly address: number; readonly size: 1 | 4; readonly value: number };
+
+export const END_OF_INPUT = -1;

@@ -1,0 +1,190 @@
+// Terminals: one key at a time in, and a small FIFO out.
+
+import { END_OF_INPUT } from '../choice';
+import { Deadline } from '../clock';
+import { TERMINAL_COUNT } from '../config';
+import { Vector } from '../ending';
+import { Board } from '../layout';
+import { raise, withdraw } from '../lines';
+import type { State } from '../state';
+import { type Device, misuse } from './device';
+
+const FIFO_BYTES = 16;
+const TRANSMIT_TIME = 200;
+const KEY_TIME = 200;
+/** A new line of input takes longer, so that what the last one started can show its output first. */
+const LINE_TIME = 50_000;
+
+const enum Register {
+  Data = 0,
+  Status = 4,
+  Control = 8,
+  Room = 12,
+}
+
+const enum StatusBit {
+  HasKey = 1,
+  AtEnd = 2,
+}
+
+const enum ControlBit {
+  Input = 1,
+  Output = 2,
+}
+
+const enum Field {
+  Status = 0,
+  Key = 1,
+  Control = 2,
+  /** Bytes in the FIFO. */
+  Sending = 3,
+  /** The program looked for a key and found none. */
+  Polled = 4,
+  /** How many keys have arrived. */
+  Received = 5,
+  AfterNewline = 6,
+  Size = 8,
+}
+
+export interface TerminalView {
+  readonly key: number | undefined;
+  readonly atEnd: boolean;
+  readonly inputInterrupts: boolean;
+  readonly outputInterrupts: boolean;
+  readonly sending: number;
+  readonly received: number;
+}
+
+function fieldsOf(state: State, terminal: number): number {
+  return state.layout.board + Board.Terminals + terminal * Field.Size;
+}
+
+export function viewTerminal(state: State, terminal: number): TerminalView {
+  const [status, key, control, sending, , received] = state.words.subarray(fieldsOf(state, terminal));
+  return {
+    key: status & StatusBit.HasKey ? key : undefined,
+    atEnd: (status & StatusBit.AtEnd) !== 0,
+    inputInterrupts: (control & ControlBit.Input) !== 0,
+    outputInterrupts: (control & ControlBit.Output) !== 0,
+    sending,
+    received,
+  };
+}
+
+/** How many keys have arrived: the place in the input, for whoever supplies it. */
+export function keysReceived(state: State, terminal: number): number {
+  return state.words[fieldsOf(state, terminal) + Field.Received];
+}
+
+export function hasRoomForKey(state: State, terminal: number): boolean {
+  return state.words[fieldsOf(state, terminal) + Field.Status] === 0;
+}
+
+/** Whether the program waits for a key. */
+export function isListening(state: State, terminal: number): boolean {
+  const fields = fieldsOf(state, terminal);
+  const asked = state.words[fields + Field.Control] & ControlBit.Input || state.words[fields + Field.Polled];
+  return asked !== 0 && hasRoomForKey(state, terminal);
+}
+
+export function isSending(state: State, terminal: number): boolean {
+  return state.words[fieldsOf(state, terminal) + Field.Sending] !== 0;
+}
+
+export function receiveKey(state: State, terminal: number, byte: number): void {
+  const { memory, words } = state;
+  const fields = fieldsOf(state, terminal);
+  state.clock.reach(Deadline.Key + terminal);
+  memory.set(fields + Field.Polled, 0);
+  memory.set(fields + Field.Status, byte === END_OF_INPUT ? StatusBit.AtEnd : StatusBit.HasKey);
+  if (byte !== END_OF_INPUT) {
+    memory.set(fields + Field.Key, byte);
+    memory.set(fields + Field.Received, words[fields + Field.Received] + 1);
+    memory.set(fields + Field.AfterNewline, Number(byte === 0x0a));
+  }
+  if (words[fields + Field.Control] & ControlBit.Input) raise(state, Vector.TerminalInput + terminal);
+}
+
+export function finishSending(state: State, terminal: number): void {
+  state.clock.reach(Deadline.Transmit + terminal);
+  state.memory.set(fieldsOf(state, terminal) + Field.Sending, 0);
+  raise(state, Vector.TerminalOutput + terminal);
+}
+
+/** Sets a field, and if the terminal thereby starts to listen, says when a key may come. */
+function setAndListen(state: State, terminal: number, field: Field, value: number): void {
+  const fields = fieldsOf(state, terminal);
+  const listened = isListening(state, terminal);
+  state.memory.set(fields + field, value);
+  if (listened || !isListening(state, terminal)) return;
+  const newLine = state.words[fields + Field.AfterNewline] || !state.words[fields + Field.Received];
+  state.schedule(Deadline.Key + terminal, newLine ? LINE_TIME : KEY_TIME);
+}
+
+function poll(state: State, terminal: number): number {
+  const fields = fieldsOf(state, terminal);
+  const status = state.words[fields + Field.Status];
+  if (status === 0 && !isListening(state, terminal)) setAndListen(state, terminal, Field.Polled, 1);
+  return status;
+}
+
+function takeKey(state: State, terminal: number): number {
+  if (!(poll(state, terminal) & StatusBit.HasKey)) return -1;
+  const index = fieldsOf(state, terminal) + Field.Key;
+  const key = state.words[index];
+  state.memory.set(index, 0);
+  setAndListen(state, terminal, Field.Status, 0);
+  return key;
+}
+
+function send(state: State, terminal: number, byte: number): void {
+  const fields = fieldsOf(state, terminal);
+  if (state.words[fields + Field.Control] & ControlBit.Output) {
+    const sending = state.words[fields + Field.Sending];
+    if (sending === FIFO_BYTES) throw misuse(`terminal ${terminal} was given a byte while it had no room`);
+    if (sending === 0) state.schedule(Deadline.Transmit + terminal, TRANSMIT_TIME);
+    state.memory.set(fields + Field.Sending, sending + 1);
+  }
+  state.host.output?.(byte, terminal);
+}
+
+function setControl(state: State, terminal: number, control: number): void {
+  const { memory, words } = state;
+  const fields = fieldsOf(state, terminal);
+  const changed = control ^ words[fields + Field.Control];
+  setAndListen(state, terminal, Field.Control, control);
+  if (changed & ControlBit.Input) {
+    memory.set(fields + Field.Polled, 0);
+    if (!(control & ControlBit.Input)) withdraw(state, Vector.TerminalInput + terminal);
+    else if (words[fields + Field.Status]) raise(state, Vector.TerminalInput + terminal);
+  }
+  if (!(control & ControlBit.Output)) memory.set(fields + Field.Sending, 0);
+}
+
+export const terminals: Device = {
+  start: 0xffff3000,
+  units: TERMINAL_COUNT,
+  stride: 0x100,
+  read(state, _cpu, terminal, offset) {
+    const fields = fieldsOf(state, terminal);
+    switch (offset) {
+      case Register.Data:
+        return takeKey(state, terminal);
+      case Register.Status:
+        return poll(state, terminal);
+      case Register.Control:
+        return state.words[fields + Field.Control];
+      case Register.Room:
+        return FIFO_BYTES - state.words[fields + Field.Sending];
+      default:
+        return undefined;
+    }
+  },
+  write(state, _cpu, terminal, offset, value) {
+    if (offset === Register.Data) send(state, terminal, value & 0xff);
+    else if (offset === Register.Control)
+      setControl(state, terminal, value & (ControlBit.Input | ControlBit.Output));
+    else return false;
+    return true;
+  },
+};

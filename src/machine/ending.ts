@@ -1,0 +1,70 @@
+// The ways in which the machine itself ends a run, and the faults that lead to one of them.
+
+export const enum Vector {
+  Divide = 0,
+  Execute = 1,
+  Memory = 2,
+  Alignment = 3,
+  Privilege = 4,
+  Stack = 5,
+  Device = 6,
+  /** The first of the interrupts. */
+  Timer = 16,
+  Ipi = 17,
+  Alarm = 18,
+  Disk = 20,
+  TerminalInput = 24,
+  TerminalOutput = 28,
+  /** The first that user mode may give to `int`. */
+  Software = 32,
+  Count = 256,
+}
+
+/** Whether the vector is an interrupt's, rather than a fault's or a system call's. */
+export function isInterrupt(vector: number): boolean {
+  return vector >= Vector.Timer && vector < Vector.Software;
+}
+
+export function vectorName(vector: number): string {
+  const faults = ['divide', 'execute', 'memory', 'alignment', 'privilege', 'stack', 'device'];
+  if (vector < faults.length) return `${faults[vector]} fault`;
+  if (vector === Vector.Timer) return 'timer interrupt';
+  if (vector === Vector.Ipi) return 'inter-processor interrupt';
+  if (vector === Vector.Alarm) return 'alarm interrupt';
+  if (!isInterrupt(vector) || vector < Vector.Disk) return `int ${vector}`;
+  if (vector < Vector.TerminalInput) return `disk ${vector & 3} interrupt`;
+  return `terminal ${vector & 3} ${vector < Vector.TerminalOutput ? 'input' : 'output'} interrupt`;
+}
+
+/** Thrown from within a step, before the step has had any effect. Not an `Error`: it needs no host stack. */
+export class Fault {
+  constructor(
+    readonly vector: number,
+    /** `{}` stands for the address, which a report gives by name. */
+    readonly cause: string,
+    readonly address: number = 0,
+  ) {}
+}
+
+export type Ending =
+  | { readonly kind: 'halted' }
+  | { readonly kind: 'poweroff'; readonly cpu: number; readonly status: number }
+  | {
+      readonly kind: 'assertion';
+      readonly cpu: number;
+      /** Empty if the `assert` has none. */
+      readonly message: string;
+      readonly left: number;
+      readonly relation: string;
+      readonly right: number;
+    }
+  | { readonly kind: 'fault'; readonly cpu: number; readonly fault: Fault }
+  /** `actor` took `lock` while `holder` had it. */
+  | {
+      readonly kind: 'exclusion';
+      readonly cpu: number;
+      readonly lock: number;
+      readonly actor: number;
+      readonly holder: number;
+    }
+  | { readonly kind: 'ledger-full'; readonly cpu: number; readonly of: string };

@@ -1,0 +1,308 @@
+// The machine, as its users see it: the choices that are open, taking one, and going back.
+
+import type { Image } from '../isa/image';
+import { Op } from '../isa/instructions';
+import { Flag, Reg } from '../isa/registers';
+import { UserError } from '../isa/user-error';
+import { inUserMode, setEsp } from './bus';
+import { type Choice, END_OF_INPUT } from './choice';
+import { MAX_DISKS, type MachineConfig, TERMINAL_COUNT } from './config';
+import { completeRequest, isBusy } from './devices/disk';
+import { finishSending, hasRoomForKey, isSending, receiveKey } from './devices/terminal';
+import { alarmArmed, fireAlarm, fireTimer, timerArmed } from './devices/timers';
+import { type Ending, isInterrupt } from './ending';
+import type { Engine, EngineFactory } from './engine';
+import { Interpreter } from './interpreter';
+import { Actor, Cpu, Page, Status } from './layout';
+import { cpuActor, Ledger } from './ledger';
+import { pendingFor, raiseOn } from './lines';
+import { Permit } from './memory';
+import { type Host, type Observer, Observers } from './observer';
+import { addressOf } from './operands';
+import { digestOf, PageSaver, type PageTree } from './page-tree';
+import type { Decoded } from './program';
+import { State } from './state';
+import { RETURN_TO_HALT, step } from './step';
+import { bufferedCount, drainOne } from './store-buffer';
+import { GUEST_FLAGS } from './traps';
+
+/** Immutable, and good for any machine of the same image and configuration. */
+export interface Snapshot {
+  readonly pages: PageTree;
+  readonly clock: Float64Array;
+  readonly ending: Ending | undefined;
+  readonly steps: number;
+}
+
+/** Engines count steps in 32 bits. */
+const LONGEST_RUN = 1 << 30;
+
+export class Machine extends State {
+  readonly ledger = new Ledger(this);
+  private readonly saver = new PageSaver(this.memory);
+  private readonly engine: Engine;
+  private breakpoints: ReadonlySet<number> = new Set();
+  /** Whether engines may read and write memory themselves. */
+  private directly = !this.tso;
+
+  constructor(image: Image, config: MachineConfig, host: Host = {}, translator?: EngineFactory) {
+    super(image, config, host, translator !== undefined);
+    for (let cpu = 0; cpu < config.cpus; cpu++) this.reset(cpu);
+    const interpreter = new Interpreter(this);
+    this.engine = translator?.(this, interpreter) ?? interpreter;
+  }
+
+  get cpus(): number {
+    return this.config.cpus;
+  }
+
+  get steps(): number {
+    return this.clock.steps;
+  }
+
+  register(cpu: number, register: number): number {
+    return this.words[this.record(cpu) + register];
+  }
+
+  pc(cpu: number): number {
+    return this.register(cpu, Cpu.Pc);
+  }
+
+  flags(cpu: number): number {
+    return this.register(cpu, Cpu.Flags);
+  }
+
+  status(cpu: number): Status {
+    return this.register(cpu, Cpu.Status);
+  }
+
+  /** Whether a tool may read these bytes. */
+  isReadable(address: number, size: number): boolean {
+    return (
+      address >>> 0 < this.config.ram &&
+      (address & (size - 1)) === 0 &&
+      (this.memory.permits(address) & Permit.Read) !== 0
+    );
+  }
+
+  /** What memory holds, for tools. It sees no buffered store and touches no device. */
+  read(address: number, size: number): number {
+    if (this.isReadable(address, size)) return this.memory.read(address, size);
+    const why = this.isReadable(address, 1) ? 'a dword must be aligned to 4' : 'there is no memory there';
+    throw new UserError(`cannot read 0x${(address >>> 0).toString(16)}: ${why}`);
+  }
+
+  canRun(cpu: number): boolean {
+    const status = this.status(cpu);
+    return status < Status.Waiting || (status === Status.Waiting && pendingFor(this, cpu) !== 0);
+  }
+
+  /** Whether the CPU's next step starts the instruction at its `pc`, rather than ending it or taking an interrupt. */
+  atInstruction(cpu: number): boolean {
+    return (
+      this.status(cpu) === Status.Running && !(this.flags(cpu) & Flag.Interrupts && pendingFor(this, cpu))
+    );
+  }
+
+  instruction(cpu: number): Decoded | undefined {
+    return this.program.at(this.pc(cpu));
+  }
+
+  /** If the CPU's next step is a `choose`, how many values it may give; else 0. */
+  alternatives(cpu: number): number {
+    const instruction = this.instruction(cpu);
+    if (instruction?.op !== Op.Choose || !this.atInstruction(cpu)) return 0;
+    if (inUserMode(this, cpu) && instruction.address < this.image.userCode.start) return 0;
+    return Math.max(0, addressOf(this, cpu, instruction.b));
+  }
+
+  /** The timers and devices that may fire now. Keys are not among them: only the chooser knows the input. */
+  armedEvents(): Choice[] {
+    const events: Choice[] = [];
+    for (let cpu = 0; cpu < this.cpus; cpu++) if (timerArmed(this, cpu)) events.push({ kind: 'timer', cpu });
+    if (alarmArmed(this)) events.push({ kind: 'alarm' });
+    for (let disk = 0; disk < MAX_DISKS; disk++) if (isBusy(this, disk)) events.push({ kind: 'disk', disk });
+    for (let terminal = 0; terminal < TERMINAL_COUNT; terminal++) {
+      if (isSending(this, terminal)) events.push({ kind: 'transmit', terminal });
+    }
+    return events;
+  }
+
+  /** Whether the choice may be applied now. */
+  allows(choice: Choice): boolean {
+    const below = (value: number, limit: number): boolean => value >>> 0 === value && value < limit;
+    if (this.ending || ('cpu' in choice && !below(choice.cpu, this.cpus))) return false;
+    if ('terminal' in choice && !below(choice.terminal, TERMINAL_COUNT)) return false;
+    switch (choice.kind) {
+      case 'run':
+        return choice.steps >= 1 && this.canRun(choice.cpu) && this.alternatives(choice.cpu) === 0;
+      case 'choose':
+        return below(choice.value, this.alternatives(choice.cpu));
+      case 'drain':
+        return bufferedCount(this, choice.cpu) > 0;
+      case 'timer':
+        return timerArmed(this, choice.cpu);
+      case 'alarm':
+        return alarmArmed(this);
+      case 'disk':
+        return below(choice.disk, MAX_DISKS) && isBusy(this, choice.disk);
+      case 'transmit':
+        return isSending(this, choice.terminal);
+      case 'key':
+        return (
+          (choice.byte === END_OF_INPUT || below(choice.byte, 256)) && hasRoomForKey(this, choice.terminal)
+        );
+      case 'interrupt':
+        return isInterrupt(choice.vector);
+      case 'set-register':
+        if (choice.register === Cpu.Pc) return this.status(choice.cpu) === Status.Running;
+        return below(choice.register, Cpu.Zero) || choice.register === Cpu.Flags;
+      case 'set-memory':
+        return (
+          this.isReadable(choice.address, choice.size) &&
+          (this.memory.permits(choice.address) & Permit.Write) !== 0
+        );
+    }
+  }
+
+  /** Takes a choice that `allows` allows, and returns how many steps that took: at least one. */
+  apply(choice: Choice): number {
+    if (choice.kind === 'run') return this.run(choice.cpu, choice.steps);
+    this.stopping = false;
+    if (choice.kind === 'choose') {
+      this.memory.touch(this.record(choice.cpu));
+      step(this, this.ledger, choice.cpu, choice.value);
+    } else {
+      this.observers.event?.(choice);
+      this.happen(choice);
+    }
+    this.clock.advance(1);
+    return 1;
+  }
+
+  /** The choice `run`, for callers that would rather not make an object. */
+  run(cpu: number, steps: number): number {
+    const limit = Math.min(steps, LONGEST_RUN);
+    this.memory.touch(this.record(cpu));
+    this.stopping = false;
+    let done = 0;
+    do {
+      if (this.atInstruction(cpu)) {
+        if (!this.observers.step) {
+          const taken = this.engine.run(cpu, limit - done, this.directly);
+          this.clock.advance(taken);
+          done += taken;
+          if (done === limit) break;
+        }
+        if (this.alternatives(cpu) > 0) break;
+        if (
+          done > 0 &&
+          this.breakpoints.size > 0 &&
+          this.atInstruction(cpu) &&
+          this.breakpoints.has(this.pc(cpu))
+        )
+          break;
+      }
+      step(this, this.ledger, cpu, 0);
+      this.clock.advance(1);
+      done++;
+    } while (done < limit && !this.stopping);
+    return done;
+  }
+
+  /** From an observer: ends the present slice after this step. */
+  stop(): void {
+    this.stopping = true;
+  }
+
+  /** A slice stops before it starts an instruction at one of these addresses, unless that is its first step. */
+  setBreakpoints(addresses: Iterable<number>): void {
+    this.breakpoints = new Set(addresses);
+    this.engine.setBreakpoints(this.breakpoints);
+  }
+
+  /** Adds an observer, and returns the way to remove it. */
+  observe(observer: Observer): () => void {
+    this.setObservers([...this.observers.all, observer]);
+    return () => this.setObservers(this.observers.all.filter((each) => each !== observer));
+  }
+
+  setObservers(observers: readonly Observer[]): void {
+    this.markWatched(false);
+    this.observers = new Observers(observers);
+    this.markWatched(true);
+    this.directly = !this.tso && observers.every((observer) => !observer.access || observer.watch);
+  }
+
+  /** Costs what has changed since the last snapshot or restore. */
+  snapshot(): Snapshot {
+    return { pages: this.saver.save(), clock: this.clock.save(), ending: this.ending, steps: this.steps };
+  }
+
+  restore(snapshot: Snapshot): void {
+    this.saver.restore(snapshot.pages);
+    this.clock.restore(snapshot.clock);
+    this.ending = snapshot.ending;
+  }
+
+  /** A hash of all state but the step count and the time. */
+  digest(): string {
+    return digestOf(this.saver.save());
+  }
+
+  private markWatched(watched: boolean): void {
+    for (const { start, end } of this.observers.all.flatMap((observer) => observer.watch ?? [])) {
+      const last = (Math.min(end, this.config.ram) - 1) >> Page.ByteShift;
+      for (let page = Math.max(0, start) >> Page.ByteShift; page <= last; page++)
+        this.memory.watch(page, watched);
+    }
+  }
+
+  private reset(cpu: number): void {
+    const { memory, config } = this;
+    const record = this.record(cpu);
+    const esp = this.stacks.ofCpu[cpu].end - 4;
+    memory.write(esp, 4, RETURN_TO_HALT);
+    memory.set(record + Reg.Eax, cpu);
+    memory.set(record + Reg.Ebx, config.cpus);
+    memory.set(record + Cpu.Pc, config.entries[cpu % config.entries.length]);
+    memory.set(record + Cpu.Actor, record + Cpu.Self);
+    memory.set(record + Cpu.Self + Actor.Id, cpuActor(cpu));
+    setEsp(this, cpu, esp);
+  }
+
+  private happen(choice: Exclude<Choice, { kind: 'run' | 'choose' }>): void {
+    switch (choice.kind) {
+      case 'drain':
+        drainOne(this, choice.cpu);
+        break;
+      case 'timer':
+        fireTimer(this, choice.cpu);
+        break;
+      case 'alarm':
+        fireAlarm(this);
+        break;
+      case 'disk':
+        completeRequest(this, choice.disk, choice.fail === true);
+        break;
+      case 'transmit':
+        finishSending(this, choice.terminal);
+        break;
+      case 'key':
+        receiveKey(this, choice.terminal, choice.byte);
+        break;
+      case 'interrupt':
+        raiseOn(this, choice.cpu, choice.vector);
+        break;
+      case 'set-register': {
+        const { cpu, register, value } = choice;
+        this.memory.set(this.record(cpu) + register, register === Cpu.Flags ? value & GUEST_FLAGS : value);
+        if (register === Reg.Esp) setEsp(this, cpu, value | 0);
+        break;
+      }
+      case 'set-memory':
+        this.memory.write(choice.address, choice.size, choice.value);
+        break;
+    }
+  }
+}

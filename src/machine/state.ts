@@ -1,0 +1,92 @@
+// What every part of the machine works on: the state array and its layout, the clock, and the observers.
+
+import { CODE_START, type Image, segmentEnd } from '../isa/image';
+import { Clock } from './clock';
+import { checkConfig, type MachineConfig } from './config';
+import type { Ending } from './ending';
+import { Cpu, type Layout, layOut, Page, Status } from './layout';
+import { Memory, Permit } from './memory';
+import { type Host, Observers } from './observer';
+import { type Program, programOf } from './program';
+import { Stacks } from './stacks';
+
+export class State {
+  readonly program: Program;
+  readonly layout: Layout;
+  readonly memory: Memory;
+  /** The same as `memory.words`. */
+  readonly words: Int32Array;
+  readonly stacks: Stacks;
+  readonly clock: Clock;
+  readonly tso: boolean;
+  observers = new Observers([]);
+  ending: Ending | undefined = undefined;
+  /** Set during a step to end the slice after it. */
+  stopping = false;
+  /** As `config.timeless` at first. A search that starts from a live run sets it for a while. */
+  timeless: boolean;
+  /** How many `probe progress` have run, and whether a store found its buffer full. Never rolled back. */
+  progress = 0;
+  depthReached = false;
+
+  constructor(
+    readonly image: Image,
+    readonly config: MachineConfig,
+    public host: Host,
+    forWasm: boolean,
+  ) {
+    checkConfig(config);
+    this.stacks = new Stacks(image, config);
+    this.program = programOf(image);
+    this.layout = layOut(config);
+    this.memory = new Memory(this.layout.end, forWasm);
+    this.words = this.memory.words;
+    this.clock = new Clock(config.cpus);
+    this.tso = config.model === 'tso';
+    this.timeless = config.timeless;
+    this.load();
+  }
+
+  /** The index of a CPU's record. */
+  record(cpu: number): number {
+    return this.layout.cpus + cpu * Cpu.Size;
+  }
+
+  /** For a CPU that starts or stops waiting, or halts. */
+  setStatus(cpu: number, status: Status): void {
+    this.memory.set(this.record(cpu) + Cpu.Status, status);
+    let awake = 0;
+    let halted = 0;
+    for (let id = 0; id < this.config.cpus; id++) {
+      const each = this.words[this.record(id) + Cpu.Status];
+      if (each === Status.Halted) halted++;
+      else if (each !== Status.Waiting) awake++;
+    }
+    this.clock.setAwake(awake);
+    this.stopping = true;
+    if (halted === this.config.cpus) this.end({ kind: 'halted' });
+  }
+
+  /** Sets a deadline. If nothing else is due sooner the slice ends, so that the scheduler can take note. */
+  schedule(deadline: number, delay: number): void {
+    if (this.clock.schedule(deadline, delay)) this.stopping = true;
+  }
+
+  end(ending: Ending): void {
+    this.ending = ending;
+    this.stopping = true;
+  }
+
+  private load(): void {
+    const { memory } = this;
+    const { code, userCode, data, userData } = this.image;
+    memory.permit(CODE_START, data.start, Permit.Read);
+    memory.permit(data.start, this.layout.end * 4, Permit.Read | Permit.Write);
+    memory.permit(userCode.start, segmentEnd(userCode), Permit.Read | Permit.User);
+    memory.permit(userData.start, segmentEnd(userData), Permit.Read | Permit.Write | Permit.User);
+    for (const { start, bytes } of [code, userCode, data, userData]) {
+      memory.bytes.set(bytes, start);
+      for (let index = start >> 2; index * 4 < start + bytes.length; index += Page.Words) memory.touch(index);
+    }
+  }
+}

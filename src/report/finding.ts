@@ -1,0 +1,25 @@
+// A verdict as text.
+
+import { createColors } from 'picocolors';
+import type { Machine } from '../machine/machine';
+import type { Finding } from '../schedule/verdict';
+import { indent, printable } from './text';
+import { whereCpusAre, whereSleepersAre } from './whereabouts';
+
+/** `exclusion: CPU 0 and CPU 1 both hold 'busy'`, and the details under it. */
+export function formatFinding({ verdict, message, details = [] }: Finding, color = false): string[] {
+  const { bold, green, yellow, red } = createColors(color);
+  const paint = verdict === 'ok' ? green : verdict === 'incomplete' ? yellow : red;
+  return [`${bold(paint(verdict))}: ${printable(message)}`, ...indent(details.map(printable))];
+}
+
+/** Where the machine stands at a verdict other than `ok`. */
+export function formatScene(machine: Machine, { verdict }: Finding): string[] {
+  const stalled = verdict === 'deadlock' || verdict === 'incomplete' || verdict === 'starvation';
+  return [...whereCpusAre(machine), ...(stalled ? whereSleepersAre(machine) : [])];
+}
+
+/** What a verdict under TSO must add if a store buffer was ever full. */
+export function depthNote(bufferDepth: number): string {
+  return `a store buffer reached its depth of ${bufferDepth}, so a deeper one may allow more (--buffer-depth)`;
+}

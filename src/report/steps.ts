@@ -1,0 +1,168 @@
+// What each step did, for traces and for the story of a failing run.
+
+import { hex, placeName, statementAt } from '../analysis/names';
+import { symbolTable } from '../expression/symbols';
+import type { Image } from '../isa/image';
+import { Op } from '../isa/instructions';
+import type { Probe } from '../isa/probes';
+import { REGISTERS, Reg } from '../isa/registers';
+import { type Choice, END_OF_INPUT } from '../machine/choice';
+import { isInterrupt, vectorName } from '../machine/ending';
+import type { Machine } from '../machine/machine';
+import { Access, type Observer } from '../machine/observer';
+import { programOf } from '../machine/program';
+
+export type Effect =
+  | { readonly kind: 'access'; readonly access: Access; readonly address: number; readonly value: number }
+  | { readonly kind: 'device'; readonly write: boolean; readonly address: number; readonly value: number }
+  | { readonly kind: 'probe'; readonly probe: Probe; readonly x: number; readonly y: number }
+  | { readonly kind: 'enter'; readonly vector: number }
+  | { readonly kind: 'register'; readonly register: number; readonly value: number };
+
+export interface StepRecord {
+  /** From 1: the step count once it is done. */
+  readonly step: number;
+  /** Undefined for a step of the alarm, a disk or a terminal. */
+  readonly cpu: number | undefined;
+  /** For a CPU's own step: who ran, and at which instruction. */
+  readonly actor: number;
+  readonly pc: number;
+  /** Set if the step was not a CPU's own. */
+  readonly event: Choice | undefined;
+  readonly effects: Effect[];
+}
+
+/** Tells of each step when the next begins, and of the last at `flush`. */
+export class StepRecorder implements Observer {
+  private open: StepRecord | undefined;
+  private readonly registers = new Int32Array(REGISTERS.length);
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly tell: (record: StepRecord) => void,
+  ) {}
+
+  step(cpu: number): void {
+    const { machine } = this;
+    this.flush();
+    this.open = {
+      step: machine.steps + 1,
+      cpu,
+      actor: machine.ledger.actorOn(cpu),
+      pc: machine.pc(cpu),
+      event: undefined,
+      effects: [],
+    };
+    for (let n = 0; n < REGISTERS.length; n++) this.registers[n] = machine.register(cpu, n);
+  }
+
+  event(event: Choice): void {
+    this.flush();
+    this.open = {
+      step: this.machine.steps + 1,
+      cpu: 'cpu' in event ? event.cpu : undefined,
+      actor: 0,
+      pc: 0,
+      event,
+      effects: [],
+    };
+  }
+
+  access(_cpu: number, access: Access, address: number, _size: number, value: number): void {
+    this.open?.effects.push({ kind: 'access', access, address, value });
+  }
+
+  device(_cpu: number, write: boolean, address: number, value: number): void {
+    this.open?.effects.push({ kind: 'device', write, address, value });
+  }
+
+  probe(_cpu: number, probe: Probe, x: number, y: number): void {
+    this.open?.effects.push({ kind: 'probe', probe, x, y });
+  }
+
+  enter(_cpu: number, vector: number): void {
+    this.open?.effects.push({ kind: 'enter', vector });
+  }
+
+  flush(): void {
+    const { open } = this;
+    if (!open) return;
+    this.open = undefined;
+    for (let register = 0; open.cpu !== undefined && !open.event && register < REGISTERS.length; register++) {
+      const value = this.machine.register(open.cpu, register);
+      if (register !== Reg.Esp && value !== this.registers[register])
+        open.effects.push({ kind: 'register', register, value });
+    }
+    this.tell(open);
+  }
+}
+
+export function describeEvent(event: Choice): string {
+  switch (event.kind) {
+    case 'drain':
+      return 'a buffered store drains';
+    case 'timer':
+      return 'the timer fires';
+    case 'alarm':
+      return 'the alarm fires';
+    case 'disk':
+      return `disk ${event.disk} ${event.fail ? 'fails' : 'finishes'} its request`;
+    case 'transmit':
+      return `terminal ${event.terminal} has sent its output`;
+    case 'key':
+      return event.byte === END_OF_INPUT
+        ? `the input of terminal ${event.terminal} ends`
+        : `terminal ${event.terminal} gets the key ${JSON.stringify(String.fromCharCode(event.byte))}`;
+    case 'interrupt':
+      return `${vectorName(event.vector)} raised by hand`;
+    case 'set-register':
+      return `${REGISTERS[event.register] ?? 'pc or flags'} set to ${event.value} by hand`;
+    case 'set-memory':
+      return `[${hex(event.address)}] set to ${event.value} by hand`;
+    default:
+      return event.kind;
+  }
+}
+
+/** Empty for a probe, which its statement explains. */
+export function describeEffect(image: Image, effect: Effect): string {
+  switch (effect.kind) {
+    case 'access': {
+      const place = `[${symbolTable(image).describe(effect.address)}]`;
+      const reads =
+        effect.access === Access.Read ||
+        effect.access === Access.AtomicRead ||
+        effect.access === Access.Inspect;
+      if (effect.access === Access.Drain) return `${place} = ${effect.value} reaches memory`;
+      return reads ? `reads ${effect.value} from ${place}` : `${place} = ${effect.value}`;
+    }
+    case 'device':
+      return `${effect.write ? 'writes' : 'reads'} ${effect.value}`;
+    case 'probe':
+      return '';
+    case 'enter':
+      return `enters the handler of ${vectorName(effect.vector)}`;
+    case 'register':
+      return `${REGISTERS[effect.register]} = ${effect.value}`;
+  }
+}
+
+/** Whether the step was the entry to an interrupt's handler, which runs no instruction. */
+export function takenInterrupt(image: Image, { effects, pc }: StepRecord): number | undefined {
+  const vector = effects.find((effect) => effect.kind === 'enter')?.vector;
+  return vector !== undefined && isInterrupt(vector) && programOf(image).at(pc)?.op !== Op.Int
+    ? vector
+    : undefined;
+}
+
+/** The columns of a line of `--trace`: place, statement, effects. */
+export function describeStep(image: Image, record: StepRecord): [string, string, string] {
+  const effects = record.effects
+    .map((effect) => describeEffect(image, effect))
+    .filter(Boolean)
+    .join(', ');
+  if (record.event) return ['', describeEvent(record.event), effects];
+  const vector = takenInterrupt(image, record);
+  if (vector !== undefined) return [placeName(image, record.pc), `takes the ${vectorName(vector)}`, ''];
+  return [placeName(image, record.pc), statementAt(image, record.pc), effects];
+}

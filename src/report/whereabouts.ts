@@ -1,0 +1,111 @@
+// Where every CPU and process is, by source line and backtrace.
+
+import { actorBacktrace, backtrace, type StackFrame } from '../analysis/backtrace';
+import { actorName, count, hex, placeName, routineName, statementAt } from '../analysis/names';
+import { symbolTable } from '../expression/symbols';
+import type { Image } from '../isa/image';
+import { Flag } from '../isa/registers';
+import { vectorName } from '../machine/ending';
+import { ActorState, Status } from '../machine/layout';
+import type { Machine } from '../machine/machine';
+import { indent, printable, table } from './text';
+
+const MAX_FRAMES_SHOWN = 24;
+const MAX_PROCESSES_SHOWN = 32;
+
+/** One line a frame. A run of equal frames, as in a recursion, is counted instead. */
+export function formatBacktrace(image: Image, frames: readonly StackFrame[]): string[] {
+  const rows: string[][] = [];
+  for (let i = 0; i < frames.length; i++) {
+    const { pc, vector } = frames[i];
+    if (rows.length >= MAX_FRAMES_SHOWN && frames.length - i > 4) {
+      rows.push(['', '...', count(frames.length - 3 - i, 'more frame')]);
+      i = frames.length - 4;
+      continue;
+    }
+    const known = symbolTable(image).lineAt(pc) !== undefined;
+    const statement = statementAt(image, pc) + (vector === undefined ? '' : `   <- ${vectorName(vector)}`);
+    rows.push([
+      `#${i}`,
+      known ? routineName(image, pc) : '?',
+      known ? placeName(image, pc) : hex(pc),
+      statement,
+    ]);
+    let same = 0;
+    while (frames[i + same + 1]?.pc === pc) same++;
+    if (same > 2) {
+      rows.push(['', '...', `the same ${count(same, 'more time')}`]);
+      i += same;
+    }
+  }
+  return table(rows);
+}
+
+/** `running process 3 (worker), interrupts masked`. */
+export function cpuCondition(machine: Machine, cpu: number): string {
+  const status = machine.status(cpu);
+  if (status === Status.Halted) return 'halted';
+  const actor = machine.ledger.actorOn(cpu);
+  const flags = machine.flags(cpu);
+  const who = actor >= 0 ? ` ${actorName(machine, actor)}` : '';
+  if (status === Status.Waiting) return `asleep in wfi${who && ` as${who}`}`;
+  const notes = [
+    flags & Flag.User ? 'in user mode' : '',
+    machine.ledger.handlersOn(cpu) > 0 ? 'in an interrupt handler' : '',
+    status === Status.Midway ? 'halfway through the instruction' : '',
+  ];
+  return [`running${who}`, ...notes.filter(Boolean)].join(', ');
+}
+
+/** `CPU 2`, or `CPUs 1-3, 5`. */
+function cpuList(cpus: readonly number[]): string {
+  const ranges: [number, number][] = [];
+  for (const cpu of cpus) {
+    const last = ranges.at(-1);
+    if (last?.[1] === cpu - 1) last[1] = cpu;
+    else ranges.push([cpu, cpu]);
+  }
+  return `CPU${cpus.length > 1 ? 's' : ''} ${ranges.map(([a, b]) => (a === b ? a : `${a}-${b}`)).join(', ')}`;
+}
+
+/** A machine with more CPUs than this has those that stand at the same place reported together. */
+const CPUS_SHOWN_APART = 8;
+
+export function whereCpusAre(machine: Machine): string[] {
+  const groups = new Map<string, { cpus: number[]; condition: string; frames: string[] }>();
+  for (let cpu = 0; cpu < machine.cpus; cpu++) {
+    const condition = cpuCondition(machine, cpu);
+    const all = backtrace(machine, cpu);
+    const frames = formatBacktrace(
+      machine.image,
+      machine.status(cpu) === Status.Halted ? all.slice(0, 1) : all,
+    );
+    const key = machine.cpus > CPUS_SHOWN_APART ? [condition, ...frames].join('\n') : String(cpu);
+    const group = groups.get(key) ?? { cpus: [], condition, frames };
+    groups.set(key, group);
+    group.cpus.push(cpu);
+  }
+  return [...groups.values()].flatMap(({ cpus, condition, frames }) => [
+    printable(`${cpuList(cpus)}: ${condition}`),
+    ...indent(frames),
+  ]);
+}
+
+export function whereSleepersAre(machine: Machine): string[] {
+  const { image } = machine;
+  const sleepers = machine.ledger
+    .actors()
+    .filter((actor) => actor.state === ActorState.Blocked && actor.cpu === undefined);
+  const lines = sleepers
+    .slice(0, MAX_PROCESSES_SHOWN)
+    .flatMap((actor) => [
+      printable(
+        `${actorName(machine, actor.id)}: asleep on '${symbolTable(image).describe(actor.blockedOn)}'`,
+      ),
+      ...indent(formatBacktrace(image, actorBacktrace(machine, actor))),
+    ]);
+  const more = sleepers.length - MAX_PROCESSES_SHOWN;
+  return more > 0
+    ? [...lines, `and ${count(more, 'more sleeping process', 'more sleeping processes')}`]
+    : lines;
+}

@@ -1,0 +1,33 @@
+// The report at the end of a run.
+
+import { count, grouped } from '../analysis/names';
+import { formatFinding, formatScene } from '../report/finding';
+import { indent, printable, table } from '../report/text';
+import type { Run, RunResult } from './run';
+
+/** More CPUs than this get one line between them. */
+const MAX_CPUS_LISTED = 16;
+
+function summary({ cpus, machine }: Run): string[] {
+  const time = Math.max(1, machine.clock.time);
+  const heading = `${count(machine.steps, 'step')} on ${count(cpus.length, 'CPU')} in ${count(Math.round(time), 'unit')} of time`;
+  if (cpus.length > MAX_CPUS_LISTED) {
+    const steps = cpus.map((cpu) => cpu.steps);
+    return [`${heading}; from ${grouped(Math.min(...steps))} to ${count(Math.max(...steps), 'step')} each`];
+  }
+  const rows = cpus.map(({ steps, interrupts }, cpu) => [
+    `CPU ${cpu}`,
+    count(steps, 'step'),
+    `${Math.round((100 * steps) / Math.max(1, machine.steps))}% of all`,
+    ...(cpus.some((each) => each.interrupts > 0) ? [count(interrupts, 'interrupt')] : []),
+  ]);
+  return [heading, ...table(rows, [1, 2, 3])];
+}
+
+/** `shown` are the texts of the `show` expressions. */
+export function formatRun(run: Run, result: RunResult, shown: readonly string[], color = false): string[] {
+  const values = shown.map((text, i) => printable(`${text} = ${result.values[i]}`));
+  const head = [...formatFinding(result, color), ...indent(values)];
+  if (result.verdict === 'ok') return [...head, ...indent(summary(run))];
+  return [...head, '', `After ${count(result.steps, 'step')}:`, ...indent(formatScene(run.machine, result))];
+}

@@ -1,0 +1,169 @@
+// One run of a program, live or replayed, from reset to its verdict. It advances in pieces of the caller's
+// choosing, so that a host can show output and hear Ctrl-C in between; the pieces never change the run.
+
+import { type Checker, createCheckers } from '../analysis/checkers';
+import { Judge } from '../analysis/judge';
+import { count } from '../analysis/names';
+import { explainWaits } from '../analysis/waits';
+import { isStalled } from '../explorer/stall';
+import type { Choice } from '../machine/choice';
+import { isInterrupt } from '../machine/ending';
+import type { Machine } from '../machine/machine';
+import { depthNote } from '../report/finding';
+import { ChoiceLog } from '../schedule/choice-log';
+import type { Recording } from '../schedule/recording';
+import { type SeededOptions, SeededScheduler } from '../schedule/seeded';
+import { boot, type Setup } from '../schedule/setup';
+import type { ChoiceSource, Keyboard } from '../schedule/source';
+import type { Finding } from '../schedule/verdict';
+import { translator } from '../translator/translator';
+import { OutputBuffer } from './output';
+
+export type EngineName = 'translator' | 'interpreter';
+
+export interface RunControls extends SeededOptions {
+  readonly keyboard?: Keyboard;
+  readonly maxSteps?: number;
+  /** Default `translator`. */
+  readonly engine?: EngineName;
+  /** Keep the choices, for `recording`. */
+  readonly record?: boolean;
+}
+
+export interface RunResult extends Finding {
+  readonly steps: number;
+  /** A hash of the final state. */
+  readonly digest: string;
+  /** The final values of the `show` expressions. */
+  readonly values: readonly number[];
+}
+
+export interface CpuSummary {
+  steps: number;
+  interrupts: number;
+}
+
+/** The first look for a stall. Each later one comes when the run is twice as long. */
+const FIRST_STALL_CHECK = 1 << 17;
+/** The share of the run so far that a look may cost. */
+const STALL_BUDGET = 1 / 256;
+
+export class Run {
+  readonly machine: Machine;
+  readonly output = new OutputBuffer();
+  readonly cpus: readonly CpuSummary[];
+  private readonly judge: Judge;
+  private readonly checkers: readonly Checker[];
+  private readonly source: ChoiceSource;
+  private readonly replayed: Recording | undefined;
+  private readonly log: ChoiceLog | undefined;
+  private readonly maxSteps: number;
+  private finding: Finding | undefined;
+  private stallCheckAt = FIRST_STALL_CHECK;
+
+  /** Replays `setup` if it is a recording. Otherwise the run is live, and writes to the disks. */
+  constructor(
+    private readonly setup: Setup | Recording,
+    controls: RunControls = {},
+  ) {
+    this.replayed = 'choices' in setup ? setup : undefined;
+    this.source = this.replayed?.choices.replay() ?? new SeededScheduler(controls, controls.keyboard);
+    this.log = controls.record ? new ChoiceLog() : undefined;
+    this.maxSteps = controls.maxSteps ?? Infinity;
+    this.machine = boot(
+      setup,
+      {
+        output: (byte) => this.output.add(byte),
+        writeBlock: (disk, block, bytes) => setup.disks.disks[disk]?.write?.(block, bytes),
+      },
+      controls.engine === 'interpreter' ? undefined : translator,
+    );
+    this.judge = new Judge(this.machine, setup.checks);
+    this.checkers = createCheckers(this.machine, setup.checks.check);
+    this.cpus = Array.from({ length: setup.config.cpus }, () => ({ steps: 0, interrupts: 0 }));
+    const enter = (cpu: number, vector: number): void => {
+      if (isInterrupt(vector)) this.cpus[cpu].interrupts++;
+    };
+    this.machine.setObservers([{ enter }, ...this.checkers]);
+    this.finding = this.judge.finding();
+  }
+
+  /** Takes up to `steps` more steps. `input` means that it can go on only once the keyboard has more. */
+  advance(steps: number): 'ended' | 'running' | 'input' {
+    const { machine } = this;
+    const end = Math.min(machine.steps + steps, this.maxSteps);
+    // An invariant must hold in every state, so it is looked at after every step.
+    const stride = this.judge.invariants.length > 0 ? 1 : Infinity;
+    while (!this.finding) {
+      if (machine.steps >= this.stallCheckAt && this.checkForStall()) break;
+      if (machine.steps >= end) {
+        if (end < this.maxSteps) return 'running';
+        this.stop(`stopped at the bound of ${count(this.maxSteps, 'step')} (--max-steps)`);
+        break;
+      }
+      const choice = this.source.next(machine);
+      if (choice === 'input') return choice;
+      if (choice === 'stuck')
+        this.finding = this.deadlock('every CPU that has not halted is asleep, and nothing can wake one');
+      else if (choice === 'over')
+        this.finding = this.replayed?.finding ?? {
+          verdict: 'incomplete',
+          message: 'the recording ends here',
+        };
+      else this.take(choice, Math.min(stride, end - machine.steps, this.stallCheckAt - machine.steps));
+    }
+    return 'ended';
+  }
+
+  /** Ends the run as `incomplete`, unless it has a verdict. */
+  stop(message: string): void {
+    this.finding ??= { verdict: 'incomplete', message };
+  }
+
+  /** Only once the run has ended. */
+  result(): RunResult {
+    const { machine, finding } = this;
+    if (!finding) throw new Error('the run has not ended');
+    const note = machine.depthReached ? `; ${depthNote(machine.config.bufferDepth)}` : '';
+    const message = finding.message.endsWith(note) ? finding.message : finding.message + note;
+    return {
+      ...finding,
+      message,
+      steps: machine.steps,
+      digest: machine.digest(),
+      values: this.judge.values(),
+    };
+  }
+
+  /** Only if the controls asked for it. */
+  recording(): Recording {
+    if (!this.log) throw new Error('the run was not recorded');
+    return { ...this.setup, choices: this.log, finding: this.finding };
+  }
+
+  private take(choice: Choice, limit: number): void {
+    const { machine } = this;
+    const taken =
+      choice.kind === 'run' ? machine.run(choice.cpu, Math.min(choice.steps, limit)) : machine.apply(choice);
+    if (choice.kind === 'run' || choice.kind === 'choose') this.cpus[choice.cpu].steps += taken;
+    this.log?.append(choice, taken);
+    this.finding = this.judge.finding();
+    for (const checker of this.checkers) {
+      if (this.finding && this.finding.verdict !== 'ok') return;
+      this.finding = checker.finding ?? (this.finding && (checker.conclude?.() ?? this.finding));
+    }
+  }
+
+  private checkForStall(): boolean {
+    const { machine } = this;
+    this.stallCheckAt *= 2;
+    if (this.replayed || !isStalled(machine, Math.max(FIRST_STALL_CHECK, machine.steps * STALL_BUDGET)))
+      return false;
+    this.finding = this.deadlock('the CPUs spin or sleep for ever: no schedule leads on from here');
+    return true;
+  }
+
+  private deadlock(message: string): Finding {
+    return { verdict: 'deadlock', message, details: explainWaits(this.machine) };
+  }
+}

@@ -1,0 +1,104 @@
+// A recording: one self-contained file from which a run repeats in this or any later release.
+
+import * as v from 'valibot';
+import { damaged, type Format, hasFormat, pack, unpack } from '../isa/container';
+import { byteArray, imageSchema, natural } from '../isa/image-file';
+import { UserError } from '../isa/user-error';
+import { BLOCK_SIZE, checkConfig } from '../machine/config';
+import { ChoiceLog } from './choice-log';
+import { CHECK_NAMES, DiskStore, type Setup } from './setup';
+import { type Finding, VERDICTS } from './verdict';
+
+export interface Recording extends Setup {
+  /** Keys are choices, so the input is here too. */
+  readonly choices: ChoiceLog;
+  /** How the run ended, if it did. */
+  readonly finding: Finding | undefined;
+}
+
+const strings = v.pipe(v.array(v.string()), v.readonly());
+const naturals = v.pipe(v.array(natural), v.readonly());
+
+const schema = v.object({
+  image: imageSchema,
+  config: v.object({
+    cpus: natural,
+    entries: naturals,
+    model: v.picklist(['sc', 'tso']),
+    bufferDepth: natural,
+    ram: natural,
+    disks: v.pipe(v.array(v.object({ blocks: natural, failing: naturals })), v.readonly()),
+    timeless: v.boolean(),
+    exclusion: v.boolean(),
+  }),
+  checks: v.object({
+    expect: strings,
+    invariant: strings,
+    show: strings,
+    check: v.pipe(v.array(v.picklist(CHECK_NAMES)), v.readonly()),
+  }),
+  blocks: v.array(
+    v.object({
+      disk: natural,
+      block: natural,
+      bytes: v.pipe(
+        byteArray,
+        v.check((bytes) => bytes.length === BLOCK_SIZE),
+      ),
+    }),
+  ),
+  choices: byteArray,
+  finding: v.optional(
+    v.object({
+      verdict: v.picklist(VERDICTS),
+      message: v.string(),
+      details: v.optional(strings),
+      cycleStart: v.optional(natural),
+    }),
+  ),
+});
+
+const RECORDING: Format<v.InferOutput<typeof schema>> = {
+  magic: 'SMP\0REC\n',
+  noun: 'recording',
+  version: 1,
+  schema,
+};
+
+export function isRecordingFile(bytes: Uint8Array): boolean {
+  return hasFormat(RECORDING, bytes);
+}
+
+export function saveRecording({ image, config, checks, disks, choices, finding }: Recording): Uint8Array {
+  const stored = finding && {
+    verdict: finding.verdict,
+    message: finding.message,
+    details: finding.details,
+    cycleStart: finding.cycleStart,
+  };
+  return pack(RECORDING, {
+    image,
+    config,
+    checks,
+    blocks: disks.blocksRead(),
+    choices: choices.toBytes(),
+    finding: stored,
+  });
+}
+
+export function openRecording(bytes: Uint8Array, name: string): Recording {
+  const { image, config, checks, blocks, choices, finding } = unpack(RECORDING, bytes, name);
+  try {
+    checkConfig(config);
+    return {
+      image,
+      config,
+      checks,
+      disks: new DiskStore([], blocks),
+      choices: ChoiceLog.fromBytes(choices),
+      finding,
+    };
+  } catch (error) {
+    throw error instanceof UserError ? damaged(RECORDING, name, error.message) : error;
+  }
+}

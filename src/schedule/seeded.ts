@@ -1,0 +1,109 @@
+// Choices drawn from a seed. CPUs run in rounds, each once in a random order and for a random number of steps,
+// so none starves. Timers and devices fire when simulated time says so.
+
+import type { Choice } from '../machine/choice';
+import { MAX_CPUS } from '../machine/config';
+import type { Machine } from '../machine/machine';
+import { bufferedCount } from '../machine/store-buffer';
+import { upcoming } from './deadlines';
+import { Random } from './random';
+import { type ChoiceSource, type Keyboard, NO_KEYS, type NoChoice } from './source';
+
+/** By default the mean slice starts at a few steps and lengthens with the run. */
+const FIRST_QUANTUM = 3;
+const STEPS_FOR_ONE_MORE = 2048;
+const LAST_QUANTUM = 16_384;
+
+export interface SeededOptions {
+  /** Default 1. */
+  readonly seed?: number;
+  /** The mean number of steps in a slice. */
+  readonly quantum?: number;
+}
+
+export class SeededScheduler implements ChoiceSource {
+  /** CPUs that are never chosen to run. */
+  frozen: ReadonlySet<number> = new Set();
+  private readonly random: Random;
+  /** The CPUs that have yet to run in this round. */
+  private readonly round = new Uint8Array(MAX_CPUS);
+  private left = 0;
+  private cpu = 0;
+  /** The step count at which the present slice ends. */
+  private sliceEnd = 0;
+
+  constructor(
+    private readonly options: SeededOptions = {},
+    private readonly keyboard: Keyboard = NO_KEYS,
+  ) {
+    this.random = new Random(options.seed ?? 1);
+  }
+
+  /** A scheduler that will choose as this one would from here: the other half of a snapshot. */
+  clone(): SeededScheduler {
+    const copy = new SeededScheduler(this.options, this.keyboard);
+    copy.random.copyFrom(this.random);
+    copy.round.set(this.round);
+    copy.frozen = this.frozen;
+    copy.left = this.left;
+    copy.cpu = this.cpu;
+    copy.sliceEnd = this.sliceEnd;
+    return copy;
+  }
+
+  next(machine: Machine): Choice | NoChoice {
+    const { clock } = machine;
+    if (clock.stepsUntilDue <= 0) {
+      const { event, due } = upcoming(machine, this.keyboard, true);
+      clock.nextDue = due;
+      if (event && clock.stepsUntilDue <= 0) return event;
+    }
+
+    if (clock.steps >= this.sliceEnd || clock.paused || !this.mayRun(machine, this.cpu)) {
+      this.sliceEnd = 0;
+      const drain = machine.tso && this.random.next() < 0.5 ? this.someDrain(machine) : undefined;
+      if (drain) return drain;
+      if (!this.startSlice(machine))
+        return this.someDrain(machine) ?? upcoming(machine, this.keyboard, false).event ?? 'stuck';
+    }
+
+    const { cpu } = this;
+    const alternatives = machine.alternatives(cpu);
+    if (alternatives > 0) return { kind: 'choose', cpu, value: this.random.below(alternatives) };
+    return { kind: 'run', cpu, steps: Math.min(this.sliceEnd - clock.steps, clock.stepsUntilDue) };
+  }
+
+  private mayRun(machine: Machine, cpu: number): boolean {
+    return machine.canRun(cpu) && (this.frozen.size === 0 || !this.frozen.has(cpu));
+  }
+
+  /** False if no CPU can run. */
+  private startSlice(machine: Machine): boolean {
+    const { round } = this;
+    do {
+      if (this.left === 0) {
+        for (let cpu = 0; cpu < machine.cpus; cpu++) if (this.mayRun(machine, cpu)) round[this.left++] = cpu;
+        if (this.left === 0) return false;
+      }
+      const pick = this.random.below(this.left);
+      this.cpu = round[pick];
+      round[pick] = round[--this.left];
+    } while (!this.mayRun(machine, this.cpu));
+
+    const mean =
+      this.options.quantum ?? Math.min(LAST_QUANTUM, FIRST_QUANTUM + machine.steps / STEPS_FOR_ONE_MORE);
+    // Geometric: mostly short slices, and now and then one long enough to overtake the others.
+    this.sliceEnd = machine.steps + 1 + Math.floor(Math.log1p(-this.random.next()) / Math.log1p(-1 / mean));
+    return true;
+  }
+
+  private someDrain(machine: Machine): Choice | undefined {
+    if (!machine.tso) return undefined;
+    const first = this.random.below(machine.cpus);
+    for (let i = 0; i < machine.cpus; i++) {
+      const cpu = (first + i) % machine.cpus;
+      if (bufferedCount(machine, cpu) > 0) return { kind: 'drain', cpu };
+    }
+    return undefined;
+  }
+}
