@@ -8,8 +8,9 @@ export const common = { bundle: true, format: 'esm', target: 'node20', logLevel:
 export const onNode = {
   ...common,
   platform: 'node',
+  mainFields: ['module', 'main'],
   banner: {
-    js: "#!/usr/bin/env node\nimport { createRequire } from 'node:module';\nconst require = createRequire(import.meta.url);",
+    js: "#!/usr/bin/env node\nimport { createRequire as requireFrom } from 'node:module';\nconst require = requireFrom(import.meta.url);",
   },
 };
 
@@ -19,6 +20,5 @@ await build({
   ...onNode,
   entryPoints: Object.fromEntries(Object.entries(entries).filter(([, path]) => existsSync(path))),
   outdir: 'dist',
-  minifyWhitespace: true,
   minifySyntax: true,
 });
