@@ -85,7 +85,7 @@ proc wait
         drop    [table_lock]
         lea     eax, [ebx + process.zombies]
         call    sem_p_abortable
-        mov     dword [ebx + process.peer], 0
+        mov     dword [ebx + process.peer], NO_PEER
 
         take    [table_lock]
         mov     eax, ebx

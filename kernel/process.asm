@@ -22,6 +22,8 @@
 .equ ASLEEP,            3
 .equ INTERRUPTIBLE,     4               ; asleep, until woken or signalled
 
+.equ NO_PEER,           -1
+
 .struct process
 ; Under run_lock:
 next_ready:     .dd 0                   ; the run queue's two links come first, for insque
@@ -44,7 +46,7 @@ entry:          .dd 0
 argument:       .dd 0
 user:           .dd 0                   ; 1 if it runs in user mode
 ; Its own:
-peer:           .dd 0                   ; for the tools: the pid expected to end its sleep, or 0
+peer:           .dd NO_PEER             ; for the tools: the pid expected to end its sleep
 caught:         .dd 0                   ; bit n: signal n does not end it
 syscall_esp:    .dd 0                   ; where syscall_abort goes back to
 ; Shared:

@@ -89,7 +89,7 @@ endp
 ; The longjmp: drops every frame since the system call began, and fails it.
 proc syscall_abort
         read_own eax, current
-        mov     dword [eax + process.peer], 0
+        mov     dword [eax + process.peer], NO_PEER
         mov     esp, [eax + process.syscall_esp]
         jmp     syscall_failed
 endp
