@@ -1,0 +1,41 @@
+// Where an actor is, and what it is called, with the user's own source preferred to a library's.
+
+import { symbolTable } from '../expression/symbols';
+import type { Image } from '../isa/image';
+import type { ActorView } from '../machine/ledger';
+import type { Machine } from '../machine/machine';
+import { actorBacktrace, type StackFrame } from './backtrace';
+import { sourceLineAt } from './names';
+
+/** Whether the instruction comes from the user's own files rather than the package's. */
+export function isOwnCode(image: Image, pc: number): boolean {
+  const line = sourceLineAt(image, pc);
+  return line !== undefined && !image.sources[line.file].library;
+}
+
+/** The innermost frame in the user's own source, or else the innermost of all. */
+export function ownPlace(image: Image, frames: readonly StackFrame[]): number | undefined {
+  return (frames.find(({ pc }) => isOwnCode(image, pc)) ?? frames[0])?.pc;
+}
+
+/** Undefined if it has yet to run. */
+export function placeOf(machine: Machine, actor: ActorView): number | undefined {
+  return ownPlace(machine.image, actorBacktrace(machine, actor));
+}
+
+/** `CPU 1`, or `process 3 (worker)`, for a caller that knows the entry. */
+export function titleOf(image: Image, id: number, entry = 0): string {
+  if (id < 0) return `CPU ${-1 - id}`;
+  return entry ? `process ${id} (${symbolTable(image).describe(entry)})` : `process ${id}`;
+}
+
+/** `'busy'`. */
+export function quoted(image: Image, address: number): string {
+  return `'${symbolTable(image).describe(address)}'`;
+}
+
+/** `a`, `a and b`, `a, b and c`, `a, b, c and 4 more`. */
+export function listed(items: readonly string[], most = 4): string {
+  const all = items.length > most ? [...items.slice(0, most - 1), `${items.length - most + 1} more`] : items;
+  return all.length < 2 ? all.join('') : `${all.slice(0, -1).join(', ')} and ${all.at(-1)}`;
+}

@@ -1,0 +1,110 @@
+// What a spinning CPU keeps reading. It is run alone until its state repeats, and the machine is then put back.
+
+import { Op } from '../isa/instructions';
+import { Reg } from '../isa/registers';
+import { Cpu } from '../machine/layout';
+import type { Machine } from '../machine/machine';
+import { Access } from '../machine/observer';
+import { bufferedCount } from '../machine/store-buffer';
+import { isOwnCode } from './places';
+
+export interface PolledWord {
+  readonly address: number;
+  readonly value: number;
+}
+
+interface Reading extends PolledWord {
+  readonly own: boolean;
+  steady: boolean;
+}
+
+/** What one stretch of the trial saw. */
+class Lap {
+  /** By actor, since a loop round `yield` passes through several; then by address. */
+  readonly readings = new Map<number, Map<number, Reading>>();
+  readonly written = new Set<number>();
+  pauses = 0;
+
+  of(actor: number): Map<number, Reading> {
+    const readings = this.readings.get(actor) ?? new Map<number, Reading>();
+    this.readings.set(actor, readings);
+    return readings;
+  }
+
+  /** The words that decide the loop: those that stay as they are, and of those the user's own. */
+  polled(): Map<number, PolledWord[]> {
+    const prefer = (all: Reading[], test: (reading: Reading) => boolean): Reading[] =>
+      all.some(test) ? all.filter(test) : all;
+    return new Map(
+      [...this.readings].map(([actor, readings]) => {
+        const own = prefer([...readings.values()], (reading) => reading.own);
+        const steady = prefer(own, (reading) => reading.steady && !this.written.has(reading.address));
+        const words = steady.map(({ address, value }) => ({ address, value }));
+        return [actor, words.sort((a, b) => a.address - b.address)];
+      }),
+    );
+  }
+}
+
+const LONGEST_LAP = 1 << 13;
+/** A loop that counts its turns never repeats, but this many `pause`s in one lap give it away. */
+const TELLING_PAUSES = 16;
+
+function trial(machine: Machine, cpu: number): Lap | undefined {
+  const { image, ledger, stacks, words } = machine;
+  let lap = new Lap();
+  const read = (address: number, value: number): void => {
+    const readings = lap.of(ledger.actorOn(cpu));
+    const known = readings.get(address);
+    if (known) known.steady &&= known.value === value;
+    else readings.set(address, { address, value, own: isOwnCode(image, machine.pc(cpu)), steady: true });
+  };
+  machine.setObservers([
+    {
+      step: () => void lap.of(ledger.actorOn(cpu)),
+      access(_cpu, kind, address, size, value) {
+        const { stack } = stacks.rangeAt(machine.register(cpu, Reg.Esp));
+        if (stack && address >= stack.start && address < stack.end) return;
+        if (kind === Access.Read || kind === Access.AtomicRead) read(address, value);
+        else if (kind !== Access.Inspect && machine.read(address, size) !== value) lap.written.add(address);
+      },
+      device: (_cpu, write, address, value) => write || read(address, value),
+    },
+  ]);
+
+  // Brent's way to find a cycle: compare with a mark that is moved up after twice as many steps each time.
+  const registers = words.subarray(machine.record(cpu), machine.record(cpu) + Cpu.Latch);
+  const { progress } = machine;
+  for (let length = 16; length <= LONGEST_LAP; length *= 2) {
+    const mark = registers.slice();
+    const digest = machine.digest();
+    lap = new Lap();
+    for (let i = 0; i < length; i++) {
+      if (!machine.allows({ kind: 'run', cpu, steps: 1 }) || machine.progress !== progress) return undefined;
+      if (machine.instruction(cpu)?.op === Op.Pause) lap.pauses++;
+      machine.run(cpu, 1);
+      while (!machine.ending && bufferedCount(machine, cpu) > 0) machine.apply({ kind: 'drain', cpu });
+      if (mark.every((value, n) => value === registers[n]) && machine.digest() === digest)
+        return machine.ending || machine.progress !== progress ? undefined : lap;
+    }
+  }
+  return lap.pauses >= TELLING_PAUSES ? lap : undefined;
+}
+
+/**
+ * If the CPU, left alone, would loop for ever: the words that each actor in the loop keeps reading.
+ * The machine is left exactly as it was, and neither its host nor its observers hear of the trial.
+ */
+export function spinOf(machine: Machine, cpu: number): Map<number, PolledWord[]> | undefined {
+  if (machine.ending || !machine.canRun(cpu)) return undefined;
+  const { host, observers, timeless, progress, depthReached, stopping } = machine;
+  const snapshot = machine.snapshot();
+  try {
+    Object.assign(machine, { host: {}, timeless: true });
+    return trial(machine, cpu)?.polled();
+  } finally {
+    machine.restore(snapshot);
+    machine.setObservers(observers.all);
+    Object.assign(machine, { host, timeless, progress, depthReached, stopping });
+  }
+}
