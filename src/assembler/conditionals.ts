@@ -1,18 +1,17 @@
 // `.if` and its kin: which lines of one file or one expansion are assembled.
 
-import { parseExpression, strayError } from '../expression/parser';
 import type { Assembly } from './assembly';
 import { MAX_CONDITIONAL_DEPTH } from './limits';
-import { fail, operandsOf, type Statement, type Word } from './source';
+import { fail, type Statement, treesOf, type Word } from './source';
+import { bindWords } from './statement';
 import { nameOf } from './symbols';
 
 type Test = (assembly: Assembly, statement: Statement) => boolean;
 
-const holds: Test = ({ evaluator }, statement) => {
-  const stray = statement.rest.map(strayError).find(Boolean);
-  if (stray) throw stray;
-  const [words] = operandsOf(statement, 1, 1, `${statement.head.image} N > 1`);
-  return evaluator.number(parseExpression(words)) !== 0;
+const holds: Test = (assembly, statement) => {
+  bindWords(assembly, '.if', statement);
+  const [tree] = treesOf(statement, 1, 1, `${statement.head.image} N > 1`);
+  return assembly.evaluator.number(tree) !== 0;
 };
 
 const isDefined: Test = ({ names }, statement) => {

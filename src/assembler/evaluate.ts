@@ -21,6 +21,8 @@ export class Evaluator {
   /** Whether there is source still to read, which may define more names. */
   reading = true;
   private depth = 0;
+  /** The last operator whose result wrapped round. */
+  private overflow: Word | undefined;
 
   constructor(private readonly names: Names) {}
 
@@ -28,9 +30,16 @@ export class Evaluator {
     return this.toNumber(this.value(tree), tree.token);
   }
 
+  /** The value of a size or a count, which unlike other values may not wrap round. */
+  count(tree: Tree): number {
+    this.overflow = undefined;
+    const value = this.number(tree);
+    return this.overflow ? fail('the result does not fit in 32 bits', this.overflow) : value;
+  }
+
   /** The value, which must lie in a range. `what` names it in the error. */
   within(tree: Tree, least: number, most: number, what: string): number {
-    const value = this.number(tree);
+    const value = this.count(tree);
     if (value >= least && value <= most) return value;
     return fail(`${what} must be from ${grouped(least)} to ${grouped(most)}, not ${value}`, firstWord(tree));
   }
@@ -95,11 +104,13 @@ export class Evaluator {
     const { formula, word } = constant;
     if (constant.evaluating) fail(`'${word.image}' is defined in terms of itself`, word);
     constant.evaluating = true;
+    const { overflow } = this;
     try {
       constant.value = typeof formula === 'function' ? formula() : this.value(formula);
       return constant.value;
     } finally {
       constant.evaluating = false;
+      this.overflow = overflow;
     }
   }
 
@@ -141,8 +152,11 @@ export class Evaluator {
     if (image === '||' && left !== 0) return 1;
     const right = this.value(rightTree);
     if (image === '+' || image === '-') return this.sum(left, right, image === '+' ? 1 : -1, operator);
-    const divisor = this.toNumber(right, operator);
-    if (divisor === 0 && divides(image)) fail('division by zero', operator);
-    return BINARY_OPERATORS[image].apply(this.toNumber(left, operator), divisor);
+    const a = this.toNumber(left, operator);
+    const b = this.toNumber(right, operator);
+    if (b === 0 && divides(image)) fail('division by zero', operator);
+    if (Math.abs(image === '*' ? a * b : image === '<<' ? a * 2 ** b : 0) >= 2 ** 32)
+      this.overflow = operator;
+    return BINARY_OPERATORS[image].apply(a, b);
   }
 }

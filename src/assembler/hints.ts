@@ -25,7 +25,7 @@ const FOREIGN_KEYWORDS: readonly (readonly [words: string, hint: string])[] = [
   ['dd .long .int .dword', "write '.dd', after a label with a colon"],
   ['dw dq .dw .dq .word .short .quad', "data is bytes ('.db') or dwords ('.dd')"],
   ['resb resw resd .skip .zero .fill .comm .lcomm', "write 'name: .space bytes'"],
-  ['.string', "write '.asciz'"],
+  ['.string .asciiz', "write '.asciz'"],
   ['equ = .define', "write '.equ NAME, value'"],
   ['times', "write '.space count, fill', or '.rept count' ... '.endr'"],
   ['section segment .section .bss .code .rodata ends', 'no sections are needed: instructions go to code, and data directives to data'],
@@ -76,7 +76,11 @@ export function foreignSymbolHint(name: string): string | undefined {
 }
 
 export function registerTypo(name: string): string | undefined {
-  return nearest(name, REGISTERS);
+  const cpu = /^cpu\d+\./i.exec(name)?.[0] ?? '';
+  return nearest(
+    name,
+    REGISTERS.map((register) => cpu + register),
+  );
 }
 
 /** For operands that do not parse: the habit that they show, if any. */

@@ -4,24 +4,23 @@
 import { Equals } from '../expression/lexer';
 import { parseExpression } from '../expression/parser';
 import { didYouMean, nearest } from '../expression/spelling';
-import { acceptsLock, encode, encodedLength, fitsForm, type Operand, type Size } from '../isa/encoding';
-import { type InstructionSpec, Op, RELATIONS } from '../isa/instructions';
+import { encode, encodedLength, type Operand, type Size } from '../isa/encoding';
+import { Op, RELATIONS } from '../isa/instructions';
 import { PROBES } from '../isa/probes';
 import type { Assembly } from './assembly';
+import { checkOperands, isShift, type Pending, warnOfHazards } from './instruction-checks';
 import { MAX_OPERANDS } from './limits';
-import { formsOf, type Mnemonic } from './mnemonics';
-import { absolute, type Resolved, resolveOperand, splitSize, type Written } from './operands';
+import { type Mnemonic, probeUsage } from './mnemonics';
+import {
+  absolute,
+  type Resolved,
+  resolveOperand,
+  splitSize,
+  type Written,
+  widenDisplacement,
+} from './operands';
 import { countOf, fail, nesting, operandsOf, type Statement, type Word } from './source';
-
-interface Pending {
-  readonly spec: InstructionSpec;
-  readonly variant: number;
-  readonly lock: Word | undefined;
-  readonly head: Word;
-  readonly written: readonly Written[];
-}
-
-const isShift = (op: Op): boolean => op >= Op.Shl && op <= Op.Ror;
+import { warnOfEndLabel } from './symbols';
 
 /** Takes the kind off a probe's operands, and gives its number. */
 function takeProbeKind(head: Word, parts: Word[][]): number {
@@ -36,11 +35,8 @@ function takeProbeKind(head: Word, parts: Word[][]): number {
   const { name, operands } = PROBES[kind];
   const least = operands.filter((operand) => !operand.endsWith('?')).length;
   if (parts.length < least || parts.length > operands.length) {
-    const usage = operands.map((operand) =>
-      operand.endsWith('?') ? `[, ${operand.slice(0, -1)}]` : `, ${operand}`,
-    );
     const message = `'probe ${name}' takes ${countOf(least, operands.length, 'operand')}, not ${parts.length}`;
-    fail(message, word, `write probe ${name}${usage.join('')}`);
+    fail(message, word, `write ${probeUsage(PROBES[kind])}`);
   }
   return kind;
 }
@@ -70,17 +66,20 @@ function takeRelation(head: Word, parts: Word[][]): number {
 function readOperand({ evaluator }: Assembly, words: readonly Word[], printed: boolean): Written {
   const { tree, size } = splitSize(parseExpression(words));
   const text = printed ? evaluator.text(tree) : undefined;
-  return { tree, size, text, first: words[0], last: words[words.length - 1] };
+  return { tree: widenDisplacement(tree), size, text, first: words[0], last: words[words.length - 1] };
 }
 
 function constantLike(written: Written, value: number): Written {
   return { ...written, size: undefined, tree: { kind: 'number', token: written.first, value } };
 }
 
+/** A memory operand is as long as a constant, so it does not matter yet which a bare name is. */
+const ANY_CONSTANT: Operand = { kind: 'constant', value: 0 };
+
 function lengthOf(written: readonly Written[]): number {
   const shapes = written.map(({ tree, text }): Operand => {
     if (text) return { kind: 'text', bytes: text };
-    return tree.kind === 'register' ? tree : { kind: 'constant', value: 0 };
+    return tree.kind === 'register' ? tree : ANY_CONSTANT;
   });
   return encodedLength(shapes);
 }
@@ -100,6 +99,7 @@ export function readInstruction(assembly: Assembly, statement: Statement, mnemon
   const written = parts.map((words, i) => readOperand(assembly, words, i >= firstPrinted));
   if (tst) written.push(written[0].tree.kind === 'register' ? written[0] : constantLike(written[0], -1));
   if (isShift(spec.op) && written.length === 1) written.push(constantLike(written[0], 1));
+  warnOfEndLabel(assembly, 2);
   const pending = { spec, variant, lock, head, written };
   layout.addCode({
     word: head,
@@ -109,9 +109,10 @@ export function readInstruction(assembly: Assembly, statement: Statement, mnemon
     write: (view, { section, offset }) => {
       const operands = resolve(assembly, pending);
       encode({ op: spec.op, variant, lock: lock !== undefined, operands }, view, offset);
-      const { from } = site.frame;
-      const line = { address: (section.start as number) + offset, file: site.source.index, line: site.line };
-      assembly.lines.push(from ? { ...line, from } : line);
+      const address = (section.start as number) + offset;
+      const { source, line, frame } = site;
+      const file = source.index;
+      assembly.lines.push(frame.from ? { address, file, line, from: frame.from } : { address, file, line });
     },
   });
 }
@@ -135,7 +136,7 @@ function asAddress(op: Op, { tree }: Written, operand: Operand): Operand {
 }
 
 function resolve(assembly: Assembly, pending: Pending): Operand[] {
-  const { spec, lock, head, written } = pending;
+  const { spec, written } = pending;
   const { op } = spec;
   const resolved: Resolved[] = [];
   let mistake: unknown;
@@ -152,98 +153,7 @@ function resolve(assembly: Assembly, pending: Pending): Operand[] {
   const operands = resolved.map(({ operand }, i) =>
     addressOnly ? asAddress(op, written[i], operand) : operand,
   );
-  if (!fitsForm(spec, operands)) failMisfit(pending, operands, resolved);
-  if (lock && !acceptsLock(spec, operands)) {
-    if (spec.lockable) fail("'lock' needs a destination in memory", lock, 'no other CPU can see a register');
-    const hint =
-      op === Op.Mov
-        ? 'a single load or store is atomic already'
-        : "it is for a read-modify-write, as in 'lock inc [n]'";
-    fail(`'lock' cannot stand before '${head.image}'`, lock, hint);
-  }
-  checkRange(pending, operands);
-  if (!addressOnly) warn(assembly, pending, resolved);
+  checkOperands(pending, operands, resolved);
+  if (!addressOnly) warnOfHazards(assembly, pending, resolved);
   return operands;
-}
-
-function checkRange({ spec: { op }, written }: Pending, operands: readonly Operand[]): void {
-  const constant = operands[operands.length - 1];
-  if (constant?.kind !== 'constant') return;
-  const { value } = constant;
-  const { first, last } = written[operands.length - 1];
-  if (op === Op.Int && (value < 0 || value > 255))
-    fail(`a vector is from 0 to 255, not ${value}`, first, undefined, last);
-  const target = operands[0];
-  const byte = (target.kind === 'register' || target.kind === 'memory') && target.size === 1;
-  if (byte && op !== Op.Assert && op !== Op.Print && (value < -128 || value > 255)) {
-    fail(`${value} does not fit in a byte`, first, undefined, last);
-  }
-}
-
-function warn(
-  { report }: Assembly,
-  { spec, lock, head, written }: Pending,
-  resolved: readonly Resolved[],
-): void {
-  for (let i = 0; i < resolved.length; i++) {
-    const { operand, label } = resolved[i];
-    if (operand.kind !== 'memory') continue;
-    if (spec.op === Op.Xchg && !lock) {
-      const hint = "write 'lock xchg': unlike x86, this machine does not lock it by itself";
-      report.warn("'xchg' with memory is not atomic without 'lock'", head, hint);
-    }
-    if (operand.size === 4 && label?.item?.content.type === 'byte' && !label.type) {
-      const { tree, first, last } = written[i];
-      const name = label.word.image;
-      const address = tree.kind === 'memory' ? '' : `write 'offset ${name}' for its address, or `;
-      const hint = `${address}declare it with .dd, or use 'byte' or a byte register`;
-      report.warn(`dword access to '${name}', which is declared as bytes`, first, hint, last);
-    }
-  }
-}
-
-function describeKind(operand: Operand): string {
-  if (operand.kind === 'constant' || operand.kind === 'text') return `a ${operand.kind}`;
-  if (operand.kind === 'memory') return operand.size === 1 ? 'a byte of memory' : 'memory';
-  return operand.size === 1 ? 'a byte register' : 'a register';
-}
-
-/** Says why the operands fit no form of the instruction. */
-function failMisfit(
-  { spec, head, written }: Pending,
-  operands: readonly Operand[],
-  resolved: readonly Resolved[],
-): never {
-  const name = head.image;
-  const forms = `the forms are: ${formsOf(spec, name.toLowerCase()).join('; ')}`;
-  const counts = spec.forms.map((form) => form.length);
-  const [least, most] = [Math.min(...counts), spec.rest ? Infinity : Math.max(...counts)];
-  if (operands.length < least || operands.length > most) {
-    const hint =
-      spec.op === Op.Cpuid ? "here it gives the CPU's id: write 'cpuid eax'" : most > 0 ? forms : undefined;
-    fail(`'${name}' takes ${countOf(least, most, 'operand')}, not ${operands.length}`, head, hint);
-  }
-  const failAt = (i: number, message: string, hint: string): never =>
-    fail(message, written[i].first, hint, written[i].last);
-  const bare = resolved.findLastIndex(({ label }, i) => label && written[i].tree.kind !== 'memory');
-  const [a, b] = operands;
-  if (spec.op === Op.Jcc && bare === 0) {
-    failAt(0, `'${written[0].first.image}' labels data, not code`, 'a label belongs to what follows it');
-  }
-  if (a.kind === 'memory' && b?.kind === 'memory') {
-    const address = bare === 1 ? `, or write 'offset ${resolved[1].label?.word.image}' for its address` : '';
-    failAt(1, `'${name}' cannot take two memory operands`, `load one into a register first${address}`);
-  }
-  if (isShift(spec.op) && a.kind !== 'constant')
-    failAt(1, 'a shift count is a constant or cl', 'put it in ecx, and write cl');
-  if (a.kind === 'constant' && !spec.forms.some(([types]) => types?.includes('i'))) {
-    const hint = b ? 'the destination comes first; a constant address goes in brackets' : forms;
-    failAt(0, `the first operand of '${name}' cannot be a constant`, hint);
-  }
-  const widened = operands.map((operand) => ('size' in operand ? { ...operand, size: 4 as const } : operand));
-  if (b && 'size' in a && 'size' in b && a.size !== b.size && fitsForm(spec, widened)) {
-    failAt(1, `the operands of '${name}' differ in size`, "'movzx' and 'movsx' widen a byte");
-  }
-  const message = `'${name}' cannot take ${operands.map(describeKind).join(' and ')}`;
-  return fail(message, written[0].first, forms, written[written.length - 1].last);
 }

@@ -62,10 +62,7 @@ export class Layout {
   }
 
   addData(content: Content): Item {
-    if (!this.struct) {
-      for (const waiting of this.waiting) if (waiting.depth < this.depth) this.lent.push(waiting);
-      this.last = 'data';
-    }
+    if (!this.struct) this.last = 'data';
     return this.add(this.section('data'), content);
   }
 
@@ -110,7 +107,10 @@ export class Layout {
     }
     const item = section.add(content);
     if (this.waiting.length > 0) {
-      for (const { label } of this.waiting) label.item = item;
+      for (const waiting of this.waiting) {
+        waiting.label.item = item;
+        if (section.kind === 'data' && waiting.depth < this.depth) this.lent.push(waiting);
+      }
       this.waiting = [];
     }
     return item;

@@ -12,6 +12,8 @@ import { MAX_CPUS } from './limits';
 import type { Item } from './section';
 import { fail, placeOf, type Tree, textOf, type Word } from './source';
 
+type Mutable<T> = { -readonly [K in keyof T]: T[K] };
+
 function allScopes({ names }: Assembly): Scope[] {
   return [names.program, ...names.scopes.values()];
 }
@@ -31,27 +33,29 @@ function describeSymbol(
   const { evaluator, names } = assembly;
   const { word } = definition;
   if (definition.kind === 'constant') {
-    if (
-      typeof definition.formula !== 'function' &&
-      evaluator.text(definition.formula)?.length !== undefined
-    ) {
-      if (evaluator.text(definition.formula)?.length !== 1) return undefined;
-    }
+    const { formula } = definition;
+    const text = typeof formula === 'function' ? undefined : evaluator.text(formula);
+    if (text && text.length !== 1) return undefined;
   }
   const value = evaluator.toNumber(evaluator.valueOf(definition, word), word);
-  const name = fullName(definition);
+  const symbol: Mutable<ImageSymbol> = { name: fullName(definition), kind: 'constant', value, size: 0 };
   const alias = names.aliasOf(definition);
-  const named = alias ? { name, alias, value } : { name, value };
+  if (alias) symbol.alias = alias;
+  // A value that a later `.set` replaced, and a macro's own constant, are checked but not listed.
   if (definition.kind === 'constant') {
-    const current = definition.scope.symbols.get(definition.name) === definition;
-    return current ? { ...named, kind: 'constant', size: 0 } : undefined;
+    return definition.scope.symbols.get(definition.name) === definition ? symbol : undefined;
   }
   const item = definition.item as Item;
-  if (item.section.kind === 'struct') return { ...named, kind: 'constant', size: 0 };
-  if (definition.end) return { ...named, kind: 'proc', size: definition.end.offset - item.offset };
-  if (item.section.kind === 'code') return { ...named, kind: 'label', size: 0 };
-  const size = sizeOfData(item, labelled);
-  return { ...named, kind: 'data', size, type: typeOf(assembly, definition, size) };
+  if (definition.end) {
+    symbol.kind = 'proc';
+    symbol.size = definition.end.offset - item.offset;
+  } else if (item.section.kind === 'code') symbol.kind = 'label';
+  else if (item.section.kind === 'data') {
+    symbol.kind = 'data';
+    symbol.size = sizeOfData(item, labelled);
+    symbol.type = typeOf(assembly, definition, symbol.size);
+  }
+  return symbol;
 }
 
 function describeSymbols(assembly: Assembly, labelled: ReadonlySet<Item>): ImageSymbol[] {

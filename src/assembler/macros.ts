@@ -3,13 +3,14 @@
 import { Comma, Equals, Name, Quoted, scan, Template } from '../expression/lexer';
 import { ESCAPES } from '../expression/literals';
 import type { Macro, Parameter } from './definitions';
-import { MAX_LINE_LENGTH } from './limits';
+import { grouped, MAX_EXPANDED_LINE_TOKENS, MAX_LINE_LENGTH } from './limits';
 import { MNEMONICS } from './mnemonics';
 import { checkName } from './names';
 import {
   countOf,
   type Frame,
   fail,
+  keywordOf,
   type Line,
   makeWord,
   type Site,
@@ -21,6 +22,30 @@ import {
 } from './source';
 
 export type Arguments = ReadonlyMap<string, readonly Word[]>;
+
+/** The directives that open a block of lines, with those that close them. */
+export const BLOCKS: ReadonlyMap<string, string> = new Map([
+  ['.macro', '.endm'],
+  ['.rept', '.endr'],
+  ['.irp', '.endr'],
+]);
+
+/** The index of the line that closes the block opened at `start`, or -1. */
+export function endOfBlock(lines: readonly Line[], start: number, closer: string): number {
+  for (let i = start + 1, depth = 1; i < lines.length; i++) {
+    const keyword = keywordOf(lines[i]);
+    if (BLOCKS.get(keyword) === closer) depth++;
+    else if (keyword === closer && --depth === 0) return i;
+  }
+  return -1;
+}
+
+/** The lines of a block, with any labels on the line that closes it. */
+export function bodyOf(lines: readonly Line[], start: number, end: number): Line[] {
+  const { site, words } = lines[end];
+  const labels = words.slice(0, skipLabels(words));
+  return [...lines.slice(start + 1, end), ...(labels.length > 0 ? [{ site, words: labels }] : [])];
+}
 
 /** parameters = (name ('=' default)? | name '...') separated by commas */
 export function readParameters(words: readonly Word[]): Parameter[] {
@@ -124,7 +149,8 @@ export function substitute({ site: written, words }: Line, given: Arguments, fra
     } else if (tokenType === Template) paste(word, given, frame, result);
     else
       result.push(native && tokenType === Quoted && image.includes('\\') ? interpolate(word, given) : word);
-    if (result.length > MAX_LINE_LENGTH) fail('the arguments make this line too long', word);
+    if (result.length > MAX_EXPANDED_LINE_TOKENS)
+      fail(`this line expands to more than ${grouped(MAX_EXPANDED_LINE_TOKENS)} tokens`, word);
   }
   return { site, words: result };
 }

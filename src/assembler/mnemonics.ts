@@ -1,6 +1,7 @@
 // Every way to spell an instruction.
 
 import { CONDITIONS, INSTRUCTIONS, type InstructionSpec, Op } from '../isa/instructions';
+import type { ProbeSpec } from '../isa/probes';
 
 export interface Mnemonic {
   readonly spec: InstructionSpec;
@@ -42,4 +43,12 @@ export function formsOf(spec: InstructionSpec, name: string): string[] {
     const operands = form.map((types) => types.map((type) => TYPE_NAMES[type] ?? type).join('/'));
     return `${name} ${operands.join(', ')}`.trim();
   });
+}
+
+/** `probe block, X[, pid]`. */
+export function probeUsage({ name, operands }: ProbeSpec): string {
+  const parts = operands.map((operand) =>
+    operand.endsWith('?') ? `[, ${operand.slice(0, -1)}]` : `, ${operand}`,
+  );
+  return `probe ${name}${parts.join('')}`;
 }

@@ -30,6 +30,14 @@ export function splitSize(tree: Tree): { tree: Tree; size: Size | undefined } {
   return { tree: size ? { ...tree, left } : tree, size };
 }
 
+/** In `-8[ebp]` and `table + 4[ebx]` the parser gave the brackets only the last term before them. */
+export function widenDisplacement(tree: Tree): Tree {
+  const inner = tree.kind === 'unary' ? tree.operand : tree.kind === 'binary' ? tree.right : undefined;
+  if (inner?.kind !== 'memory' || !inner.before || inner.before.kind === 'memory') return tree;
+  if (tree.kind === 'unary') return { ...inner, before: { ...tree, operand: inner.before } };
+  return tree.kind === 'binary' ? { ...inner, before: { ...tree, right: inner.before } } : tree;
+}
+
 function hasRegister(tree: Tree): boolean {
   if (tree.kind === 'binary') return hasRegister(tree.right) || hasRegister(tree.left);
   return tree.kind === 'register' || (tree.kind === 'unary' && hasRegister(tree.operand));
@@ -61,6 +69,12 @@ class AddressSum {
       const [variable, constant] = hasRegister(tree.left) ? [tree.left, tree.right] : [tree.right, tree.left];
       this.add(variable, factor * evaluator.number(constant), true);
     } else fail(`'${image}' cannot be applied to a register in an address`, tree.token, ADDRESS_FORM);
+  }
+
+  addBrackets({ before, address }: Tree & { kind: 'memory' }): void {
+    if (before?.kind === 'memory') this.addBrackets(before);
+    else if (before) this.add(before, 1, false);
+    this.add(address, 1, false);
   }
 
   private addRegister(
@@ -105,8 +119,7 @@ export function resolveOperand(evaluator: Evaluator, written: Written, implied: 
   const size = written.size ?? implied;
   if (tree.kind === 'memory') {
     const sum = new AddressSum(evaluator);
-    if (tree.before) sum.add(tree.before, 1, false);
-    sum.add(tree.address, 1, false);
+    sum.addBrackets(tree);
     const { base, index, scale, displacement: value } = sum;
     const displacement = evaluator.toNumber(value, tree.token);
     const label = typeof value === 'number' ? undefined : value.label;

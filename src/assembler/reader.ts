@@ -1,33 +1,38 @@
 // The first pass: reads each line once, following includes, macros and conditionals. It defines the names
 // and fills the sections, but leaves for later whatever may rest on lines further down.
 
-import { Name, Quoted } from '../expression/lexer';
-import { stringBytes } from '../expression/literals';
-import { strayError } from '../expression/parser';
+import { Name } from '../expression/lexer';
 import { UserError } from '../isa/user-error';
 import type { Assembly } from './assembly';
 import { CONDITIONAL_DIRECTIVES, Conditionals } from './conditionals';
 import type { Macro } from './definitions';
 import { DIRECTIVES } from './directives';
+import { closeFile, fileFrame, identity, includedPath, openSource } from './files';
 import { readInstruction } from './instruction';
 import {
   grouped,
   MAX_EXPANDED_LINES,
   MAX_EXPANDED_TOKENS,
   MAX_INCLUDE_DEPTH,
-  MAX_LINE_LENGTH,
   MAX_MACRO_DEPTH,
 } from './limits';
-import { type Arguments, bindArguments, readParameters, substitute } from './macros';
+import {
+  type Arguments,
+  BLOCKS,
+  bindArguments,
+  bodyOf,
+  endOfBlock,
+  readParameters,
+  substitute,
+} from './macros';
 import { MNEMONICS } from './mnemonics';
 import { checkName, failDuplicate } from './names';
+import { Abandoned } from './report';
 import {
   type Frame,
   fail,
-  keywordOf,
   type Line,
   linesOf,
-  operandsOf,
   type Site,
   type SourceInput,
   type Statement,
@@ -36,18 +41,9 @@ import {
   treesOf,
   type Word,
 } from './source';
-import { decodeSource } from './source-text';
 import { bindWords, defineLabel, failUnknown, withHabitHint } from './statement';
-import { closeProc } from './symbols';
 
-/** The directives that open a block of lines, with those that close them. */
-const BLOCKS = new Map([
-  ['.macro', '.endm'],
-  ['.rept', '.endr'],
-  ['.irp', '.endr'],
-]);
-
-export const KEYWORDS: readonly string[] = [
+const KEYWORDS: readonly string[] = [
   ...DIRECTIVES.keys(),
   ...CONDITIONAL_DIRECTIVES,
   ...BLOCKS.keys(),
@@ -58,28 +54,7 @@ export const KEYWORDS: readonly string[] = [
 
 const NO_ARGUMENTS: Arguments = new Map();
 
-/** The index of the line that closes the block opened at `start`, or -1. */
-function endOfBlock(lines: readonly Line[], start: number, closer: string): number {
-  for (let i = start + 1, depth = 1; i < lines.length; i++) {
-    const keyword = keywordOf(lines[i]);
-    if (BLOCKS.get(keyword) === closer) depth++;
-    else if (keyword === closer && --depth === 0) return i;
-  }
-  return -1;
-}
-
-function checkLineLengths(text: string): void {
-  for (let start = 0, line = 1; text.length - start > MAX_LINE_LENGTH; line++) {
-    const end = text.indexOf('\n', start);
-    if (end - start > MAX_LINE_LENGTH) {
-      throw new UserError(`line ${line} is longer than the limit of ${grouped(MAX_LINE_LENGTH)} characters`);
-    }
-    start = end + 1;
-  }
-}
-
 export class Reader {
-  private readonly included = new Set<string>();
   private includeDepth = 0;
   private expansions = 0;
   private expandedLines = 0;
@@ -89,33 +64,13 @@ export class Reader {
 
   /** Throws `UserError` if the file is not source text. */
   readFile(input: SourceInput, caller: Site | undefined): void {
-    const { assembly } = this;
-    const { layout, names, report, sources, proc } = assembly;
-    const text = decodeSource(input.content);
-    checkLineLengths(text);
-    const source = { input, text, index: sources.length };
-    sources.push(source);
-    this.included.add(input.id ?? input.name);
-    const frame = fileFrame(assembly, input.name, caller);
-    const lines = linesOf(source, frame);
+    const { layout, proc } = this.assembly;
     const { user, struct } = layout;
+    const frame = fileFrame(this.assembly, input.name, caller);
+    const lines = linesOf(openSource(this.assembly, input), frame);
     layout.user = false;
     this.readLines(lines);
-    if (layout.struct && layout.struct !== struct) {
-      report.error(`struct '${layout.struct.name}' has no '.ends'`, layout.struct.word);
-      layout.close();
-      layout.struct = struct;
-    }
-    if (assembly.proc && assembly.proc !== proc) {
-      const { word } = assembly.proc.label;
-      report.error(`proc '${word.image}' has no 'endp'`, word);
-      closeProc(assembly, word);
-    }
-    if (frame.scope !== names.program) {
-      const opener = lines.findLast((line) => keywordOf(line) === '.scope') as Line;
-      report.error(`scope '${frame.scope.name}' has no '.endscope'`, opener.words[0]);
-    }
-    layout.close();
+    closeFile(this.assembly, frame, lines, { proc, struct });
     layout.user = user;
   }
 
@@ -133,10 +88,8 @@ export class Reader {
       const statement = { site, head: words[at], rest: words.slice(at + 1) };
       try {
         const closer = BLOCKS.get(keyword);
-        if (CONDITIONAL_DIRECTIVES.has(keyword)) {
-          if (conditionals.active && keyword === '.if') this.bindQuietly(keyword, statement);
-          conditionals.read(keyword, statement);
-        } else if (!conditionals.active) continue;
+        if (CONDITIONAL_DIRECTIVES.has(keyword)) conditionals.read(keyword, statement);
+        else if (!conditionals.active) continue;
         else if (closer) {
           const start = i;
           i = endOfBlock(lines, start, closer);
@@ -148,10 +101,6 @@ export class Reader {
       }
     }
     conditionals.finish();
-  }
-
-  private bindQuietly(keyword: string, statement: Statement): void {
-    this.assembly.report.attempt(() => bindWords(this.assembly, keyword, statement));
   }
 
   private readLabels(words: readonly Word[], end: number): void {
@@ -205,7 +154,7 @@ export class Reader {
     } else if (keyword === '.rept') {
       bindWords(this.assembly, keyword, statement);
       const [tree] = treesOf(statement, 1, 1, '.rept count');
-      const count = this.assembly.evaluator.number(tree);
+      const count = this.assembly.evaluator.count(tree);
       if (count < 0) fail(`cannot repeat ${count} times`, rest[0]);
       this.checkRoom(count * Math.max(1, body.length), head);
       for (let i = 0; i < count; i++) this.expand('repeat', statement, site, body, NO_ARGUMENTS);
@@ -259,7 +208,8 @@ export class Reader {
     };
     this.expandedLines += Math.max(1, body.length);
     const lines = body.map((line) => {
-      const copy = substitute(line, given, frame);
+      const copy = report.attempt(() => substitute(line, given, frame));
+      if (!copy) throw new Abandoned();
       // A long string costs as much as many tokens.
       for (const { image } of copy.words) this.expandedTokens += 1 + (image.length >> 4);
       this.checkRoom(0, head);
@@ -273,54 +223,26 @@ export class Reader {
 
   /** Without the file, all that it defines would be reported as unknown, so a failure ends the assembly. */
   private include(statement: Statement): void {
-    const { report, options } = this.assembly;
-    const [[word, extra]] = operandsOf(statement, 1, 1, '.include "file.asm"');
-    if (word.tokenType !== Quoted || extra) {
-      const stray = statement.rest.map(strayError).find(Boolean);
-      report.abandon(
-        stray?.message ?? 'expected a file name in quotes',
-        stray?.token ?? word,
-        stray?.hint ?? 'write .include "file.asm"',
-      );
-    }
-    const path = /^(["']).*\1$/.test(word.image) ? word.image.slice(1, -1) : String(stringBytes(word));
-    if (this.includeDepth >= MAX_INCLUDE_DEPTH)
+    const { report, options, sources } = this.assembly;
+    const word = statement.rest[0] ?? statement.head;
+    const path = report.attempt(() => includedPath(statement));
+    if (path === undefined) throw new Abandoned();
+    if (this.includeDepth >= MAX_INCLUDE_DEPTH) {
       report.abandon(`includes are nested more than ${MAX_INCLUDE_DEPTH} deep`, word);
+    }
     this.includeDepth++;
     try {
       const input = options.include?.(path, word.site.source.input);
       if (!input)
         throw new UserError('there is no such file beside this one, in a -I folder or in the package');
-      if (!this.included.has(input.id ?? input.name)) this.readFile(input, statement.site);
+      if (!sources.some((source) => identity(source.input) === identity(input)))
+        this.readFile(input, statement.site);
     } catch (thrown) {
       if (!(thrown instanceof UserError)) throw thrown;
       report.abandon(`cannot include '${path}': ${thrown.message}`, word);
     }
     this.includeDepth--;
   }
-}
-
-export function fileFrame({ names }: Assembly, name: string, caller: Site | undefined): Frame {
-  const depth = caller?.frame.depth ?? 0;
-  const scope = names.program;
-  return {
-    kind: 'include',
-    name,
-    caller,
-    outer: undefined,
-    from: undefined,
-    serial: 0,
-    depth,
-    scope,
-    locals: undefined,
-  };
-}
-
-/** The lines of a block, with any labels on the line that closes it. */
-function bodyOf(lines: readonly Line[], start: number, end: number): Line[] {
-  const { site, words } = lines[end];
-  const labels = words.slice(0, skipLabels(words));
-  return [...lines.slice(start + 1, end), ...(labels.length > 0 ? [{ site, words: labels }] : [])];
 }
 
 /** A macro may take an instruction's name, within its own scope. Inside the macro it is the instruction. */

@@ -105,18 +105,20 @@ export function placeOf({ site }: Word): string {
 export function linesOf(source: Source, frame: Frame): Line[] {
   const lines: Line[] = [];
   let line = 1;
-  let current: { site: Site; words: Word[] } | undefined;
+  let site: Site | undefined;
+  const words: Word[] = [];
+  let count = 0;
   scan(source.text, (type, image, start, end) => {
-    if (type === Newline) {
-      line++;
-      current = undefined;
+    if (type !== Newline) {
+      site ??= { source, line, frame, scope: frame.scope, proc: undefined };
+      words[count++] = makeWord(type, image, start, end, site);
       return;
     }
-    if (!current) {
-      current = { site: { source, line, frame, scope: frame.scope, proc: undefined }, words: [] };
-      lines.push(current);
-    }
-    current.words.push(makeWord(type, image, start, end, current.site));
+    // A slice has no spare room, where an array that was pushed to has much.
+    if (site) lines.push({ site, words: words.slice(0, count) });
+    line++;
+    site = undefined;
+    count = 0;
   });
   return lines;
 }
@@ -142,18 +144,16 @@ export function nesting({ tokenType }: Word): number {
 /** Parts the words at commas outside brackets. A part may be empty. */
 export function splitAtCommas(words: readonly Word[]): Word[][] {
   if (words.length === 0) return [];
-  let part: Word[] = [];
-  const parts = [part];
-  let depth = 0;
-  for (const word of words) {
-    if (word.tokenType === Comma && depth <= 0) {
-      part = [];
-      parts.push(part);
-    } else {
-      depth += nesting(word);
-      part.push(word);
+  const parts: Word[][] = [];
+  let start = 0;
+  for (let i = 0, depth = 0; i < words.length; i++) {
+    if (words[i].tokenType !== Comma) depth += nesting(words[i]);
+    else if (depth <= 0) {
+      parts.push(words.slice(start, i));
+      start = i + 1;
     }
   }
+  parts.push(words.slice(start));
   return parts;
 }
 
@@ -169,8 +169,10 @@ export function operandsOf({ head, rest }: Statement, least = 0, most = Infinity
   const parts = splitAtCommas(rest);
   let passed = 0;
   for (const part of parts) {
-    if (part.length === 0)
-      fail('an operand is missing beside this comma', rest[Math.min(passed, rest.length - 1)]);
+    if (part.length === 0) {
+      const hint = head.site.frame.kind === 'macro' ? 'was the macro given all its arguments?' : undefined;
+      fail('an operand is missing beside this comma', rest[Math.min(passed, rest.length - 1)], hint);
+    }
     passed += part.length + 1;
   }
   if (parts.length < least || parts.length > most) {

@@ -118,6 +118,19 @@ export function refuseDanglingLock(assembly: Assembly): void {
   assembly.lock = undefined;
 }
 
+/** `stack_top:` between data and code labels the code. `least` is how many labels make that suspect. */
+export function warnOfEndLabel({ layout, report, proc }: Assembly, least: number): void {
+  if (layout.last !== 'data' || proc) return;
+  const labels = layout.waitingLabels().filter(({ word }) => word.image !== '$');
+  if (labels.length < least || labels[0].name === '_start' || layout.depth > 0) return;
+  const { word } = labels[0];
+  report.warn(
+    `'${word.image}' labels the code that follows it`,
+    word,
+    "to mark the end of the data above, put '.text' after it",
+  );
+}
+
 export function closeProc(assembly: Assembly, word: Word): void {
   const { layout, proc } = assembly;
   refuseDanglingLock(assembly);
@@ -136,11 +149,7 @@ const openProc: Directive = (assembly, statement) => {
     report.error(`proc '${word.image}' has no 'endp'`, word, `the next proc starts at ${placeOf(head)}`);
     closeProc(assembly, head);
   }
-  const [stranded] = layout.waitingLabels();
-  if (stranded && layout.last === 'data' && stranded.name !== '_start') {
-    const hint = "to mark the end of the data above, put '.text' after it";
-    report.warn(`'${stranded.word.image}' labels the proc that follows it`, stranded.word, hint);
-  }
+  warnOfEndLabel(assembly, 1);
   // The proc opens even if its name is in error, so that its `endp` is not reported too.
   const label = newLabel(statement.rest[0] ?? head);
   assembly.proc = { label, locals: new Map() };

@@ -1,7 +1,7 @@
 // Text to tokens, for source files and for expressions alike. It never fails: what belongs to no token
 // becomes a `Stray`, which is an error only on a line that is assembled.
 
-import { createToken, type IToken, Lexer, type TokenType } from 'chevrotain';
+import { createToken, Lexer, type TokenType } from 'chevrotain';
 import { BYTE_REGISTERS, REGISTERS } from '../isa/registers';
 import { UserError } from '../isa/user-error';
 
@@ -109,30 +109,37 @@ let notInName: RegExp | undefined;
 /** Called for each token in turn, so that the caller builds the kind of token that it needs. */
 export type TokenSink = (type: TokenType, image: string, start: number, end: number) => void;
 
-function emitUnusualWord({ image, startOffset, tokenType }: IToken, emit: TokenSink): void {
+function emitUnusualWord(type: TokenType, image: string, start: number, emit: TokenSink): void {
   // Built on demand: Unicode classes take a millisecond to compile.
   notInName ??= /[^\p{L}\p{N}\p{M}_.@$\\()]/u;
   const stray = notInName.exec(image);
-  if (stray) {
-    const start = startOffset + stray.index;
-    emit(Stray, stray[0], start, start + stray[0].length);
-  } else {
-    const type = image.includes('\\') ? Template : tokenType;
-    emit(type, image.normalize('NFC'), startOffset, startOffset + image.length);
+  if (stray) emit(Stray, stray[0], start + stray.index, start + stray.index + stray[0].length);
+  else emit(image.includes('\\') ? Template : type, image.normalize('NFC'), start, start + image.length);
+}
+
+/** Text is lexed in pieces of about this length, so that the lexer's own tokens are garbage while still young. */
+const PIECE_LENGTH = 4096;
+
+function scanPiece(piece: string, offset: number, emit: TokenSink): void {
+  lexer ??= createLexer(false);
+  const { tokens } = lexer.tokenize(piece);
+  for (let i = 0; i < tokens.length; i++) {
+    const { image, startOffset, tokenType } = tokens[i];
+    const start = offset + startOffset;
+    if ((tokenType === Name || tokenType === Numeral) && UNUSUAL.test(image)) {
+      emitUnusualWord(tokenType, image, start, emit);
+    } else {
+      const reserved =
+        tokenType === Name && image.length <= 6 ? RESERVED.get(image.toLowerCase()) : undefined;
+      emit(reserved ?? tokenType, image, start, start + image.length);
+    }
   }
 }
 
 export function scan(text: string, emit: TokenSink): void {
-  lexer ??= createLexer(false);
-  for (const token of lexer.tokenize(text).tokens) {
-    const { image, startOffset } = token;
-    let type = token.tokenType;
-    if ((type === Name || type === Numeral) && UNUSUAL.test(image)) {
-      emitUnusualWord(token, emit);
-      continue;
-    }
-    if (type === Name && image.length <= 6) type = RESERVED.get(image.toLowerCase()) ?? Name;
-    emit(type, image, startOffset, startOffset + image.length);
+  for (let start = 0, end = 0; start < text.length; start = end) {
+    end = text.indexOf('\n', start + PIECE_LENGTH) + 1 || text.length;
+    scanPiece(text.slice(start, end), start, emit);
   }
 }
 

@@ -19,6 +19,8 @@ function numberHint(text: string): string {
 
 /** As a signed dword: numbers from 2^31 up wrap round. */
 export function numberValue(token: Token): number {
+  const plain = Number(token.image) | 0;
+  if (String(plain) === token.image) return plain;
   const text = token.image.replaceAll('_', '');
   for (const [pattern, radix] of NUMBER_FORMS) {
     const digits = pattern.exec(text)?.[1];

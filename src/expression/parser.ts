@@ -144,7 +144,7 @@ export class ExpressionParser extends EmbeddedActionsParser {
     { ALT: () => this.indexed(1, leaf(ours(this.CONSUME(Numeral))) as Expr) },
     { ALT: () => leaf(ours(this.CONSUME(Register))) as Expr },
     { ALT: () => leaf(ours(this.CONSUME(Quoted))) as Expr },
-    { ALT: () => this.brackets(2, undefined) },
+    { ALT: () => this.indexed(5, this.brackets(2, undefined)) },
     {
       ALT: () => {
         this.CONSUME(OpenParen);
@@ -166,7 +166,7 @@ export class ExpressionParser extends EmbeddedActionsParser {
   ];
 
   /**
-   * term = (name | number | '(' expression ')') brackets? | register | string | brackets
+   * term = (name | number | '(' expression ')' | brackets) brackets* | register | string
    *      | ('+' | '-' | '~' | '!' | 'offset' | size 'ptr'?) term
    */
   private readonly term: () => Expr = this.RULE('term', (): Expr => this.OR(this.terms));
@@ -180,7 +180,11 @@ export class ExpressionParser extends EmbeddedActionsParser {
   }
 
   private indexed(use: number, before: Expr): Expr {
-    return this.option(use, () => this.brackets(use, before)) ?? before;
+    let tree = before;
+    this.many(use, () => {
+      tree = this.brackets(use, tree);
+    });
+    return tree;
   }
 
   private inner(use: number): Expr {

@@ -1,0 +1,97 @@
+// The start and the end of a source file.
+
+import { Quoted } from '../expression/lexer';
+import { stringBytes } from '../expression/literals';
+import { strayError } from '../expression/parser';
+import { UserError } from '../isa/user-error';
+import type { Assembly } from './assembly';
+import type { Proc, StructType } from './definitions';
+import { grouped, MAX_LINE_LENGTH } from './limits';
+import {
+  type Frame,
+  fail,
+  keywordOf,
+  type Line,
+  type Site,
+  type Source,
+  type SourceInput,
+  type Statement,
+} from './source';
+import { decodeSource } from './source-text';
+import { closeProc } from './symbols';
+
+export function identity(input: SourceInput): string {
+  return input.id ?? input.name;
+}
+
+/** A path is taken as it stands, so that a backslash in it is no escape. */
+export function includedPath({ head, rest }: Statement): string {
+  const stray = rest.map(strayError).find(Boolean);
+  if (stray) throw stray;
+  const [word = head, extra] = rest;
+  if (word.tokenType !== Quoted || extra)
+    fail('expected a file name in quotes', extra ?? word, 'write .include "file.asm"');
+  const { image } = word;
+  return image.length > 1 && image.endsWith(image[0])
+    ? image.slice(1, -1)
+    : new TextDecoder().decode(stringBytes(word));
+}
+
+function checkLineLengths(text: string): void {
+  for (let start = 0, line = 1; text.length - start > MAX_LINE_LENGTH; line++) {
+    const end = text.indexOf('\n', start);
+    if (end - start > MAX_LINE_LENGTH) {
+      throw new UserError(`line ${line} is longer than the limit of ${grouped(MAX_LINE_LENGTH)} characters`);
+    }
+    start = end + 1;
+  }
+}
+
+/** Throws `UserError` if the file is not source text. */
+export function openSource({ sources }: Assembly, input: SourceInput): Source {
+  const text = decodeSource(input.content);
+  checkLineLengths(text);
+  const source = { input, text, index: sources.length };
+  sources.push(source);
+  return source;
+}
+
+export function fileFrame({ names }: Assembly, name: string, caller: Site | undefined): Frame {
+  const depth = caller?.frame.depth ?? 0;
+  return {
+    kind: 'include',
+    name,
+    caller,
+    outer: undefined,
+    from: undefined,
+    serial: 0,
+    depth,
+    scope: names.program,
+    locals: undefined,
+  };
+}
+
+/** Reports and closes what the file left open. `before` is what was open when it began. */
+export function closeFile(
+  assembly: Assembly,
+  frame: Frame,
+  lines: readonly Line[],
+  before: { proc: Proc | undefined; struct: StructType | undefined },
+): void {
+  const { layout, names, report, proc } = assembly;
+  if (layout.struct && layout.struct !== before.struct) {
+    report.error(`struct '${layout.struct.name}' has no '.ends'`, layout.struct.word);
+    layout.close();
+    layout.struct = before.struct;
+  }
+  if (proc && proc !== before.proc) {
+    const { word } = proc.label;
+    report.error(`proc '${word.image}' has no 'endp'`, word);
+    closeProc(assembly, word);
+  }
+  if (frame.scope !== names.program) {
+    const opener = lines.findLast((line) => keywordOf(line) === '.scope') as Line;
+    report.error(`scope '${frame.scope.name}' has no '.endscope'`, opener.words[0]);
+  }
+  layout.close();
+}
