@@ -12,8 +12,8 @@
 .include "kernel/kernel.asm"
 .cpus 4
 
-.equ PAIRS,     2                       ; of a baker and a customer
-.equ LOAVES,    3                       ; for each
+.equ PAIRS,     3                       ; of a baker and a customer
+.equ LOAVES,    2                       ; for each
 .equ ROOM,      2
 .equ TOTAL,     PAIRS * LOAVES
 .equ LEDGER,    1                       ; its block on the first disk
