@@ -43,7 +43,9 @@ function frameAt(machine: Machine, read: Reader, slot: number): StackFrame | und
 
 function callerOf(machine: Machine, read: Reader, { pc, esp }: StackFrame): StackFrame | undefined {
   const slot = esp + stackDepthAt(machine.program, pc);
-  const top = machine.stacks.rangeAt(esp).high;
+  // On a stack that is quite full, esp also counts as the top of the gap below it.
+  const { stacks } = machine;
+  const top = stacks.rangeAt(stacks.rangeAt(esp).stack ? esp : esp + 1).high;
   if (slot >= top || read(slot) === RETURN_TO_HALT) return undefined;
   let caller = frameAt(machine, read, slot);
   for (let other = esp; !caller && other < Math.min(top, slot + SEARCH_BYTES); other += 4) {

@@ -6,11 +6,12 @@ import { symbolTable } from '../expression/symbols';
 import type { Condition, Image } from '../isa/image';
 import { REGISTERS } from '../isa/registers';
 import { UserError } from '../isa/user-error';
-import type { Ending } from '../machine/ending';
+import { type Ending, Vector } from '../machine/ending';
 import type { Machine } from '../machine/machine';
 import type { Checks } from '../schedule/setup';
 import type { Finding } from '../schedule/verdict';
-import { actorName, hex, lineName, placeName, routineName, statementAt } from './names';
+import { backtrace } from './backtrace';
+import { actorName, hex, lineName, placeName, routineName, sourceLineAt, statementAt } from './names';
 import { viewOf } from './view';
 
 export interface Requirement {
@@ -130,11 +131,8 @@ export class Judge {
         };
       case 'assertion': {
         const { message, left, relation, right } = ending;
-        const failed = `${left} ${relation} ${right} is false`;
-        return {
-          verdict: 'assertion',
-          message: `${message.trimEnd() || `${statementAt(image, pc)}: ${failed}`} (${where})`,
-        };
+        const why = message.trimEnd() || `${statementAt(image, pc)}: ${left} ${relation} ${right} is false`;
+        return { verdict: 'assertion', message: `${why} (${this.whereAsserted(ending.cpu, where)})` };
       }
       case 'fault': {
         const { cause, address } = ending.fault;
@@ -161,6 +159,19 @@ export class Judge {
           message: `there are too many ${ending.of} to check; --check none runs on (${where})`,
         };
     }
+  }
+
+  /** An assertion in a library is mostly about its caller, and one in a fault's handler about what faulted. */
+  private whereAsserted(cpu: number, where: string): string {
+    const { image } = this.machine;
+    const frames = backtrace(this.machine, cpu);
+    const at = (pc: number): string => `${placeName(image, pc)}, in ${routineName(image, pc)}`;
+    const faulted = frames.find(({ vector }) => vector !== undefined && vector < Vector.Timer);
+    if (faulted) return `${where}, after a fault at ${at(faulted.pc)}`;
+    const own = frames.find(
+      ({ pc }) => image.sources[sourceLineAt(image, pc)?.file ?? -1]?.library === false,
+    );
+    return own && own !== frames[0] ? `${where}, from ${at(own.pc)}` : where;
   }
 
   private cameFrom(pc: number): string {
