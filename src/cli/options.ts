@@ -86,6 +86,8 @@ function diskBlock(text: string): { disk: number; block: number } {
   return { disk: Number(disk), block: Number(block) };
 }
 
+export const JSON_OPTION = ['--json', 'write one JSON object to standard output, and nothing else'] as const;
+
 export function addSourceOptions(command: Command): Command {
   return command
     .option('-D, --define <NAME=VALUE>', 'define a constant, overriding an .equ of that name', definition)
@@ -145,7 +147,7 @@ export function addResultOptions(command: Command): Command {
     .option('--trace', 'show every step')
     .option('--trace-cpu <N>', 'trace only these CPUs', commaList(wholeNumber(0, MAX_CPUS - 1)))
     .option('--trace-in <PROC>', 'trace only these routines', commaList(String))
-    .option('--json', 'write one JSON object to standard output, and nothing else');
+    .option(...JSON_OPTION);
 }
 
 export function machineOptionsOf(flags: MachineFlags, writableDisks: boolean): MachineOptions {

@@ -7,7 +7,7 @@ import { listing } from '../../assembler/listing';
 import { saveImage } from '../../isa/image-file';
 import { checkOutput, writeWhole } from '../files';
 import { load, type SourceOptions } from '../load';
-import { addSourceOptions } from '../options';
+import { addSourceOptions, JSON_OPTION } from '../options';
 import { write, writeJson } from '../terminal';
 
 interface AsmFlags extends SourceOptions {
@@ -34,13 +34,12 @@ function disassembleFile(path: string, flags: AsmFlags): void {
 }
 
 export function addAssemblerCommands(program: Command): void {
-  const json = ['--json', 'write one JSON object to standard output, and nothing else'] as const;
   addSourceOptions(
     program.command('asm').description('assemble a program into an image').argument('<FILE>', 'source'),
   )
     .option('-o, --output <OUT>', 'the image to write (default: FILE with the ending .smx)')
     .option('--listing', 'print each line with its address and bytes')
-    .option(...json)
+    .option(...JSON_OPTION)
     .action(assembleFile);
   addSourceOptions(
     program
@@ -48,6 +47,6 @@ export function addAssemblerCommands(program: Command): void {
       .description('print an image as source')
       .argument('<FILE>', 'an image, a recording or source'),
   )
-    .option(...json)
+    .option(...JSON_OPTION)
     .action(disassembleFile);
 }
