@@ -157,7 +157,10 @@ export function takenInterrupt(image: Image, { effects, pc }: StepRecord): numbe
 
 /** The columns of a line of `--trace`: place, statement, effects. */
 export function describeStep(image: Image, record: StepRecord): [string, string, string] {
+  const op = record.event ? undefined : programOf(image).at(record.pc)?.op;
   const effects = record.effects
+    // A return address, as a number, tells a reader nothing.
+    .filter((effect) => effect.kind !== 'access' || (op !== Op.Call && op !== Op.Ret))
     .map((effect) => describeEffect(image, effect))
     .filter(Boolean)
     .join(', ');
