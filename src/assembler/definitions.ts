@@ -12,7 +12,8 @@ export interface Scope {
   readonly structs: Map<string, StructType>;
   /** From `.globl`. */
   readonly globals: Map<string, Word>;
-  readonly procs: Proc[];
+  /** What is local to its procs, by the name that it has there. */
+  readonly inProcs: Map<string, Definition[]>;
 }
 
 export interface Proc {

@@ -11,7 +11,7 @@ import { BYTE_REGISTERS, REGISTERS, Reg } from '../isa/registers';
 import { UserError } from '../isa/user-error';
 
 /** An address as `label` or `label + 4`, or undefined if it has no name. */
-type Namer = (address: number) => { text: string; data: boolean } | undefined;
+type Namer = (address: number) => { text: string; symbol: ImageSymbol } | undefined;
 
 const STRING_ESCAPES: Readonly<Record<number, string>> = {
   9: '\\t',
@@ -35,13 +35,15 @@ function formatNumber(value: number): string {
   return Math.abs(value) < CODE_START ? String(value) : hex(value);
 }
 
-function formatAddress({ base, index, scale, displacement }: MemoryOperand, name: Namer): string {
+function formatAddress({ size, base, index, scale, displacement }: MemoryOperand, name: Namer): string {
   const terms: string[] = [];
   if (base !== Reg.None) terms.push(REGISTERS[base]);
   if (index !== Reg.None)
     terms.push(scale === 1 && base !== Reg.None ? REGISTERS[index] : `${REGISTERS[index]}*${scale}`);
   const named = name(displacement);
-  if (named) terms.unshift(named.text);
+  // A dword address in the middle of a string is more likely `table - 4`, of the table after it.
+  const doubtful = size === 4 && named?.symbol.type === 'byte' && named.symbol.value !== displacement;
+  if (named && !doubtful) terms.unshift(named.text);
   else if (displacement !== 0 || terms.length === 0) terms.push(formatNumber(displacement));
   return `[${terms.join(' + ').replace('+ -', '- ')}]`;
 }
@@ -55,7 +57,7 @@ function formatOperand(operand: Operand, { op, operands }: Instruction, name: Na
     case 'constant': {
       const named = name(operand.value);
       if (!named) return formatNumber(operand.value);
-      return named.data && op !== Op.Probe ? `offset ${named.text}` : named.text;
+      return named.symbol.kind === 'data' && op !== Op.Probe ? `offset ${named.text}` : named.text;
     }
     case 'memory': {
       const evident =
@@ -90,7 +92,7 @@ export function formatInstruction(instruction: Instruction, image?: Image): stri
     if (!table || !symbol) return undefined;
     return {
       text: withOffset(table.shortName(symbol), address - symbol.value),
-      data: symbol.kind === 'data',
+      symbol,
     };
   };
   return format(instruction, name, 0);
@@ -161,7 +163,7 @@ class Disassembler {
     const data = exact ? undefined : symbolTable(this.image).dataAt(address);
     const symbol =
       exact?.find(({ kind }) => kind === 'proc') ?? exact?.[0] ?? this.labels.get(data?.value ?? -1)?.[0];
-    return symbol && { text: withOffset(symbol.name, address - symbol.value), data: symbol.kind === 'data' };
+    return symbol && { text: withOffset(symbol.name, address - symbol.value), symbol };
   };
 
   text(): string {

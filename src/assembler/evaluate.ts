@@ -2,7 +2,7 @@
 
 import { characterValue } from '../expression/literals';
 import { BINARY_OPERATORS, divides, UNARY_OPERATORS } from '../expression/operators';
-import type { Constant, Definition, Value } from './definitions';
+import type { Constant, Definition, Label, Value } from './definitions';
 import { grouped, MAX_EVALUATION_DEPTH } from './limits';
 import type { Names } from './names';
 import { fail, type Tree, type Word } from './source';
@@ -63,6 +63,14 @@ export class Evaluator {
     return node.kind === 'string' && (node === tree || node.bytes.length !== 1 || node.token.image[0] === '"')
       ? node.bytes
       : undefined;
+  }
+
+  /** The field of a struct that is the last term of a sum, if one is. */
+  finalField(sum: Tree): Label | undefined {
+    const term = sum.kind === 'binary' && sum.token.image === '+' ? sum.right : sum;
+    const found =
+      term.kind === 'name' && term.token.image.includes('.') ? this.names.find(term.token) : undefined;
+    return found?.kind === 'label' && found.item?.section.kind === 'struct' ? found : undefined;
   }
 
   value(tree: Tree): Value {

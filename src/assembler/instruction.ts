@@ -19,6 +19,7 @@ import {
   type Written,
   widenDisplacement,
 } from './operands';
+import { AlreadyReported } from './report';
 import { countOf, fail, nesting, operandsOf, type Statement, type Word } from './source';
 import { warnOfEndLabel } from './symbols';
 
@@ -99,7 +100,7 @@ export function readInstruction(assembly: Assembly, statement: Statement, mnemon
   const written = parts.map((words, i) => readOperand(assembly, words, i >= firstPrinted));
   if (tst) written.push(written[0].tree.kind === 'register' ? written[0] : constantLike(written[0], -1));
   if (isShift(spec.op) && written.length === 1) written.push(constantLike(written[0], 1));
-  warnOfEndLabel(assembly, 2);
+  warnOfEndLabel(assembly);
   const pending = { spec, variant, lock, head, written };
   layout.addCode({
     word: head,
@@ -135,20 +136,24 @@ function asAddress(op: Op, { tree }: Written, operand: Operand): Operand {
   return { ...operand, size: 4 };
 }
 
+function resolveOrReport(
+  { evaluator, report }: Assembly,
+  written: Written,
+  implied: Size,
+): Resolved | undefined {
+  try {
+    return resolveOperand(evaluator, written, implied);
+  } catch (thrown) {
+    report.caught(thrown);
+    return undefined;
+  }
+}
+
 function resolve(assembly: Assembly, pending: Pending): Operand[] {
   const { spec, written } = pending;
   const { op } = spec;
-  const resolved: Resolved[] = [];
-  let mistake: unknown;
-  for (let i = 0; i < written.length; i++) {
-    try {
-      resolved.push(resolveOperand(assembly.evaluator, written[i], impliedSize(pending, i)));
-    } catch (thrown) {
-      if (mistake) assembly.report.caught(mistake);
-      mistake = thrown;
-    }
-  }
-  if (mistake) throw mistake;
+  const resolved = written.map((operand, i) => resolveOrReport(assembly, operand, impliedSize(pending, i)));
+  if (!resolved.every((operand) => operand !== undefined)) throw new AlreadyReported();
   const addressOnly = op === Op.Lea || op === Op.Probe;
   const operands = resolved.map(({ operand }, i) =>
     addressOnly ? asAddress(op, written[i], operand) : operand,

@@ -3,7 +3,7 @@
 import { SEGMENT_ALIGNMENT } from '../isa/image';
 import { Op } from '../isa/instructions';
 import type { Label, StructType } from './definitions';
-import { alignUp, type Content, type Item, Section } from './section';
+import { alignUp, type Budget, type Content, type Item, Section } from './section';
 import type { Word } from './source';
 
 /** `depth` is that of the expansion in which the label was met. */
@@ -13,11 +13,11 @@ interface Waiting {
 }
 
 export class Layout {
-  private readonly nesting = { depth: 0 };
-  readonly code = new Section('code', this.nesting);
-  readonly userCode = new Section('code', this.nesting);
-  readonly data = new Section('data', this.nesting);
-  readonly userData = new Section('data', this.nesting);
+  private readonly budget: Budget = { depth: 0, bytes: 0 };
+  readonly code = new Section('code', this.budget);
+  readonly userCode = new Section('code', this.budget);
+  readonly data = new Section('data', this.budget);
+  readonly userData = new Section('data', this.budget);
   /** In the order of their addresses. */
   readonly sections = [this.code, this.userCode, this.data, this.userData];
   /** Whether `.user` is in force. */
@@ -34,7 +34,7 @@ export class Layout {
   private alignment: { word: Word; bytes: number } | undefined;
 
   newStructSection(): Section {
-    return new Section('struct', this.nesting);
+    return new Section('struct', this.budget);
   }
 
   /** The labels that nothing has followed yet. */

@@ -22,7 +22,14 @@ const MACROS: Table<Macro> = (scope) => scope.macros;
 const STRUCTS: Table<StructType> = (scope) => scope.structs;
 
 function newScope(name: string): Scope {
-  return { name, symbols: new Map(), macros: new Map(), structs: new Map(), globals: new Map(), procs: [] };
+  return {
+    name,
+    symbols: new Map(),
+    macros: new Map(),
+    structs: new Map(),
+    globals: new Map(),
+    inProcs: new Map(),
+  };
 }
 
 function firstPart(name: string): string {
@@ -107,6 +114,10 @@ export class Names {
     const first = proc.locals.get(word.image);
     if (first) failDuplicate(word, first.word);
     proc.locals.set(word.image, definition);
+    const { inProcs } = definition.scope;
+    const namesakes = inProcs.get(word.image);
+    if (namesakes) namesakes.push(definition);
+    else inProcs.set(word.image, [definition]);
     definition.name = `${proc.label.name}.${word.image}`;
     // A struct of the proc's name may have a field of this name. Then the label has no full name.
     return definition.scope.symbols.has(definition.name) ? definition : this.define(definition);
@@ -128,8 +139,7 @@ export class Names {
     const { scope, proc } = word.site;
     scope.globals.set(word.image, word);
     if (scope.symbols.has(word.image)) return;
-    const owner = [proc, ...scope.procs].find((candidate) => candidate?.locals.has(word.image));
-    const local = owner?.locals.get(word.image);
+    const local = proc?.locals.get(word.image) ?? scope.inProcs.get(word.image)?.[0];
     if (!local) return;
     local.name = word.image;
     scope.symbols.set(word.image, local);
@@ -154,7 +164,7 @@ export class Names {
     if (found) return found;
     const outermost = this.outermost.get(image);
     if (outermost) this.usedOptions.add(image);
-    return outermost;
+    return outermost ?? constantOfOneProc(word);
   }
 
   findMacro(word: Word): Macro | undefined {
@@ -243,10 +253,10 @@ export class Names {
 
   private hiddenSymbolHint(word: Word): string | undefined {
     const { image, site } = word;
-    const proc = site.scope.procs.find(({ locals }) => locals.has(image));
-    if (proc) {
-      const { name } = proc.label;
-      return `it is local to proc '${name}'; write ${name}.${image}, or name it in .globl`;
+    const [inProc] = site.scope.inProcs.get(image) ?? [];
+    if (inProc) {
+      const owner = inProc.word.site.proc?.label.name;
+      return `it is local to proc '${owner}'; write ${inProc.name}, or name it in .globl`;
     }
     if (this.search(STRUCTS, word)) return `it is a struct; write ${image}.size, or name a field`;
     if (this.search(MACROS, word)) return `it is a macro, which is used without 'call', as an instruction is`;
@@ -259,6 +269,12 @@ export class Names {
 
 function isCalled(name: string): (field: Label) => boolean {
   return (field) => field.word.image === name;
+}
+
+/** An `.equ` in a proc is seen outside too, as long as nothing else has its name. */
+function constantOfOneProc({ image, site }: Word): Definition | undefined {
+  const found = site.scope.inProcs.get(image);
+  return found?.length === 1 && found[0].kind === 'constant' ? found[0] : undefined;
 }
 
 /** A library's macro does not see the labels of the proc that calls it. */

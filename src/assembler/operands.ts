@@ -18,7 +18,7 @@ export interface Written {
 
 export interface Resolved {
   readonly operand: Operand;
-  /** The data label in a memory operand's address. */
+  /** What a memory operand names: the field that its address ends with, or else its data label. */
   readonly label: Label | undefined;
 }
 
@@ -122,7 +122,7 @@ export function resolveOperand(evaluator: Evaluator, written: Written, implied: 
     sum.addBrackets(tree);
     const { base, index, scale, displacement: value } = sum;
     const displacement = evaluator.toNumber(value, tree.token);
-    const label = typeof value === 'number' ? undefined : value.label;
+    const label = evaluator.finalField(tree.address) ?? (typeof value === 'number' ? undefined : value.label);
     return { operand: { kind: 'memory', size, base, index, scale, displacement }, label };
   }
   const value = evaluator.value(tree);

@@ -82,7 +82,7 @@ export class Reader {
       site.scope = site.frame.scope;
       site.proc = assembly.proc;
       const at = skipLabels(words);
-      if (conditionals.active) this.readLabels(words, at);
+      if (at > 0 && conditionals.active) this.readLabels(words, at);
       if (at === words.length) continue;
       const keyword = words[at].image.toLowerCase();
       const statement = { site, head: words[at], rest: words.slice(at + 1) };

@@ -36,6 +36,12 @@ const force = (lazy: number | (() => number)): number => (typeof lazy === 'numbe
 /** Sizes that wait for other sizes, as when structs hold structs. */
 const MAX_NESTED_LAYOUTS = 100;
 
+/** What the sections of one program have used between them. */
+export interface Budget {
+  depth: number;
+  bytes: number;
+}
+
 export class Section {
   readonly items: Item[] = [];
   /** Undefined until all the source has been read. */
@@ -45,10 +51,9 @@ export class Section {
   private widest = 1;
   private measuring = false;
 
-  /** `nesting` is shared by the sections of one program. */
   constructor(
     readonly kind: 'code' | 'data' | 'struct',
-    private readonly nesting: { depth: number },
+    private readonly budget: Budget,
   ) {}
 
   add(content: Content): Item {
@@ -99,27 +104,29 @@ export class Section {
     if (this.measured >= count && !placeNext) return;
     const { word } = this.items[this.measured].content;
     if (this.measuring) fail('the size of this depends on itself', word);
-    if (this.nesting.depth >= MAX_NESTED_LAYOUTS)
+    if (this.budget.depth >= MAX_NESTED_LAYOUTS)
       fail(`structs are nested more than ${MAX_NESTED_LAYOUTS} deep`, word);
     this.measuring = true;
-    this.nesting.depth++;
+    this.budget.depth++;
     try {
       for (; this.measured < count; this.measured++) {
         const item = this.items[this.measured];
         this.place(item);
         item.size = force(item.content.size);
-        if (item.offset + item.size > MAX_IMAGE_BYTES) {
+        const growth = item.offset + item.size - this.end;
+        if (this.budget.bytes + growth > MAX_IMAGE_BYTES) {
           fail(
             `this makes the program larger than the limit of ${MAX_IMAGE_BYTES / 2 ** 20} MiB`,
             item.content.word,
           );
         }
-        this.end = item.offset + item.size;
+        this.end += growth;
+        this.budget.bytes += growth;
       }
       if (placeNext) this.place(this.items[count]);
     } finally {
       this.measuring = false;
-      this.nesting.depth--;
+      this.budget.depth--;
     }
   }
 

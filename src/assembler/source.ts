@@ -167,13 +167,10 @@ export function countOf(least: number, most: number, noun: string): string {
 /** The operands of a statement, none of them empty. */
 export function operandsOf({ head, rest }: Statement, least = 0, most = Infinity, usage?: string): Word[][] {
   const parts = splitAtCommas(rest);
-  let passed = 0;
-  for (const part of parts) {
-    if (part.length === 0) {
-      const hint = head.site.frame.kind === 'macro' ? 'was the macro given all its arguments?' : undefined;
-      fail('an operand is missing beside this comma', rest[Math.min(passed, rest.length - 1)], hint);
-    }
-    passed += part.length + 1;
+  for (let i = 0, passed = 0; i < parts.length; passed += parts[i++].length + 1) {
+    if (parts[i].length > 0) continue;
+    const hint = head.site.frame.kind === 'macro' ? 'was the macro given all its arguments?' : undefined;
+    fail('an operand is missing beside this comma', rest[Math.min(passed, rest.length - 1)], hint);
   }
   if (parts.length < least || parts.length > most) {
     const message = `'${head.image}' takes ${countOf(least, most, 'operand')}, not ${parts.length}`;

@@ -29,7 +29,8 @@ const DATA_KEYWORDS = new Set(['.db', '.dd', '.ascii', '.asciz']);
 /** Fixes the meaning of `$`, `__PROC__` and the names that `.set` changes, and refuses stray characters. */
 export function bindWords(assembly: Assembly, keyword: string, { rest }: Statement): void {
   const { names, layout, variables } = assembly;
-  for (const word of rest) {
+  for (let i = 0; i < rest.length; i++) {
+    const word = rest[i];
     const { tokenType, image } = word;
     if (tokenType === Stray || tokenType === Template) throw strayError(word);
     if (tokenType !== Name) continue;

@@ -92,8 +92,18 @@ const byDefault: Directive = (assembly, statement) => {
   if (scope !== names.program && !shared) names.export(word);
 };
 
+function canEvaluate({ evaluator }: Assembly, constant: Constant): boolean {
+  try {
+    evaluator.valueOf(constant, constant.word);
+    return true;
+  } catch (thrown) {
+    if (thrown instanceof TokenError || thrown instanceof AlreadyReported) return false;
+    throw thrown;
+  }
+}
+
 const set: Directive = (assembly, statement) => {
-  const { names, evaluator, variables } = assembly;
+  const { names, variables } = assembly;
   const [word, formula] = definitionOf(assembly, statement);
   const found = names.find(word);
   const earlier = found?.kind === 'constant' && found.origin === '.set' ? found : undefined;
@@ -102,13 +112,9 @@ const set: Directive = (assembly, statement) => {
   const taken = scope.symbols.get(name);
   if (taken && !earlier) failDuplicate(word, taken.word);
   const constant: Constant = newConstant(word, '.set', formula, name, scope);
-  try {
-    // At once if it can be, so that a counter does not become a long chain of definitions.
-    evaluator.valueOf(constant, word);
-  } catch (thrown) {
-    if (!(thrown instanceof TokenError || thrown instanceof AlreadyReported)) throw thrown;
-    names.all.push(constant);
-  }
+  // At once if it can be, so that a counter does not become a long chain of definitions.
+  const waiting = earlier && earlier.value === undefined;
+  if (waiting || !canEvaluate(assembly, constant)) names.all.push(constant);
   scope.symbols.set(name, constant);
   variables.add(name).add(`${scope.name}.${name}`);
 };
@@ -118,17 +124,13 @@ export function refuseDanglingLock(assembly: Assembly): void {
   assembly.lock = undefined;
 }
 
-/** `stack_top:` between data and code labels the code. `least` is how many labels make that suspect. */
-export function warnOfEndLabel({ layout, report, proc }: Assembly, least: number): void {
-  if (layout.last !== 'data' || proc) return;
-  const labels = layout.waitingLabels().filter(({ word }) => word.image !== '$');
-  if (labels.length < least || labels[0].name === '_start' || layout.depth > 0) return;
-  const { word } = labels[0];
-  report.warn(
-    `'${word.image}' labels the code that follows it`,
-    word,
-    "to mark the end of the data above, put '.text' after it",
-  );
+/** A `stack_top:` between data and code labels the code, which its writer will not expect. */
+export function warnOfEndLabel({ layout, report, proc }: Assembly): void {
+  if (layout.last !== 'data' || proc || layout.depth > 0) return;
+  const [label, another] = layout.waitingLabels();
+  if (!another || !/(top|end|limit)$|^(top|end)_/i.test(label.name)) return;
+  const hint = "to mark the end of the data above, put '.text' after it";
+  report.warn(`'${label.name}' labels the code that follows it`, label.word, hint);
 }
 
 export function closeProc(assembly: Assembly, word: Word): void {
@@ -149,13 +151,12 @@ const openProc: Directive = (assembly, statement) => {
     report.error(`proc '${word.image}' has no 'endp'`, word, `the next proc starts at ${placeOf(head)}`);
     closeProc(assembly, head);
   }
-  warnOfEndLabel(assembly, 1);
   // The proc opens even if its name is in error, so that its `endp` is not reported too.
   const label = newLabel(statement.rest[0] ?? head);
-  assembly.proc = { label, locals: new Map() };
-  label.scope.procs.push(assembly.proc);
   layout.keepLent(0);
   layout.label(label);
+  warnOfEndLabel(assembly);
+  assembly.proc = { label, locals: new Map() };
   layout.addCode({ word: head, type: 'mark', alignment: 4, size: 0, write: undefined });
   report.attempt(() => nameOf(statement, 'proc name'));
   if (label.word !== head) names.define(label);

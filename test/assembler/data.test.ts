@@ -97,3 +97,7 @@ test('.cpus, .expect and .invariant', () => {
   expect(image.expects).toEqual([{ file: 0, line: 4, text: '[n] == -N', resolved: '[0x1000] == -3' }]);
   expect(image.invariants[0].resolved).toBe('cpu0.eax <= 3 && $pc != 0');
 });
+
+test('two labels on the code after data are no mistake', () => {
+  expect(codeOf('n: .dd 0\nworker:\nagain: jmp again')).toEqual(['jmp worker']);
+});

@@ -84,6 +84,7 @@ test.each([
   ['n: .dd 0\nxchg eax, [n]', /not atomic without 'lock'/],
   ['flag: .db 0\nlock xchg eax, flag', /dword access to 'flag'/],
   ['text: .asciz "x"\nmov eax, text', /offset text/],
+  ['.struct s\nb: .db 0\n.ends\ninc [ebx + s.b]', /dword access to 'b'/],
   ['n: .dd 0\n.expect n == 6', /write \[n\]/],
   ['.space 64\ntop:\nproc f\nendp', /'top' labels the code/],
   ['.space 64\ntop:\n_start: nop', /'top' labels the code/],

@@ -104,3 +104,7 @@ test("the source map gives the macro's line and the outermost call", () => {
     { address: 0x1004, file: 0, line: 8 },
   ]);
 });
+
+test('a count by .set may start from a constant defined later', () => {
+  expect(dwordsOf('.set i, FIRST\n.rept 2000\n.set i, i + 1\n.endr\n.dd i\n.equ FIRST, 5')).toEqual([2005]);
+});

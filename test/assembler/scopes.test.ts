@@ -82,3 +82,9 @@ test("a missing main is reported at the user's include", () => {
   ]);
   expect(build('.include "k.asm"\nproc main\nret\nendp', { files: kernel }).entry).toBe(0x1000);
 });
+
+test("a proc's constant is its own, and is seen outside while its name is unique", () => {
+  const procs = 'proc f\n.equ A, 1\n.equ B, 2\n.dd A\nendp\nproc g\n.equ A, 3\n.dd A\nendp\n';
+  expect(dwordsOf(`${procs}.dd B`)).toEqual([1, 3, 2]);
+  expect(complaints(`${procs}.dd A`)[0]).toMatch(/write f\.A/);
+});
