@@ -35,15 +35,13 @@ function predefine(assembly: Assembly, input: SourceInput): void {
     proc: undefined,
   };
   const wordFor = (name: string): Word => makeWord(Name, name, 0, 0, site);
-  const edge = (name: string, section: Section, offset: () => number): [string, () => Value] => [
+  type BuiltIn = [name: string, formula: (use: Word) => Value];
+  const edge = (name: string, section: Section, offset: () => number): BuiltIn => [
     name,
-    () => {
-      if (section.start === undefined) fail(`'${name}' is not known until every size is`, wordFor(name));
-      return section.start + offset();
-    },
+    (use) => (section.start ?? fail(`'${name}' is not known until every size is`, use)) + offset(),
   ];
   const { userCode, userData } = layout;
-  const builtIns: [string, () => Value][] = [
+  const builtIns: BuiltIn[] = [
     ['STACK_GUARD', () => STACK_GUARD],
     edge('__user_code_start', userCode, () => 0),
     edge('__user_code_end', userCode, () => userCode.size()),

@@ -42,7 +42,7 @@ export interface Constant extends Named {
   readonly kind: 'constant';
   readonly origin: '.equ' | '.set' | '.default' | '-D' | 'built in';
   /** Evaluated when first needed, so that it may name what is defined later. */
-  readonly formula: Tree | (() => Value);
+  readonly formula: Tree | ((use: Word) => Value);
   value: Value | undefined;
   evaluating: boolean;
 }

@@ -87,7 +87,7 @@ export class Evaluator {
   }
 
   valueOf(definition: Definition, use: Word): Value {
-    if (definition.kind === 'constant') return definition.value ?? this.define(definition);
+    if (definition.kind === 'constant') return definition.value ?? this.define(definition, use);
     const { item } = definition;
     if (!item) return fail(`'${use.image}' has no address yet, since nothing follows it so far`, use);
     const { section } = item;
@@ -108,13 +108,13 @@ export class Evaluator {
     return (this.toNumber(left, word) + sign * this.toNumber(right, word)) | 0;
   }
 
-  private define(constant: Constant): Value {
+  private define(constant: Constant, use: Word): Value {
     const { formula, word } = constant;
     if (constant.evaluating) fail(`'${word.image}' is defined in terms of itself`, word);
     constant.evaluating = true;
     const { overflow } = this;
     try {
-      constant.value = typeof formula === 'function' ? formula() : this.value(formula);
+      constant.value = typeof formula === 'function' ? formula(use) : this.value(formula);
       return constant.value;
     } finally {
       constant.evaluating = false;

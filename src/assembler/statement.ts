@@ -67,6 +67,8 @@ function unknownHint(
   const second = rest[0]?.image.toLowerCase() ?? '';
   const foreign = foreignKeywordHint(image) ?? nameFirstHint(image, second);
   if (foreign) return foreign;
+  const below = head.site.source.text.slice(head.end).matchAll(/^[ \t]*\.macro[ \t]+([^\s,;]+)/gim);
+  if ([...below].some(([, name]) => name === image)) return 'a macro must be defined above its first call';
   if (keywords.includes(`.${lower}`)) return `did you mean '.${lower}'?`;
   const suffixed = /[bwlq]$/.test(lower) && MNEMONICS.has(lower.slice(0, -1));
   if (operandHabitHint(rest) === ATT_HINT) return ATT_HINT;

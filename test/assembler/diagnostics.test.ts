@@ -62,6 +62,8 @@ test.each([
   ['a: .space b - a\nb: .dd 0', /depends on itself/],
   ['.struct s\nx: .instance s\n.ends', /depends on itself/],
   ['.if LATER\n.endif\n.equ LATER, 1', /must be defined above/],
+  ['.if __image_end\n.endif', /^2: '__image_end' is not known/],
+  ['m\n.macro m\n.endm', /defined above its first call/],
   ['.cpus 65', /from 1 to 64/],
   ['.error "N is ", 1 + 2', /N is 3/],
   ['proc f\nret', /has no 'endp'/],
