@@ -1,5 +1,6 @@
 // A fast way to take a CPU's ordinary steps.
 
+import type { Ledger } from './ledger';
 import type { State } from './state';
 
 export interface Engine {
@@ -13,5 +14,5 @@ export interface Engine {
   setBreakpoints(addresses: ReadonlySet<number>): void;
 }
 
-/** Makes an engine for a machine whose memory is a WebAssembly memory. It may hand work to the interpreter. */
-export type EngineFactory = (state: State, interpreter: Engine) => Engine;
+/** Makes an engine for a machine whose memory is, if the host allows, a WebAssembly memory. It may hand work to the interpreter. */
+export type EngineFactory = (state: State, interpreter: Engine, ledger: Ledger) => Engine;

@@ -49,7 +49,7 @@ export class Machine extends State {
     super(image, config, host, translator !== undefined);
     for (let cpu = 0; cpu < config.cpus; cpu++) this.reset(cpu);
     const interpreter = new Interpreter(this);
-    this.engine = translator?.(this, interpreter) ?? interpreter;
+    this.engine = translator?.(this, interpreter, this.ledger) ?? interpreter;
   }
 
   get cpus(): number {

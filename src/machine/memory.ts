@@ -11,6 +11,8 @@ export const enum Direct {
   Write = 2,
   UserRead = 4,
   UserWrite = 8,
+  /** It needs no `touch`. This is the only bit that a page outside RAM can have. */
+  Touched = 16,
 }
 
 export const enum Permit {
@@ -30,9 +32,19 @@ const enum Mark {
 
 function directBits(marks: number): number {
   if (marks & Mark.Watched) return 0;
-  const writable = (marks & (Permit.Write | Mark.Listed)) === (Permit.Write | Mark.Listed);
-  const kernel = (marks & Permit.Read ? Direct.Read : 0) | (writable ? Direct.Write : 0);
-  return marks & Permit.User ? kernel | (kernel << 2) : kernel;
+  const touched = (marks & Mark.Listed) === Mark.Listed;
+  const kernel =
+    (marks & Permit.Read ? Direct.Read : 0) | (touched && marks & Permit.Write ? Direct.Write : 0);
+  return (marks & Permit.User ? kernel | (kernel << 2) : kernel) | (touched ? Direct.Touched : 0);
+}
+
+/** Undefined if the host has no WebAssembly, or no address space left for another memory. */
+function wasmMemory(size: number): WebAssembly.Memory | undefined {
+  try {
+    return new WebAssembly.Memory({ initial: Math.ceil(size / 0x10000) });
+  } catch {
+    return undefined;
+  }
 }
 
 /** A stack of page numbers that allocates nothing once it is made. */
@@ -52,19 +64,23 @@ export class Memory {
   readonly bytes: Uint8Array;
   /** `Direct` bits for each page. It lies in the same buffer, after the state. */
   readonly direct: Uint8Array;
+  /** Room for an engine's own tables, after that. It is no part of the state. */
+  readonly spare: Int32Array;
   readonly pageCount: number;
   private readonly marks: Uint8Array;
   private readonly changed: PageList;
   private readonly unsaved: PageList;
 
-  constructor(wordCount: number, forWasm: boolean) {
+  constructor(wordCount: number, forWasm: boolean, spareWords = 0) {
     this.pageCount = wordCount >> Page.WordShift;
-    const size = wordCount * 4 + this.pageCount;
-    this.wasm = forWasm ? new WebAssembly.Memory({ initial: Math.ceil(size / 0x10000) }) : undefined;
+    const spareStart = wordCount + Math.ceil(this.pageCount / 4);
+    const size = (spareStart + spareWords) * 4;
+    this.wasm = forWasm ? wasmMemory(size) : undefined;
     const buffer = this.wasm?.buffer ?? new ArrayBuffer(size);
     this.words = new Int32Array(buffer, 0, wordCount);
     this.bytes = new Uint8Array(buffer, 0, wordCount * 4);
     this.direct = new Uint8Array(buffer, wordCount * 4, this.pageCount);
+    this.spare = new Int32Array(buffer, spareStart * 4, spareWords);
     this.marks = new Uint8Array(this.pageCount);
     this.changed = new PageList(this.pageCount);
     this.unsaved = new PageList(this.pageCount);

@@ -39,7 +39,7 @@ export class State {
     this.stacks = new Stacks(image, config);
     this.program = programOf(image);
     this.layout = layOut(config);
-    this.memory = new Memory(this.layout.end, forWasm);
+    this.memory = new Memory(this.layout.end, forWasm, forWasm ? this.program.ordinals.length : 0);
     this.words = this.memory.words;
     this.clock = new Clock(config.cpus);
     this.tso = config.model === 'tso';
@@ -81,7 +81,7 @@ export class State {
     const { memory } = this;
     const { code, userCode, data, userData } = this.image;
     memory.permit(CODE_START, data.start, Permit.Read);
-    memory.permit(data.start, this.layout.end * 4, Permit.Read | Permit.Write);
+    memory.permit(data.start, this.config.ram, Permit.Read | Permit.Write);
     memory.permit(userCode.start, segmentEnd(userCode), Permit.Read | Permit.User);
     memory.permit(userData.start, segmentEnd(userData), Permit.Read | Permit.Write | Permit.User);
     for (const { start, bytes } of [code, userCode, data, userData]) {

@@ -1,5 +1,153 @@
-// The engine that compiles hot bytecode to WebAssembly.
+// The engine that compiles hot bytecode to WebAssembly. It runs compiled regions where there are any, and has the
+// interpreter do the rest a block at a time: cold code, and the pieces of blocks at the ends of a slice.
 
-import type { EngineFactory } from '../machine/engine';
+import { CODE_START } from '../isa/image';
+import type { Engine, EngineFactory } from '../machine/engine';
+import { Cpu, Page } from '../machine/layout';
+import type { Ledger } from '../machine/ledger';
+import type { Program } from '../machine/program';
+import type { State } from '../machine/state';
+import { EntryTable, Exit, Mode, type Target } from './locals';
+import { type Plan, type Policy, Profile } from './plan';
+import type { Region } from './region';
 
-export const translator: EngineFactory = (_state, interpreter) => interpreter;
+const POLICY: Policy = { warmUp: 50_000, hot: 8, regionCost: 100_000, stepCost: 500, regionSize: 2000 };
+
+/** The host swaps in optimized code only between calls, so none may be long. */
+const LONGEST_CALL = 1 << 17;
+
+/** See `Local`. */
+type Compiled = (record: number, budget: number, entry: number, mode: number) => number;
+
+export class Translator implements Engine {
+  /** How many steps compiled code has taken. */
+  compiledSteps = 0;
+  private breakpoints: ReadonlySet<number> = new Set();
+  private plan: Plan | undefined;
+  private installed: readonly Region[] = [];
+  /** By a region's id. */
+  private functions: Compiled[] = [];
+  private readonly instances = new WeakMap<Region, Compiled>();
+
+  constructor(
+    private readonly state: State,
+    private readonly interpreter: Engine,
+    private readonly ledger: Ledger,
+    private readonly profile: Profile,
+  ) {}
+
+  setBreakpoints(addresses: ReadonlySet<number>): void {
+    this.interpreter.setBreakpoints(addresses);
+    this.breakpoints = addresses;
+    this.plan = undefined;
+  }
+
+  run(cpu: number, limit: number, directly: boolean): number {
+    const { profile, interpreter } = this;
+    if (!directly || profile.refused) return interpreter.run(cpu, limit, directly);
+    if (this.plan) return this.runWarm(this.plan, cpu, limit);
+
+    let taken = 0;
+    if (profile.warmth < profile.policy.warmUp) {
+      taken = interpreter.run(cpu, Math.min(limit, profile.policy.warmUp), true);
+      // The caller goes on with one step of its own.
+      profile.warmth += taken + 1;
+      if (profile.warmth < profile.policy.warmUp) return taken;
+    }
+    this.plan = profile.planFor(this.breakpoints);
+    return taken + this.runWarm(this.plan, cpu, limit - taken);
+  }
+
+  private runWarm(plan: Plan, cpu: number, limit: number): number {
+    const { state } = this;
+    const { words, program } = state;
+    const entries = state.memory.spare;
+    const { starting, rest } = this.profile.blocks;
+    const record = state.record(cpu);
+    const mode = (state.observers.probe ? Mode.ProbesObserved : 0) | (state.timeless ? Mode.Timeless : 0);
+    let left = limit;
+    while (left > 0) {
+      const pc = words[record + Cpu.Pc];
+      const ordinal = program.ordinalAt(pc);
+      if (ordinal < 0 || rest[ordinal] === 0) break;
+      if (plan.regions !== this.installed) this.install(plan.regions);
+
+      const entry = entries[(pc - CODE_START) >> 2];
+      if (entry !== 0) {
+        const budget = Math.min(left, LONGEST_CALL);
+        const compiled = this.functions[entry >> EntryTable.Shift];
+        const taken = budget - compiled(record * 4, budget, entry & EntryTable.Mask, mode);
+        this.compiledSteps += taken;
+        left -= taken;
+        if (taken > 0) continue;
+      } else if (starting[ordinal] >= 0) plan.count(starting[ordinal]);
+
+      const taken = this.interpreter.run(cpu, Math.min(left, rest[ordinal]), true);
+      left -= taken;
+      if (taken < rest[ordinal]) break;
+    }
+    return limit - left;
+  }
+
+  private install(regions: readonly Region[]): void {
+    const entries = this.state.memory.spare;
+    for (const region of this.installed)
+      for (const address of region.entries) entries[(address - CODE_START) >> 2] = 0;
+    this.installed = regions;
+    this.functions = [];
+    for (const region of regions) {
+      const compiled = this.instances.get(region) ?? this.instantiate(region);
+      if (!compiled) continue;
+      this.functions[region.id] = compiled;
+      region.entries.forEach((address, entry) => {
+        entries[(address - CODE_START) >> 2] = (region.id << EntryTable.Shift) | entry;
+      });
+    }
+  }
+
+  private instantiate(region: Region): Compiled | undefined {
+    const host = { memory: this.state.memory.wasm as WebAssembly.Memory, note: this.note };
+    try {
+      const compiled = new WebAssembly.Instance(region.module, { host }).exports.run as Compiled;
+      this.instances.set(region, compiled);
+      return compiled;
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+      this.profile.refused = true;
+      return undefined;
+    }
+  }
+
+  /** Only `step` may end a run. A probe that would end it can be given to the ledger twice, to the same effect. */
+  private readonly note = (record: number, kind: number, x: number, y: number, hasY: number): number => {
+    const { state } = this;
+    const cpu = (record >> Page.ByteShift) - (state.layout.cpus >> Page.WordShift);
+    this.ledger.note(cpu, kind, x, hasY ? y : undefined);
+    if (!state.ending) return 0;
+    state.ending = undefined;
+    return 1;
+  };
+}
+
+/** An engine with a policy of its own. */
+export function translatorWith(changes: Partial<Policy>): EngineFactory {
+  const policy = { ...POLICY, ...changes };
+  const profiles = new WeakMap<Program, Map<string, Profile>>();
+  return (state, interpreter, ledger) => {
+    const { program, memory, layout, config } = state;
+    if (!memory.wasm || CODE_START + program.ordinals.length * 4 > Exit.AddressMask) return interpreter;
+    const target: Target = {
+      ram: config.ram,
+      layout,
+      direct: memory.direct.byteOffset,
+      entries: memory.spare.byteOffset,
+    };
+    const key = JSON.stringify(target);
+    const ofProgram = profiles.get(program) ?? new Map<string, Profile>();
+    const profile = ofProgram.get(key) ?? new Profile(program, target, policy);
+    profiles.set(program, ofProgram.set(key, profile));
+    return new Translator(state, interpreter, ledger, profile);
+  };
+}
+
+export const translator: EngineFactory = translatorWith({});

@@ -1,0 +1,168 @@
+// The instructions of the ALU, as WebAssembly. A byte is moved to the top of a dword, where it carries,
+// overflows and has its sign just as a dword does.
+
+import { Op } from '../isa/instructions';
+import { Reg } from '../isa/registers';
+import { type Decoded, Kind } from '../machine/program';
+import type { Emitter } from './emitter';
+import * as flags from './flags';
+import * as w from './wasm';
+
+const MIN = -0x80000000;
+
+const not = (value: w.Code): w.Code => w.xor(value, -1);
+const topBit = (value: w.Code): w.Code => w.shr(value, 31);
+const raised = (value: w.Code, size: number): w.Code => (size === 4 ? value : w.shl(value, 24));
+const lowered = (value: w.Code, size: number): w.Code => (size === 4 ? value : w.shr(value, 24));
+
+/** A result, and the way to set its flags once nothing can bail out any more. */
+type Outcome = readonly [result: w.Code, known: flags.Known, setFlags: w.Code];
+
+function subtraction(e: Emitter, a: w.Code, b: w.Code): Outcome {
+  const result = e.keep(w.sub(a, b));
+  return [result, 'comparison', [flags.setResult(result), flags.setOperands(a, b)]];
+}
+
+function logic(e: Emitter, value: w.Code): Outcome {
+  const result = e.keep(value);
+  return [result, 'no-overflow', [flags.setResult(result), flags.setOperands(w.int(0), w.int(0))]];
+}
+
+/** `inc` and `dec` keep the carry. Leaving their rare overflow to `step` makes that cheap. */
+function count(e: Emitter, a: w.Code, change: number): Outcome {
+  const result = e.keep(w.add(a, change));
+  if (e.flagsMatter) e.bailIf(w.eq(change > 0 ? result : a, MIN));
+  return [result, 'no-overflow', [flags.setResult(result), flags.setOperands(w.int(0), flags.carry)]];
+}
+
+function withCarry(e: Emitter, op: Op, a: w.Code, b: w.Code, size: number): Outcome {
+  const carry = raised(flags.carry, size);
+  const result = e.keep(op === Op.Adc ? w.add(w.add(a, b), carry) : w.sub(w.sub(a, b), carry));
+  // Whether `from - b`, less a borrow, gave `to`.
+  const [from, to] = op === Op.Adc ? [result, a] : [a, result];
+  const carries = e.keep(topBit(w.or(w.and(not(from), b), w.and(w.or(not(from), b), to))));
+  const overflows = topBit(w.and(w.xor(from, b), w.xor(from, to)));
+  return [result, 'nothing', [flags.setResult(result), flags.setCarryAndOverflow(carries, overflows)]];
+}
+
+const SHIFTS = { [Op.Shl]: w.shl, [Op.Shr]: w.shr, [Op.Sar]: w.sar, [Op.Rol]: w.rol, [Op.Ror]: w.ror };
+
+function shift(e: Emitter, op: keyof typeof SHIFTS, a: w.Code, by: w.Code): Outcome {
+  const result = e.keep(SHIFTS[op](a, by));
+  const oneLess = SHIFTS[op](a, w.sub(by, 1));
+  const [carries, overflows] = {
+    [Op.Shl]: [topBit(oneLess), topBit(w.xor(result, oneLess))],
+    [Op.Shr]: [w.and(oneLess, 1), topBit(a)],
+    [Op.Sar]: [w.and(oneLess, 1), w.int(0)],
+    [Op.Rol]: [w.and(result, 1), w.xor(topBit(result), w.and(result, 1))],
+    [Op.Ror]: [topBit(result), topBit(w.xor(result, w.shl(result, 1)))],
+  }[op];
+  const setResult = op === Op.Rol || op === Op.Ror ? [] : flags.setResult(result);
+  const setFlags = [w.when(w.and(by, 31)), setResult, flags.setCarryAndOverflow(carries, overflows), w.END];
+  return [result, 'nothing', setFlags];
+}
+
+function compute(e: Emitter, op: Op, a: w.Code, b: w.Code, size: number): Outcome {
+  switch (op) {
+    case Op.Add:
+    case Op.Xadd: {
+      const result = e.keep(w.add(a, b));
+      return [result, 'nothing', [flags.setResult(result), flags.setOperands(result, b)]];
+    }
+    case Op.Sub:
+    case Op.Cmp:
+      return subtraction(e, a, b);
+    case Op.Neg:
+      return subtraction(e, w.int(0), a);
+    case Op.Adc:
+    case Op.Sbb:
+      return withCarry(e, op, a, b, size);
+    case Op.Inc:
+    case Op.Dec:
+      return count(e, a, (op === Op.Inc ? 1 : -1) << (size === 4 ? 0 : 24));
+    case Op.And:
+    case Op.Test:
+      return logic(e, w.and(a, b));
+    case Op.Or:
+      return logic(e, w.or(a, b));
+    case Op.Xor:
+      return logic(e, w.xor(a, b));
+    case Op.Not:
+      return [not(a), e.known, []];
+    case Op.Shl:
+    case Op.Shr:
+    case Op.Sar:
+    case Op.Rol:
+    case Op.Ror:
+      return shift(e, op, a, b);
+    case Op.Bt:
+    case Op.Bts:
+    case Op.Btr: {
+      const bit = w.shl(w.int(1), b);
+      const setFlags = flags.setCarryAndOverflow(w.and(w.shr(a, b), 1), flags.overflow);
+      return [op === Op.Btr ? w.and(a, not(bit)) : w.or(a, bit), 'nothing', setFlags];
+    }
+    case Op.Cmpxchg: {
+      const expected = e.keep(raised(e.register(Reg.Eax), size));
+      const [, known, setFlags] = subtraction(e, expected, a);
+      return [w.select(w.eq(expected, a), b, a), known, setFlags];
+    }
+    default:
+      return [b, e.known, []];
+  }
+}
+
+/** Every instruction that reads its first operand and may write it back. */
+export function emitModify(e: Emitter, instruction: Decoded): void {
+  const { op } = instruction;
+  const swapped = op === Op.Xchg && instruction.b.kind === Kind.Memory;
+  const [a, b] = swapped ? [instruction.b, instruction.a] : [instruction.a, instruction.b];
+  const { size } = a;
+  const use = op === Op.Cmp || op === Op.Test || op === Op.Bt ? 'read' : 'write';
+  const isBitTest = op === Op.Bt || op === Op.Bts || op === Op.Btr;
+  const first =
+    isBitTest && a.kind === Kind.Memory && b.kind === Kind.Register
+      ? e.memory(w.add(e.addressOf(a), w.shl(w.sar(e.addressOf(b), 5), 2)), use)
+      : e.place(a, use);
+  const second = e.place(b, 'read');
+  const old = e.keep(raised(first.value, size));
+  const operand = b.kind === Kind.Register || b.kind === Kind.Memory ? e.keep(second.value) : second.value;
+  const [result, known, setFlags] = compute(e, op, old, raised(operand, size), size);
+
+  if (op === Op.Xchg || op === Op.Xadd) second.write(lowered(old, size));
+  if (op === Op.Cmpxchg) e.setRegister(Reg.Eax, lowered(old, size), size);
+  if (use === 'write') first.write(lowered(result, size));
+  e.setFlags(known, setFlags);
+}
+
+export function emitMultiply(e: Emitter, { op, a, b, c }: Decoded): void {
+  const single = b.kind === Kind.None;
+  const x = e.keep(single ? e.register(Reg.Eax) : e.read(c.kind === Kind.None ? a : c));
+  const y = e.keep(e.read(single ? a : b));
+  const widen = op === Op.Imul ? w.wide.signed : w.wide.unsigned;
+  const product = w.wide.mul(widen(x), widen(y));
+  const low = e.keep(w.mul(x, y));
+  e.setRegister(single ? Reg.Eax : a.base, low);
+  if (single) e.setRegister(Reg.Edx, w.wide.low(w.wide.shr(product, 32)));
+  // Subtracting the least number from 0 both borrows and overflows.
+  e.setFlags('nothing', flags.setOperands(w.int(0), w.shl(w.wide.ne(product, widen(low)), 31)));
+}
+
+export function emitDivide(e: Emitter, { op, a }: Decoded): void {
+  const divisor = e.keep(e.read(a));
+  const low = e.keep(e.register(Reg.Eax));
+  const high = e.register(Reg.Edx);
+  const quotient = e.temporary();
+  if (op === Op.Idiv) {
+    // The usual case: `cdq` came first, and the divisor is neither 0 nor -1.
+    e.bailIf(w.or(w.ne(high, w.sar(low, 31)), w.below(w.add(divisor, 1), 2)));
+    e.emit(w.set(quotient, w.divSigned(low, divisor)));
+  } else {
+    e.bailIf(w.notBelow(high, divisor));
+    const dividend = w.wide.or(w.wide.shl(w.wide.unsigned(high), 32), w.wide.unsigned(low));
+    e.emit(w.when(high), w.set(quotient, w.wide.low(w.wide.divUnsigned(dividend, w.wide.unsigned(divisor)))));
+    e.emit(w.ELSE, w.set(quotient, w.divUnsigned(low, divisor)), w.END);
+  }
+  e.setRegister(Reg.Eax, w.get(quotient));
+  e.setRegister(Reg.Edx, w.sub(low, w.mul(w.get(quotient), divisor)));
+}

@@ -1,0 +1,192 @@
+// Collects the code of one function, and knows how it reaches the guest's registers and memory.
+//
+// Translated code handles only the usual case. An instruction first makes all its checks, and if one fails it
+// bails out: it leaves the function with nothing changed, and `step` takes it from the start.
+
+import { CODE_START } from '../isa/image';
+import { Reg } from '../isa/registers';
+import { Cpu, Page } from '../machine/layout';
+import { Direct } from '../machine/memory';
+import { type Argument, Kind, type Program } from '../machine/program';
+import { isFixed } from './blocks';
+import type { Known } from './flags';
+import { Exit, Local, type Target } from './locals';
+import * as w from './wasm';
+
+/** An operand that has passed its checks. */
+export interface Place {
+  /** A byte is zero-extended. */
+  readonly value: w.Code;
+  write(value: w.Code): void;
+}
+
+export type Use = 'read' | 'write';
+
+export class Emitter {
+  readonly code: w.Code[] = [];
+  /** Where the function writes back its locals and returns. */
+  readonly exit: w.Label = {};
+  /** The registers in locals that have been written. */
+  readonly written = new Set<number>();
+  localCount: number = Local.Temporaries;
+  known: Known = 'nothing';
+  /** False if the flags that this instruction sets will be set again before anything can see them. */
+  flagsMatter = true;
+  private nextTemporary: number = Local.Temporaries;
+  private bailTo = 0;
+
+  constructor(
+    readonly program: Program,
+    readonly target: Target,
+    /** Whether this is user code. It is held to the user's rights even if the kernel calls it. */
+    readonly user: boolean,
+    /** The registers that live in locals. The others stay in the CPU's record. */
+    readonly inLocals: ReadonlySet<number>,
+  ) {}
+
+  emit(...code: w.Code[]): void {
+    this.code.push(code);
+  }
+
+  /** Starts an instruction. `refund` counts its steps and those of the rest of its block. */
+  begin(address: number, refund: number): void {
+    this.bailTo = address | (refund << Exit.RefundShift);
+    this.nextTemporary = Local.Temporaries;
+  }
+
+  bailIf(condition: w.Code): void {
+    this.emit(w.set(Local.Exit, w.int(this.bailTo)), w.branchIf(condition, this.exit));
+  }
+
+  /** A local for the rest of this instruction. */
+  temporary(): number {
+    this.localCount = Math.max(this.localCount, this.nextTemporary + 1);
+    return this.nextTemporary++;
+  }
+
+  /** Evaluates it now, for use later in this instruction. */
+  keep(value: w.Code): w.Code {
+    const local = this.temporary();
+    this.emit(w.set(local, value));
+    return w.get(local);
+  }
+
+  setFlags(known: Known, ...code: w.Code[]): void {
+    if (this.flagsMatter) this.emit(code);
+    this.known = known;
+  }
+
+  /** A dword of the CPU's record. */
+  field(index: number): w.Code {
+    return w.load(w.get(Local.Record), index * 4);
+  }
+
+  setField(index: number, value: w.Code): void {
+    this.emit(w.store(w.get(Local.Record), index * 4, value));
+  }
+
+  register(register: number): w.Code {
+    return this.inLocals.has(register) ? w.get(Local.Registers + register) : this.field(register);
+  }
+
+  /** Checks nothing, even for `esp`. */
+  setRegister(register: number, value: w.Code, size = 4): void {
+    const whole = size === 4 ? value : w.or(w.and(this.register(register), ~0xff), w.and(value, 0xff));
+    if (this.inLocals.has(register)) {
+      this.written.add(register);
+      this.emit(w.set(Local.Registers + register, whole));
+    } else this.setField(register, whole);
+  }
+
+  /** As the machine's `addressOf`. */
+  addressOf({ base, index, scale, value }: Argument): w.Code {
+    const terms: w.Code[] = [];
+    if (base !== Reg.None) terms.push(this.register(base));
+    if (index !== Reg.None) terms.push(w.shl(this.register(index), Math.log2(scale)));
+    if (value !== 0 || terms.length === 0) terms.push(w.int(value));
+    return terms.reduce((sum, term) => w.add(sum, term));
+  }
+
+  /** Makes the operand's checks. Writing to `esp` makes further ones, so do that before any other change. */
+  place(operand: Argument, use: Use): Place {
+    const { kind, size, base, index, value } = operand;
+    if (kind !== Kind.Memory) {
+      return {
+        value: size === 4 ? this.addressOf(operand) : w.and(this.addressOf(operand), 0xff),
+        write: (result) => (base === Reg.Esp ? this.setEsp(result) : this.setRegister(base, result, size)),
+      };
+    }
+    if (isFixed(operand) && value >>> 0 < this.target.ram && value % size === 0) {
+      this.checkPage(w.int(value >> Page.ByteShift), use);
+      return this.at(w.int(value), size);
+    }
+    if (base === Reg.Esp && index === Reg.None && Math.abs(value) <= CODE_START && value % size === 0)
+      return this.nearStack(this.addressOf(operand), use, size);
+    return this.memory(this.addressOf(operand), use, size);
+  }
+
+  read(operand: Argument): w.Code {
+    return this.place(operand, 'read').value;
+  }
+
+  memory(where: w.Code, use: Use, size = 4): Place {
+    const address = this.keep(where);
+    // Rotated, an unaligned address is a huge one, so one comparison finds both.
+    const shift = size === 4 ? 2 : 0;
+    const unit = shift ? this.keep(w.ror(address, shift)) : address;
+    this.bailIf(w.notBelow(unit, this.target.ram >> shift));
+    this.checkPage(w.shr(unit, Page.ByteShift - shift), use);
+    return this.at(address, size);
+  }
+
+  /**
+   * Translated code runs only while `esp` is aligned, and between the first page and the end of RAM. An address
+   * near it is then sure to have an entry in the table of pages, which refuses whatever is not RAM.
+   */
+  isWild(esp: w.Code): w.Code {
+    return w.above(w.ror(w.sub(esp, CODE_START), 2), (this.target.ram - CODE_START) >> 2);
+  }
+
+  push(value: w.Code): void {
+    const esp = this.keep(w.sub(this.register(Reg.Esp), 4));
+    this.bailIf(w.less(esp, this.field(Cpu.StackLow)));
+    this.nearStack(esp, 'write', 4).write(value);
+    this.setRegister(Reg.Esp, esp);
+  }
+
+  /** The dword on top of the stack. */
+  peek(): w.Code {
+    return this.keep(this.nearStack(this.register(Reg.Esp), 'read', 4).value);
+  }
+
+  drop(): void {
+    this.setRegister(Reg.Esp, w.add(this.register(Reg.Esp), 4));
+  }
+
+  /** Bails out unless the page has this `Direct` bit. */
+  requirePage(page: w.Code, bit: Direct): void {
+    this.bailIf(w.isZero(w.and(w.load(page, this.target.direct, 1), bit)));
+  }
+
+  private setEsp(value: w.Code): void {
+    const esp = this.keep(value);
+    const outside = w.or(w.less(esp, this.field(Cpu.StackLow)), w.greater(esp, this.field(Cpu.StackHigh)));
+    this.bailIf(w.or(outside, this.isWild(esp)));
+    this.setRegister(Reg.Esp, esp);
+  }
+
+  private nearStack(where: w.Code, use: Use, size: number): Place {
+    const address = this.keep(where);
+    this.checkPage(w.shr(address, Page.ByteShift), use);
+    return this.at(address, size);
+  }
+
+  private checkPage(page: w.Code, use: Use): void {
+    if (use === 'read') this.requirePage(page, this.user ? Direct.UserRead : Direct.Read);
+    else this.requirePage(page, this.user ? Direct.UserWrite : Direct.Write);
+  }
+
+  private at(address: w.Code, size: number): Place {
+    return { value: w.load(address, 0, size), write: (value) => this.emit(w.store(address, 0, value, size)) };
+  }
+}

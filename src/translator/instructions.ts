@@ -1,0 +1,175 @@
+// Each instruction that does not jump, as WebAssembly. machine/step.ts says what they must do.
+
+import { Op } from '../isa/instructions';
+import { Flag, Reg } from '../isa/registers';
+import { Board, Cpu, Page } from '../machine/layout';
+import { type Argument, type Decoded, Kind } from '../machine/program';
+import { emitDivide, emitModify, emitMultiply } from './arithmetic';
+import { isEsp, isFixed } from './blocks';
+import type { Emitter } from './emitter';
+import * as flags from './flags';
+import { Local, Mode } from './locals';
+import { emitProbe } from './probes';
+import * as w from './wasm';
+
+/** In the order of `RELATIONS`. */
+const RELATED = [w.eq, w.ne, w.less, w.atMost, w.greater, w.atLeast];
+
+const SET_ALL_FLAGS = new Set([Op.Add, Op.Sub, Op.Cmp, Op.Neg, Op.And, Op.Or, Op.Xor, Op.Test]);
+const IGNORE_FLAGS = new Set([Op.Mov, Op.Movzx, Op.Movsx, Op.Lea, Op.Not, Op.Xchg, Op.Nop, Op.Cdq, Op.Cpuid]);
+/** These pass on the flags that they do not set. */
+const SET_SOME_FLAGS = new Set([Op.Inc, Op.Dec, Op.Shl, Op.Shr, Op.Sar, Op.Rol, Op.Ror, Op.Imul, Op.Mul]);
+
+/** Whether anything may see the flags as they are before this instruction, given the same for after it. */
+export function flagsMatterBefore({ op, a, args }: Decoded, after: boolean): boolean {
+  const mayBail = isEsp(a) || (op !== Op.Lea && args.some(({ kind }) => kind === Kind.Memory));
+  if (mayBail) return true;
+  return IGNORE_FLAGS.has(op) || SET_SOME_FLAGS.has(op) ? after : !SET_ALL_FLAGS.has(op);
+}
+
+/** The flags word. The record always has the bits that are not arithmetic. */
+export function flagsWord(e: Emitter): w.Code {
+  return w.or(w.and(e.field(Cpu.Flags), ~Flag.Arithmetic), flags.packed);
+}
+
+export function emitInstruction(e: Emitter, instruction: Decoded): void {
+  const { op, a, b, variant } = instruction;
+  const assign = (value: w.Code): void => e.place(a, 'write').write(value);
+  switch (op) {
+    case Op.Nop:
+    case Op.Mfence:
+      break;
+    case Op.Mov:
+    case Op.Movzx:
+      assign(e.read(b));
+      break;
+    case Op.Movsx:
+      assign(w.sar(w.shl(e.read(b), 24), 24));
+      break;
+    case Op.Lea:
+      assign(e.addressOf(b));
+      break;
+    case Op.Setcc:
+      assign(flags.holds(variant, e.known));
+      break;
+    case Op.Cmovcc:
+      assign(w.select(flags.holds(variant, e.known), e.read(b), e.read(a)));
+      break;
+    case Op.Cdq:
+      e.setRegister(Reg.Edx, w.sar(e.register(Reg.Eax), 31));
+      break;
+    case Op.Imul:
+    case Op.Mul:
+      emitMultiply(e, instruction);
+      break;
+    case Op.Div:
+    case Op.Idiv:
+      emitDivide(e, instruction);
+      break;
+
+    case Op.Push:
+      e.push(e.read(a));
+      break;
+    case Op.Pop:
+      assign(e.peek());
+      e.drop();
+      break;
+    case Op.Pushf:
+      e.push(flagsWord(e));
+      break;
+    case Op.Popf: {
+      const word = e.peek();
+      setInterrupts(e, w.and(word, Flag.Interrupts));
+      e.setFlags('nothing', flags.unpack(word));
+      e.drop();
+      break;
+    }
+    case Op.Cli:
+      e.setField(Cpu.Flags, w.int(0));
+      break;
+    case Op.Sti:
+      setInterrupts(e, w.int(Flag.Interrupts));
+      break;
+    case Op.Cpuid:
+      assign(w.shr(w.sub(w.get(Local.Record), e.target.layout.cpus * 4), Page.ByteShift));
+      break;
+
+    case Op.Rdclr:
+    case Op.Cas:
+    case Op.Insque:
+    case Op.Remque:
+      e.setFlags('nothing', flags.setZeroAndSign(emitAtomic(e, instruction), flags.sign));
+      break;
+    case Op.Assert:
+      e.bailIf(w.isZero(RELATED[variant](e.read(a), e.read(b))));
+      break;
+    case Op.Tally:
+      emitTally(e, instruction);
+      break;
+    case Op.Probe:
+      emitProbe(e, instruction);
+      break;
+    default:
+      emitModify(e, instruction);
+  }
+}
+
+/** Only in kernel code, where no other bit of the mode is set. Letting an interrupt in is for `step`. */
+function setInterrupts(e: Emitter, bit: w.Code): void {
+  const pending = w.or(e.field(Cpu.Pending), w.load(w.int(0), (e.target.layout.board + Board.Pending) * 4));
+  e.bailIf(w.select(bit, pending, w.int(0)));
+  e.setField(Cpu.Flags, bit);
+}
+
+/** Returns the new ZF. */
+function emitAtomic(e: Emitter, { op, a, b, c }: Decoded): w.Code {
+  const pointer = (operand: Argument): w.Code => e.keep(e.place(operand, 'write').value);
+  const next = (entry: w.Code) => e.memory(entry, 'write');
+  const previous = (entry: w.Code) => e.memory(w.add(entry, 4), 'write');
+
+  if (op === Op.Insque) {
+    const [entry, after] = [pointer(a), pointer(b)];
+    const link = next(after);
+    const following = e.keep(link.value);
+    const [forward, back, backToEntry] = [next(entry), previous(entry), previous(following)];
+    forward.write(following);
+    back.write(after);
+    backToEntry.write(entry);
+    link.write(entry);
+    return w.eq(following, after);
+  }
+  if (op === Op.Remque) {
+    const entry = pointer(b);
+    const following = e.keep(next(entry).value);
+    const empty = w.eq(following, entry);
+    e.emit(w.when(w.isZero(empty)));
+    const preceding = e.keep(previous(entry).value);
+    const [forward, back] = [next(preceding), previous(following)];
+    forward.write(following);
+    back.write(preceding);
+    e.emit(w.END);
+    e.setRegister(a.base, w.select(empty, w.int(0), entry));
+    return empty;
+  }
+  const word = e.place(op === Op.Cas ? c : b, 'write');
+  const found = e.keep(word.value);
+  const zero = e.keep(w.eq(found, op === Op.Cas ? e.read(a) : 0));
+  word.write(op === Op.Cas ? w.select(zero, e.read(b), found) : w.int(0));
+  e.setRegister(a.base, found);
+  return zero;
+}
+
+function emitTally(e: Emitter, { a, b }: Decoded): void {
+  // A timeless machine does not count, but it still faults on a bad address.
+  const cannotFault =
+    !e.user &&
+    isFixed(a) &&
+    a.value >= e.program.image.data.start &&
+    a.value < e.target.ram &&
+    a.value % 4 === 0;
+  const checked = cannotFault ? undefined : e.place(a, 'write');
+  e.emit(w.when(w.isZero(w.and(w.get(Local.Mode), Mode.Timeless))));
+  const counter = checked ?? e.place(a, 'write');
+  counter.write(w.add(counter.value, b.kind === Kind.None ? 1 : e.read(b)));
+  e.emit(w.END);
+}

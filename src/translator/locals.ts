@@ -1,0 +1,51 @@
+// What a translated function and its caller agree on: parameters, locals, and where things lie in memory.
+
+import type { Layout } from '../machine/layout';
+
+export const enum Local {
+  // The parameters. The function returns what is left of `Budget`.
+  /** The byte address of the CPU's record. */
+  Record = 0,
+  /** How many steps it may still take. */
+  Budget = 1,
+  /** The number of the block to go to. */
+  Entry = 2,
+  Mode = 3,
+  Parameters = 4,
+
+  /** The lazy flags. Only `Result` has 64 bits. */
+  Result = 4,
+  Minuend = 5,
+  Subtrahend = 6,
+  /** On the way out: the `pc`, and above it the steps that were paid for and not taken. */
+  Exit = 7,
+  /** One for each guest register, and then the temporaries. */
+  Registers = 8,
+  Temporaries = 24,
+}
+
+export const enum Exit {
+  RefundShift = 26,
+  AddressMask = (1 << RefundShift) - 1,
+}
+
+/** What may change between two calls. */
+export const enum Mode {
+  ProbesObserved = 1,
+  Timeless = 2,
+}
+
+/** The table of entries has, for each dword of code, `region << Shift | entry`, or 0 if no entry is there. */
+export const enum EntryTable {
+  Shift = 12,
+  Mask = (1 << Shift) - 1,
+}
+
+/** All that translated code assumes of a machine, besides its program. */
+export interface Target {
+  readonly ram: number;
+  readonly layout: Layout;
+  /** The byte addresses of `Memory.direct` and of the table of entries. */
+  readonly direct: number;
+  readonly entries: number;
+}

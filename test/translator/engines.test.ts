@@ -1,0 +1,43 @@
+import { describe, expect, it } from 'vitest';
+import { imageOf, imageOfFile } from '../support/programs';
+import { lockstep } from './lockstep';
+import { tameProgram } from './programs';
+import { agreeOnTame, agreeOnWild, agreeWhileDebugged } from './properties';
+
+const seeds = (count) => Array.from({ length: count }, (_, i) => i + 1);
+const meanShare = (results) => results.reduce((sum, { share }) => sum + share, 0) / results.length;
+
+describe('plain steps, the interpreter and the translator reach the same state at the same step', () => {
+  it('on random programs with loops, calls, probes, interrupts and user mode', () => {
+    expect(meanShare(seeds(60).map(agreeOnTame))).toBeGreaterThan(0.5);
+  });
+
+  it('on arbitrary instructions, which often fault', () => {
+    expect(meanShare(seeds(30).map(agreeOnWild))).toBeGreaterThan(0.2);
+  });
+
+  it('with breakpoints, watchpoints and observers, which hear the same', () => {
+    const results = seeds(12).map(agreeWhileDebugged);
+    for (const { heard } of results) expect(heard.slice(1)).toEqual([heard[0], heard[0]]);
+    expect(results.flatMap(({ heard }) => heard[0]).length).toBeGreaterThan(100);
+    expect(meanShare(results)).toBeGreaterThan(0.2);
+  });
+
+  it('under TSO', () => {
+    for (const seed of seeds(3))
+      lockstep(imageOf(tameProgram(seed)), { seed, model: 'tso', check: ['none'], steps: 3000 });
+  });
+
+  it.each(['LOCK_XCHG', 'LOCK_RDCLR', 'LOCK_CAS', 'LOCK_DIJKSTRA'])('on the kernel, with %s', (LOCK) => {
+    const { machine, share } = lockstep(imageOfFile('examples/demo.asm', { defines: { LOCK } }), {
+      seed: LOCK.length,
+      cpus: 3,
+      quantum: 100,
+      ram: 4 << 20,
+      steps: 5_000_000,
+      policy: { regionCost: 2000 },
+    });
+    expect(machine.ending).toMatchObject({ kind: 'poweroff', status: 0 });
+    expect(share).toBeGreaterThan(0.4);
+  });
+});

@@ -1,0 +1,131 @@
+// Random programs that seldom fault, so that they stay in translated code: loops, branches, calls and locks.
+import { CONDITIONS, INSTRUCTIONS } from '../../src/isa/instructions';
+import { BYTE_REGISTERS, REGISTERS } from '../../src/isa/registers';
+import { HOLD_MULTIPLIER } from '../../src/machine/hold-table';
+import { Hold } from '../../src/machine/layout';
+import { dice } from '../support/random-programs';
+
+const COMPUTING = INSTRUCTIONS.filter(
+  ({ group, name }) =>
+    ['Moves', 'Arithmetic', 'Bits', 'Atomic'].includes(group) && !/^(push|pop|i?div|...que)/.test(name),
+);
+
+const home = (key) => Math.imul(key, HOLD_MULTIPLIER) >>> (32 - Hold.SlotBits);
+
+/** Keys that crowd the ledger's tables: the same slot, its neighbours, and the ends where a search wraps. */
+const KEYS = [0, 4];
+for (const slot of [100, 100, 101, 99, Hold.Slots - 1, Hold.Slots - 1]) {
+  let key = 1;
+  while (home(key) !== slot || KEYS.includes(key)) key++;
+  KEYS.push(key);
+}
+
+/** ebp points at the data and r15d counts the innermost loop. Every other register is fair game. */
+function statements(d, user) {
+  const numbers = Array.from({ length: 2 + d.below(12) }, () =>
+    d.pick([0, 1, 2, 3, 6, 7, 8, 9, 10, 11, 12, 13, 14]),
+  );
+  const register = () => REGISTERS[d.pick(numbers)];
+  const address = () =>
+    d.pick([`[data + ${4 * d.below(4)}]`, `[ebp + ${4 * d.below(4)}]`, '[ebp + r15d*4]', '[esp + 64]']);
+  const condition = () => d.pick(CONDITIONS)[0];
+  let labels = 0;
+
+  const computing = () => {
+    const spec = d.pick(COMPUTING);
+    const form = d.pick(spec.forms).map(d.pick);
+    const small = form.some((type) => type.endsWith('8')) || /^(sh|sa|ro|bt)/.test(spec.name);
+    const operand = (type) =>
+      ({
+        r: register(),
+        r8: BYTE_REGISTERS[d.pick(numbers)],
+        m: `dword ${address()}`,
+        m8: `byte ${address()}`,
+        cl: 'cl',
+        i: small ? d.pick([0, 1, 31, d.below(32)]) : d.word(),
+      })[type];
+    const operands = form.map(operand);
+    const lock = spec.lockable && form[0].startsWith('m') && d.chance(0.5) ? 'lock ' : '';
+    const guard = spec.name.startsWith('bt') && form.join() === 'm,r' ? `and ${operands[1]}, 127\n` : '';
+    return `${guard}${lock}${spec.name}${spec.conditional ? condition() : ''} ${operands.join(', ')}`;
+  };
+
+  const simple = [
+    () => `mov ${register()}, ${d.word()}`,
+    () => `mov dword ${address()}, ${d.word()}`,
+    () =>
+      `${d.pick(['cmp', 'add', 'inc', 'dec'].map((name) => `${name} ${register()}${name < 'd' ? `, ${register()}` : ''}`))}\nset${condition()} byte ${address()}`,
+    () =>
+      `push ${d.pick([register(), `dword ${address()}`, 'esp'])}\npop ${d.pick([register(), 'dword [data]'])}`,
+    () => `pushf\npop ${register()}`,
+    () => `push ${d.word()}\npopf`,
+    () =>
+      `${d.pick(['cdq\nidiv', 'idiv', 'xor edx, edx\ndiv', 'and edx, 3\ndiv'])} ${d.pick([register(), 'dword [data]'])}`,
+    () =>
+      `probe ${d.pick(['want', 'want', 'acquire', 'acquire', 'release', 'release', 'cancel', 'up', 'down', 'handoff', 'adopt', 'share', 'try'])}, ${d.pick(KEYS)}`,
+    () =>
+      `probe ${d.pick(['switch, 1', 'switch, 2', 'idle', 'block, 4', 'block, 4, 1', 'wake, 1', 'spawn, 2, 8', 'reap, 2', 'exit', 'progress'])}`,
+    () => d.pick(['tally [data]', `tally [ebp + 4], ${register()}`, `cpuid ${register()}`]),
+    () =>
+      `assert ${d.pick([`${address()} != 7654321`, `byte ${address()} < 256`, 'r15d >= 0', '7 > r15d', 'r15d <= 6', 'ebp == offset data'])}`,
+    () =>
+      d.pick([
+        `insque offset queue + ${8 * d.below(3)}, ${d.pick(['offset queue', '[queue + 4]'])}`,
+        `remque ${register()}, [queue]`,
+      ]),
+    () => (user ? 'nop' : d.pick(['cli', 'sti', 'sti', `mov dword [CPU_TIMER], ${d.below(200)}`])),
+  ];
+
+  const sequence = (length, depth, routine) =>
+    Array.from({ length }, () => {
+      if (d.chance(0.55)) return computing();
+      if (depth === 0 || d.chance(0.6)) return d.pick(simple)();
+      const label = `l${labels++}`;
+      const inner = () => sequence(1 + d.below(5), depth - 1, routine);
+      const callee = routine + 1 + d.below(2);
+      return d.pick([
+        () => `j${condition()} ${label}\n${inner()}\n${label}:`,
+        () => `j${condition()} ${label}\n${inner()}\njmp ${label}_end\n${label}: ${inner()}\n${label}_end:`,
+        () => `push r15d\nmov r15d, ${1 + d.below(6)}\n${d.pick(['', '', `jmp ${label}_test`])}
+${label}: ${inner()}\n${label}_test: dec r15d\njg ${label}\npop r15d`,
+        () => `${d.pick(['sub esp, 8', 'lea esp, [esp - 8]'])}\n${inner()}\nadd esp, 8`,
+        () => (callee > 3 ? inner() : `push 0\ncall ${d.pick([`f${callee}`, `[routines + ${4 * callee}]`])}`),
+      ])();
+    }).join('\n');
+  return sequence;
+}
+
+/** Runs for ever, in user mode for every third seed. A fault starts it again. */
+export function tameProgram(seed) {
+  const d = dice(seed);
+  const user = seed % 3 === 0;
+  const sequence = statements(d, user);
+  return `
+.include "asm/machine.asm"
+_start: mov dword [VECTORS + 4 * VEC_TIMER], offset on_timer
+        mov dword [VECTORS + 4 * VEC_DIVIDE], offset on_fault
+        mov dword [VECTORS + 4 * VEC_MEMORY], offset on_fault
+        imul ecx, eax, 1024 + STACK_GUARD
+        push offset stacks + 800
+        add [esp], ecx
+        push ${user ? 'FLAG_USER | ' : ''}FLAG_INTERRUPTS
+        push offset again
+        mov dword [CPU_TIMER], 100
+        iret
+on_timer: mov dword [CPU_TIMER], 300
+        iret
+on_fault: mov dword [data], 77
+        cpuid eax
+        jmp _start
+${user ? '.user' : ''}
+data:   .space 512
+queue:  .dd queue, queue, 0, 0, 0, 0
+routines: .dd 0, f1, f2, f3
+stacks: .stack 1024, 4
+again:  mov ebp, offset data
+        mov r15d, 0
+${sequence(14, 2, 0)}
+        jmp again
+${[1, 2, 3].map((n) => `f${n}: ${sequence(5, 1, n)}\nret 4`).join('\n')}
+`;
+}

@@ -1,0 +1,44 @@
+// The engines agree, whatever the program and the schedule. Each function tries one seed.
+import { imageOf } from '../support/programs';
+import { dice, wildProgram } from '../support/random-programs';
+import { lockstep } from './lockstep';
+import { tameProgram } from './programs';
+
+function optionsOf(seed) {
+  const d = dice(seed);
+  return {
+    seed,
+    cpus: d.pick([1, 2, 3]),
+    quantum: d.pick([5, 20, 60, 300]),
+    check: ['none'],
+    timeless: d.chance(0.2),
+    policy: { regionSize: d.pick([70, 2000, 2000]) },
+  };
+}
+
+export const agreeOnTame = (seed) =>
+  lockstep(imageOf(tameProgram(seed)), { ...optionsOf(seed), steps: 12_000 });
+
+export const agreeOnWild = (seed) =>
+  lockstep(imageOf(wildProgram(seed)), { ...optionsOf(seed), check: seed % 4 ? ['none'] : [], steps: 8000 });
+
+/** With breakpoints that come and go, snapshots, and later a watchpoint and an observer of probes. */
+export function agreeWhileDebugged(seed) {
+  const image = imageOf(tameProgram(seed));
+  const d = dice(seed);
+  const sets = [0, 1, 4].map((length) => Array.from({ length }, () => d.pick(image.lines).address));
+  const { start } = seed % 3 === 0 ? image.userData : image.data;
+  const heard = new Map();
+  const meddle = (machine, slice) => {
+    if (slice % 20 === 0) machine.setBreakpoints(sets[(slice / 20) % sets.length]);
+    if (slice % 50 === 49) machine.snapshot();
+    if (slice !== 150) return;
+    const events = [];
+    const hear = (cpu, kind, x) => events.push([machine.steps, machine.pc(cpu), kind, x].join());
+    const access = (cpu, kind, address) => address === start && hear(cpu, kind, address);
+    machine.observe({ watch: [{ start, end: start + 4 }], access, probe: hear });
+    heard.set(machine, events);
+  };
+  const result = lockstep(image, { ...optionsOf(seed), quantum: 40, steps: 10_000, meddle });
+  return { ...result, heard: [...heard.values()] };
+}
