@@ -1,0 +1,28 @@
+// The kernel at work, with the default checks on: the translator against the interpreter. Each try starts from a
+// fresh image, so the translator's time includes its compiling.
+import assert from 'node:assert/strict';
+import type { EngineName } from '../../src/run/run';
+import { best, figure, imageOfFile, row } from './harness';
+import { runToEnd } from './workloads';
+
+const TRIES = 2;
+
+for (const [title, name, ROUNDS] of [
+  ['Semaphore hand-offs', 'semaphores', '150000'],
+  ['The buffer cache', 'cache', '50000'],
+]) {
+  const image = imageOfFile(`test/bench/workloads/${name}.asm`, { ROUNDS });
+  for (const cpus of [1, 4]) {
+    const on = (engine: EngineName) => best(TRIES, () => runToEnd({ ...image }, { cpus, engine }));
+    const [slow, fast] = [on('interpreter'), on('translator')];
+    assert.equal(fast.value.digest, slow.value.digest);
+    const ratio = slow.seconds / fast.seconds;
+    const millions = fast.value.steps / 1e6;
+    row({
+      measure: `${title}, ${cpus === 1 ? '1 CPU' : `${cpus} CPUs`}: million steps a second`,
+      result: `${figure(millions / fast.seconds)}; interpreter ${figure(millions / slow.seconds)}; ${figure(ratio)}x`,
+      goal: '3x',
+      met: ratio >= 3,
+    });
+  }
+}
