@@ -148,6 +148,7 @@ proc reassign_free
         call    lookup                  ; while the queue was open, another may have brought it in
         test    eax, eax
         jnz     overtaken
+        probe   renew, [ebp + buf.turn] ; its place in the lock order was the old block's
         mov     [ebp + buf.device], esi
         mov     [ebp + buf.block], edi
         mov     eax, [ebx + hash_queue.first]

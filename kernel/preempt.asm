@@ -45,6 +45,7 @@ proc preempt_disable
         add     dword [nesting + ecx*4], ONE_PREEMPT
         test    dword [nesting + ecx*4], PREEMPTS
         jz      overflow
+        probe   await, [nesting + ecx*4]        ; on one CPU, these stretches take turns
         popf
         ret
 overflow:
@@ -59,6 +60,7 @@ proc preempt_enable
         mov     edx, [nesting + ecx*4]
         and     edx, PREEMPTS
         require edx != 0, "no preempt_disable to undo"
+        probe   signal, [nesting + ecx*4]
         sub     dword [nesting + ecx*4], ONE_PREEMPT
 .if PREEMPT
         test    dword [esp], FLAG_INTERRUPTS

@@ -65,6 +65,9 @@ proc switch_to
         push    register
 .endr
         cpuid   ecx
+.if !PREEMPT
+        probe   signal, [current + ecx*4]       ; on one CPU, processes take turns by consent
+.endif
         push    dword [nesting + ecx*4]         ; masking belongs to the process, not to the CPU
         push    dword [outer_flags + ecx*4]
         mov     edx, [current + ecx*4]
@@ -100,6 +103,9 @@ to_process:
 
 arrived:
         probe   adopt, run_lock
+.if !PREEMPT
+        probe   await, [current + ecx*4]
+.endif
         pop     dword [outer_flags + ecx*4]
         pop     dword [nesting + ecx*4]
 .irp register, r15d, r14d, r13d, r12d, ebp, edi, esi, ebx

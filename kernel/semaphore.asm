@@ -37,6 +37,7 @@ name:   .type   sem
 ; Makes a semaphore in memory that `semaphore` did not declare. Nobody may be using it.
 proc sem_init
         require edx >= 0, "a semaphore cannot start below 0"
+        probe   renew, eax
         mov     [eax + sem.value], edx
         mov     dword [eax + sem.sleepers + waitq.first], 0
         mov     dword [eax + sem.sleepers + waitq.last], 0

@@ -75,6 +75,7 @@ spinlock free_lock_pattern
 ; spin_init(eax = lock)
 ; Makes a free lock in memory that `spinlock` did not declare.
 proc spin_init
+        probe   renew, eax
         mov     edx, offset free_lock_pattern
         mov     ecx, spin.size
         jmp     copy_bytes

@@ -1,11 +1,11 @@
 // Where an actor is, and what it is called, with the user's own source preferred to a library's.
 
 import { symbolTable } from '../expression/symbols';
-import type { Image } from '../isa/image';
+import type { Image, ImageSymbol } from '../isa/image';
 import type { ActorView } from '../machine/ledger';
 import type { Machine } from '../machine/machine';
 import { actorBacktrace, type StackFrame } from './backtrace';
-import { sourceLineAt } from './names';
+import { placeName, routineName, sourceLineAt } from './names';
 
 /** Whether the instruction comes from the user's own files rather than the package's. */
 export function isOwnCode(image: Image, pc: number): boolean {
@@ -38,4 +38,21 @@ export function quoted(image: Image, address: number): string {
 export function listed(items: readonly string[], most = 4): string {
   const all = items.length > most ? [...items.slice(0, most - 1), `${items.length - most + 1} more`] : items;
   return all.length < 2 ? all.join('') : `${all.slice(0, -1).join(', ')} and ${all.at(-1)}`;
+}
+
+/** Whether the symbol was declared inside a `.scope`. */
+export function isScoped(image: Image, symbol: ImageSymbol | undefined): boolean {
+  if (!symbol?.name.includes('.')) return false;
+  const first = symbol.name.split('.')[0];
+  const owner = symbolTable(image).lookup(first);
+  return owner?.kind !== 'proc' || owner.name !== first;
+}
+
+/** `a.asm:4 in lock, from a.asm:20 in worker`: the user's own calls if there are any, innermost first. */
+export function callPath(image: Image, pcs: readonly number[]): string {
+  const own = pcs.filter((pc) => isOwnCode(image, pc));
+  return (own.length > 0 ? own : pcs)
+    .slice(0, 3)
+    .map((pc) => `${placeName(image, pc)} in ${routineName(image, pc)}`)
+    .join(', from ');
 }

@@ -91,20 +91,37 @@ function trial(machine: Machine, cpu: number): Lap | undefined {
   return lap.pauses >= TELLING_PAUSES ? lap : undefined;
 }
 
-/**
- * If the CPU, left alone, would loop for ever: the words that each actor in the loop keeps reading.
- * The machine is left exactly as it was, and neither its host nor its observers hear of the trial.
- */
-export function spinOf(machine: Machine, cpu: number): Map<number, PolledWord[]> | undefined {
-  if (machine.ending || !machine.canRun(cpu)) return undefined;
+/** Runs `action`, and leaves the machine exactly as it was. Neither its host nor its observers hear of it. */
+function inSecret<T>(machine: Machine, action: () => T): T {
   const { host, observers, timeless, progress, depthReached, stopping } = machine;
   const snapshot = machine.snapshot();
   try {
     Object.assign(machine, { host: {}, timeless: true });
-    return trial(machine, cpu)?.polled();
+    machine.setObservers([]);
+    return action();
   } finally {
     machine.restore(snapshot);
     machine.setObservers(observers.all);
     Object.assign(machine, { host, timeless, progress, depthReached, stopping });
   }
+}
+
+/** If the CPU, left alone, would loop for ever: the words that each actor in the loop keeps reading. */
+export function spinOf(machine: Machine, cpu: number): Map<number, PolledWord[]> | undefined {
+  if (machine.ending || !machine.canRun(cpu)) return undefined;
+  return inSecret(machine, () => trial(machine, cpu)?.polled());
+}
+
+/** Whether the CPU's timer, if it fired now, would give the CPU to someone else. */
+export function wouldBePreempted(machine: Machine, cpu: number): boolean {
+  if (!machine.allows({ kind: 'timer', cpu })) return false;
+  return inSecret(machine, () => {
+    const actor = machine.ledger.actorOn(cpu);
+    machine.apply({ kind: 'timer', cpu });
+    for (let i = 0; i < LONGEST_LAP && machine.allows({ kind: 'run', cpu, steps: 1 }); i++) {
+      machine.run(cpu, 1);
+      if (machine.ledger.actorOn(cpu) !== actor) return true;
+    }
+    return false;
+  });
 }

@@ -8,7 +8,7 @@ import { ActorState, NOBODY, Status } from '../machine/layout';
 import type { ActorView } from '../machine/ledger';
 import type { Machine } from '../machine/machine';
 import { placeOf } from './places';
-import { type PolledWord, spinOf } from './spin';
+import { type PolledWord, spinOf, wouldBePreempted } from './spin';
 
 export type Awaited =
   | { readonly kind: 'lock'; readonly address: number }
@@ -167,13 +167,15 @@ export function waitGraph(machine: Machine): WaitGraph {
   const reasons = new Reasons(machine);
   const actors = new Map(machine.ledger.actors().map((actor) => [actor.id, actor]));
   const waits = new Map<number, Wait>();
+  let anyReady = false;
   for (const actor of actors.values()) {
     const { id, cpu, state, wants } = actor;
     const halted = cpu !== undefined && machine.status(cpu) === Status.Halted;
     if (halted || state === ActorState.Exited || (state === ActorState.Idle && wants.length === 0)) continue;
     const reason = reasons.of(actor, polled.get(id));
     if (reason) waits.set(id, { actor, ...reason, place: placeOf(machine, actor), polled: polled.get(id) });
-    else if (state === ActorState.Ready && machine.armedEvents().length > 0) still = false;
+    else anyReady ||= state === ActorState.Ready;
   }
+  for (let cpu = 0; still && anyReady && cpu < machine.cpus; cpu++) still = !wouldBePreempted(machine, cpu);
   return { actors, waits, cycles: cyclesOf(waits), still };
 }

@@ -24,6 +24,7 @@ export const enum Probe {
   Signal = 19,
   Await = 20,
   Sync = 21,
+  Renew = 22,
 }
 
 export interface ProbeSpec {
@@ -57,6 +58,7 @@ const ROWS: readonly (readonly [name: string, operands: string, summary: string]
   ['signal', 'X', 'What was done so far happens before whatever follows a later `await` of `X`.'],
   ['await', 'X', 'The other end of `signal`.'],
   ['sync', 'X size?', 'The `size` bytes at `X` (4 by default) are synchronization variables, as with `.sync`.'],
+  ['renew', 'L', 'Lock or semaphore `L` now stands for something else, so the order in which it was taken is forgotten.'],
 ];
 
 /** Indexed by `Probe`. */

@@ -1,7 +1,7 @@
 // `locks`: what is held, who waits for it, and the values of semaphores.
 
 import { count } from '../analysis/names';
-import { listed, titleOf } from '../analysis/places';
+import { isScoped, listed, titleOf } from '../analysis/places';
 import { isSemaphore, semaphoreValue, waitGraph } from '../analysis/wait-graph';
 import { symbolTable } from '../expression/symbols';
 import type { Image } from '../isa/image';
@@ -15,11 +15,8 @@ interface Row {
   readonly waiters: number[];
 }
 
-/** Whether the address lies in data that a `.scope` declared. */
 function isInternal(image: Image, address: number): boolean {
-  const symbols = symbolTable(image);
-  const name = symbols.dataAt(address)?.name ?? '';
-  return name.includes('.') && symbols.lookup(name.split('.')[0])?.kind !== 'proc';
+  return isScoped(image, symbolTable(image).dataAt(address));
 }
 
 /** Without `all`, it leaves out a library's own semaphores unless someone waits for one. */

@@ -1,0 +1,83 @@
+// Threads and the edges between them. A thread is a process, a CPU that runs none, the interrupt handlers of
+// one CPU at one depth, or a disk.
+
+import { ForkableMap } from '../forkable-map';
+import { BEGINNING, type Clock, joined, NO_THREAD, type Order, type Stamp } from './clocks';
+
+export const enum ThreadKind {
+  Actor = 0,
+  Handler = 1,
+  Disk = 2,
+}
+
+/** Where one thread leaves its past for another to pick up. */
+export const enum Channel {
+  /** A lock or a semaphore, by address. */
+  Lock = 0,
+  Signal = 1,
+  /** By the vector of its interrupt. */
+  Device = 2,
+  /** The vector's entry in the table. */
+  Vector = 3,
+  /** These two by CPU. */
+  Timer = 4,
+  Ipi = 5,
+}
+
+/** Each kind of thread or channel has its own numbers. */
+export function keyOf(kind: ThreadKind | Channel, id: number): number {
+  return id * 8 + kind;
+}
+
+export class Threads {
+  /** By thread: its key, and what it knows. */
+  readonly keys: number[];
+  readonly clocks: Clock[];
+  readonly channels: ForkableMap<number, Stamp>;
+  private readonly numbers: ForkableMap<number, number>;
+  private time: number;
+
+  constructor(from?: Threads) {
+    this.keys = from?.keys.slice() ?? [];
+    this.clocks = from?.clocks.slice() ?? [];
+    this.channels = from?.channels.fork() ?? new ForkableMap((key) => key >> 14);
+    this.numbers = from?.numbers.fork() ?? new ForkableMap();
+    this.time = from?.time ?? 0;
+  }
+
+  /** The thread's number, which is its place in a clock. */
+  find(kind: ThreadKind, id: number): number {
+    const key = keyOf(kind, id);
+    const known = this.numbers.get(key);
+    if (known !== undefined) return known;
+    this.numbers.set(key, this.keys.length);
+    this.clocks.push([]);
+    return this.keys.push(key) - 1;
+  }
+
+  tick(): number {
+    return ++this.time;
+  }
+
+  now(thread: number): Stamp {
+    return { thread, time: this.tick(), clock: this.clocks[thread] };
+  }
+
+  learn(thread: number, stamp: Stamp, order: Order): void {
+    if (stamp.thread !== thread) this.clocks[thread] = joined(this.clocks[thread], stamp, order);
+  }
+
+  /** All that `from` has done happens before all that `to` will do. */
+  edge(from: number, to: number, order: Order): void {
+    this.learn(to, this.now(from), order);
+  }
+
+  release(thread: number, channel: number, order: Order): void {
+    const { clock } = this.channels.get(channel) ?? BEGINNING;
+    this.channels.set(channel, { thread: NO_THREAD, time: 0, clock: joined(clock, this.now(thread), order) });
+  }
+
+  acquire(thread: number, channel: number, order: Order): void {
+    this.learn(thread, this.channels.get(channel) ?? BEGINNING, order);
+  }
+}

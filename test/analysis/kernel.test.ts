@@ -1,0 +1,55 @@
+// The kernel under both checkers: clean as it is, and caught when a lock is taken out.
+import { expect, test } from 'vitest';
+import { LOCKS, passes, schedules, stress } from '../kernel/support';
+import { imageOfFile } from '../support/programs';
+import { KERNEL_PROGRAMS, runs } from './support';
+
+const check = ['races', 'order'];
+
+test.each(KERNEL_PROGRAMS.map((name, i) => [name, LOCKS[i % LOCKS.length]]))(
+  '%s with %s is clean',
+  (name, LOCK) => {
+    const image = stress(name, { LOCK, TIME_SLICE: 200, ROUNDS: 3 });
+    for (const schedule of schedules(2, [3])) passes(image, { ...schedule, check });
+  },
+);
+
+test.each(['demo', 'shell'])('the %s is clean', (name) => {
+  passes(imageOfFile(`examples/${name}.asm`), {
+    cpus: 3,
+    input: 'write 2 kept\nread 2\nstart crash\nps\n',
+    check,
+  });
+});
+
+test.each([
+  [
+    'race',
+    'cache',
+    'kernel/blockio.asm',
+    /take +\[free_lock\]\n(.*buf\.dirty\], 1\n) +drop +\[free_lock\]/,
+    '$1 inc dword [waiting]\n dec dword [waiting]',
+  ],
+  [
+    'race',
+    'sleepers',
+    'kernel/sleep.asm',
+    /take +\[sleepers_lock\]\n((?:.*\n){2}.*waitq_join\n) +drop +\[sleepers_lock\]/,
+    'call irq_mask\n$1 call irq_unmask',
+  ],
+  [
+    'lock-order',
+    'family',
+    'kernel/exit.asm',
+    /( +)take +\[table_lock\]\n(.*EXITING\n) +drop +\[table_lock\]/,
+    '$1take [run_lock]\n take [table_lock]\n$2 drop [table_lock]\n drop [run_lock]',
+  ],
+])('%s in %s when %s is broken', (verdict, program, file, pattern, replacement) => {
+  const edit = (name, text) => {
+    if (name !== file) return undefined;
+    expect(text).toMatch(pattern);
+    return text.replace(pattern, replacement);
+  };
+  const results = runs(stress(program, {}, edit), check, 3, verdict === 'race' ? [4] : [1]);
+  expect(results.map((result) => result.verdict)).toContain(verdict);
+});
