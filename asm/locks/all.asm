@@ -1,0 +1,15 @@
+; Every lock in this folder, and the barrier. common.asm gives the calling convention.
+
+.include "bit.asm"
+.include "tas.asm"
+.include "ttas.asm"
+.include "rdclr.asm"
+.include "cas.asm"
+.include "dekker.asm"
+.include "peterson.asm"
+.include "dijkstra.asm"
+.include "bakery.asm"
+.include "ticket.asm"
+.include "mcs.asm"
+.include "vax.asm"
+.include "barrier.asm"
