@@ -12,8 +12,8 @@ import {
   fail,
   keywordOf,
   type Line,
+  linesOf,
   type Site,
-  type Source,
   type SourceInput,
   type Statement,
 } from './source';
@@ -47,13 +47,23 @@ function checkLineLengths(text: string): void {
   }
 }
 
-/** Throws `UserError` if the file is not source text. */
-export function openSource({ sources }: Assembly, input: SourceInput): Source {
-  const text = decodeSource(input.content);
+/** The lines of a file. Throws `UserError` if it is not source text. */
+export function openFile({ sources, report }: Assembly, input: SourceInput, frame: Frame): Line[] {
+  const guesses = new Map<number, number>();
+  const text = decodeSource(input.content, (line, length) => guesses.set(line, length));
   checkLineLengths(text);
   const source = { input, text, index: sources.length };
   sources.push(source);
-  return source;
+  const lines = linesOf(source, frame);
+  // A wrong guess does no harm in a comment, but changes a string or a name.
+  for (const { site, words } of guesses.size > 0 ? lines : []) {
+    const from = text.indexOf('\n', words[0].startOffset) - (guesses.get(site.line) ?? 0);
+    const word = words.find(({ end, startOffset }) =>
+      /[^\t -~]/.test(text.slice(Math.max(from, startOffset), end)),
+    );
+    if (word) report.warn('this is not UTF-8, and was read as Windows-1252', word, 'save the file as UTF-8');
+  }
+  return lines;
 }
 
 export function fileFrame({ names }: Assembly, name: string, caller: Site | undefined): Frame {

@@ -7,7 +7,7 @@ import type { Assembly } from './assembly';
 import { CONDITIONAL_DIRECTIVES, Conditionals } from './conditionals';
 import type { Macro } from './definitions';
 import { DIRECTIVES } from './directives';
-import { closeFile, fileFrame, identity, includedPath, openSource } from './files';
+import { closeFile, fileFrame, identity, includedPath, openFile } from './files';
 import { readInstruction } from './instruction';
 import {
   grouped,
@@ -32,7 +32,6 @@ import {
   type Frame,
   fail,
   type Line,
-  linesOf,
   type Site,
   type SourceInput,
   type Statement,
@@ -67,7 +66,7 @@ export class Reader {
     const { layout, proc } = this.assembly;
     const { user, struct } = layout;
     const frame = fileFrame(this.assembly, input.name, caller);
-    const lines = linesOf(openSource(this.assembly, input), frame);
+    const lines = openFile(this.assembly, input, frame);
     layout.user = false;
     this.readLines(lines);
     closeFile(this.assembly, frame, lines, { proc, struct });

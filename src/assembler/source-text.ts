@@ -4,6 +4,9 @@ import { UserError } from '../isa/user-error';
 
 export const MAX_SOURCE_BYTES = 16 * 2 ** 20;
 
+/** Told of each line whose last `length` characters were not UTF-8, and so are a guess. */
+export type GuessListener = (line: number, length: number) => void;
+
 function utf16Encoding(bytes: Uint8Array): string | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
@@ -16,13 +19,14 @@ function utf16Encoding(bytes: Uint8Array): string | undefined {
 }
 
 /** Each line that is not UTF-8 is read as Windows-1252, so one old comment spoils no other line. */
-function decodeMixed(bytes: Uint8Array): string {
+function decodeMixed(bytes: Uint8Array, onGuess: GuessListener | undefined): string {
   const utf8 = new TextDecoder();
   const legacy = new TextDecoder('windows-1252');
   const lines: string[] = [];
   for (let start = 0, end = 0; start < bytes.length; start = end) {
     while (end < bytes.length && bytes[end] !== 10 && bytes[end] !== 13) end++;
-    const line = bytes.subarray(start, ++end);
+    const line = bytes.subarray(start, end);
+    end += bytes[end] === 13 && bytes[end + 1] === 10 ? 2 : 1;
     const text = utf8.decode(line);
     if (!text.includes('\ufffd')) {
       lines.push(text);
@@ -30,9 +34,10 @@ function decodeMixed(bytes: Uint8Array): string {
     }
     // The code before a comment may still be UTF-8.
     const comment = Math.max(0, line.subarray(0, firstInvalid(text)).lastIndexOf(0x3b));
-    lines.push(utf8.decode(line.subarray(0, comment)), legacy.decode(line.subarray(comment)));
+    lines.push(utf8.decode(line.subarray(0, comment)) + legacy.decode(line.subarray(comment)));
+    onGuess?.(lines.length, line.length - comment);
   }
-  return lines.join('');
+  return lines.join('\n');
 }
 
 /** The offset in bytes of what a decoder replaced first. */
@@ -40,21 +45,21 @@ function firstInvalid(decoded: string): number {
   return new TextEncoder().encode(decoded.slice(0, decoded.indexOf('\ufffd'))).length;
 }
 
-function decodeBytes(bytes: Uint8Array): string {
+function decodeBytes(bytes: Uint8Array, onGuess: GuessListener | undefined): string {
   const utf16 = utf16Encoding(bytes);
   const text = new TextDecoder(utf16).decode(bytes);
-  return !utf16 && text.includes('\ufffd') && !text.includes('\0') ? decodeMixed(bytes) : text;
+  return !utf16 && text.includes('\ufffd') && !text.includes('\0') ? decodeMixed(bytes, onGuess) : text;
 }
 
 /**
  * The text with `\n` ending every line, plain spaces, and no marks of zero width.
  * Throws `UserError`, for the caller to put the file's name before, if it is too large or is not text.
  */
-export function decodeSource(content: Uint8Array | string): string {
+export function decodeSource(content: Uint8Array | string, onGuess?: GuessListener): string {
   if (content.length > MAX_SOURCE_BYTES) {
     throw new UserError(`the file is larger than ${MAX_SOURCE_BYTES / 2 ** 20} MiB, the limit for source`);
   }
-  const decoded = typeof content === 'string' ? content : decodeBytes(content);
+  const decoded = typeof content === 'string' ? content : decodeBytes(content, onGuess);
   if (decoded.includes('\0'))
     throw new UserError('the file is not text in UTF-8 or UTF-16: it holds NUL bytes');
   const text = decoded

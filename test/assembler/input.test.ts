@@ -24,7 +24,6 @@ test.each([
   ['a final Ctrl-Z', `${CLEAN}\x1a`],
   ['a name in another normal form', CLEAN.replace('ö', 'o\u0308')],
   ['legacy bytes in a comment', Buffer.concat([head, Buffer.from([0xe9, 0x85, 0x93, 0xff, 0xc3]), tail])],
-  ['Windows-1252 throughout', Buffer.from(CLEAN.replaceAll('  ', '\u00a0'), 'latin1')],
 ])('%s assembles as the clean file does', (_name, content) => {
   const [image, clean] = [build(content), build(CLEAN)];
   expect([segmentsOf(image), image.lines, image.symbols]).toEqual([
@@ -32,6 +31,15 @@ test.each([
     clean.lines,
     clean.symbols,
   ]);
+});
+
+test('bytes that are not UTF-8 get a warning in a string or a name, and only there', () => {
+  const legacy = Buffer.from(CLEAN.replaceAll('  ', '\u00a0').replaceAll('\n', '\r\n'), 'latin1');
+  expect(segmentsOf(attempt(legacy).image)).toEqual(segmentsOf(build(CLEAN)));
+  const warning = 'this is not UTF-8, and was read as Windows-1252 | save the file as UTF-8';
+  expect(complaints(legacy)).toEqual([`1: ${warning}`, `4: ${warning}`]);
+  const gbk = Buffer.from('; \xc4\xe3\nnop ; \xc4\xe3\nprint "a;\xc4\xe3\xba\xc3"', 'latin1');
+  expect(complaints(gbk)).toEqual([`3: ${warning}`]);
 });
 
 test('an empty file is an empty program', () => {
