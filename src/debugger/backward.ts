@@ -1,0 +1,145 @@
+// Going back. The machine only runs forward, so a search replays ever longer stretches of the past, the
+// latest first, and then goes to the last thing of interest that it saw.
+
+import type { StackFrame } from '../analysis/backtrace';
+import { compileExpression } from '../expression/expression';
+import { Op } from '../isa/instructions';
+import { Reg } from '../isa/registers';
+import { isInterrupt } from '../machine/ending';
+import { Status } from '../machine/layout';
+import type { Machine } from '../machine/machine';
+import type { Breakpoint } from './breakpoints';
+import { isOn, type Subject, switchObserver } from './forward';
+import { cpuOf, type Work } from './history';
+import { type Hit, Lookout, type Point } from './points';
+import type { Session, Stop } from './session';
+
+export interface Search {
+  readonly points: readonly Point[];
+  /** Also stop at the start of the subject's `count`th instruction back, or with `halves` its step. */
+  readonly counting?: { readonly subject: Subject; readonly count: number; readonly halves?: boolean };
+}
+
+interface Mark {
+  readonly step: number;
+  readonly cpu: number | undefined;
+}
+
+export interface Found extends Mark {
+  readonly why: 'counted' | 'hit' | 'start' | 'interrupted';
+  readonly hits: readonly Hit[];
+}
+
+const FIRST_STRETCH = 64;
+const LONGEST_STRETCH = 1 << 22;
+
+/** Replays up to `end`. Returns the hits of the last step that had any, and the last `count` or more marks. */
+function* scan(session: Session, search: Search, end: number, count: number): Work<[Hit[], Mark[]]> {
+  const { history, machine } = session;
+  const { counting } = search;
+  const lookout = new Lookout(machine, search.points);
+  const marks: Mark[] = [];
+  let hits: Hit[] = [];
+  const note = (met: readonly Hit[]): void => {
+    if (met.length > 0) hits = hits[0]?.step === met[0].step ? [...hits, ...met] : [...met];
+  };
+  // Others came between the halves of an instruction, or a command started there: it is a place to stop.
+  let last = history.step > 0 ? undefined : -1;
+  const isBoundary = (cpu: number): boolean =>
+    machine.status(cpu) !== Status.Midway ||
+    counting?.halves === true ||
+    (last !== undefined && last !== cpu) ||
+    session.midwayStarts.has(history.step);
+
+  history.stopAt(lookout.addresses);
+  history.observe([...lookout.observers, ...switchObserver(session, counting?.subject)]);
+  try {
+    while (history.step < end && !session.interrupted) {
+      const choice = history.route.known();
+      const cpu = cpuOf(choice);
+      let limit = Math.min(lookout.stride, end - history.step);
+      if (cpu !== undefined) {
+        note(lookout.before(cpu));
+        if (counting && isOn(session, counting.subject, cpu)) {
+          if (isBoundary(cpu)) marks.push({ step: history.step, cpu });
+          if (marks.length > 2 * count + FIRST_STRETCH) marks.splice(0, marks.length - count);
+          limit = 1;
+        }
+      }
+      const taker = lookout.taker(choice);
+      history.take(choice, limit);
+      last = cpu ?? -1;
+      note(lookout.after(taker));
+      if (history.isRestDue()) yield;
+    }
+  } finally {
+    history.observe([]);
+  }
+  return [hits, marks];
+}
+
+/** Finds the latest step before the present that the search wants. It leaves the machine anywhere. */
+export function* searchBack(session: Session, search: Search): Work<Found> {
+  const { history } = session;
+  let left = search.counting?.count ?? Infinity;
+  let end = search.counting || search.points.length > 0 ? history.step : 0;
+  for (let stretch = FIRST_STRETCH; end > 0; stretch = Math.min(stretch * 16, LONGEST_STRETCH)) {
+    const wanted = Math.max(0, end - stretch);
+    const saved = history.checkpoints.upTo(wanted).snapshot.steps;
+    const start = wanted - saved <= stretch ? saved : wanted;
+    yield* history.seek(start);
+    const [hits, marks] = yield* scan(session, search, end, left);
+    if (session.interrupted) return { why: 'interrupted', step: end, cpu: undefined, hits: [] };
+    const mark = marks[marks.length - left];
+    const hit = hits[0];
+    if (mark && mark.step >= (hit?.step ?? 0))
+      return { ...mark, why: 'counted', hits: hit?.step === mark.step ? hits : [] };
+    if (hit) return { why: 'hit', step: hit.step, cpu: hit.by?.cpu, hits };
+    left -= marks.length;
+    end = start;
+  }
+  return { why: 'start', step: 0, cpu: undefined, hits: [] };
+}
+
+/** Goes back to what the search finds, or to a breakpoint on the way. Its own points are goals. */
+export function* goBack(session: Session, { points, counting }: Search): Work<Stop> {
+  const all = [...points, ...session.breakpoints.enabled()];
+  const found = yield* searchBack(session, { points: all, counting });
+  yield* session.jump(found.step);
+  const hits = found.hits.filter((hit): hit is Hit<Breakpoint> => !points.includes(hit.point));
+  const notes = {
+    start: ['No more history: this is the start of the run.'],
+    interrupted: ['Interrupted.'],
+    counted: [],
+    hit: [],
+  }[found.why];
+  return {
+    reached: found.why === 'counted' || hits.length < found.hits.length,
+    hits: session.breakpoints.accept(hits, false),
+    cpu: found.cpu,
+    notes,
+    backward: true,
+  };
+}
+
+/** The moment at which this frame made its call, or was stopped for a handler. */
+export function departureOf(machine: Machine, { pc, esp, vector }: StackFrame): Point {
+  if (vector === undefined) {
+    const condition = compileExpression(`esp == ${esp}`, machine.image);
+    return { trigger: { kind: 'code', addresses: [pc] }, condition };
+  }
+  const accepts = (entered: number, cpu: number): boolean =>
+    entered === vector && machine.pc(cpu) === pc && machine.register(cpu, Reg.Esp) === esp;
+  return { trigger: { kind: 'enter', accepts } };
+}
+
+/** Whether the CPU is about to return, from a routine or a handler. */
+export function isReturning(machine: Machine, cpu: number): boolean {
+  const op = machine.instruction(cpu)?.op;
+  return machine.atInstruction(cpu) && (op === Op.Ret || op === Op.Iret);
+}
+
+/** Whether the frame was stopped by an interrupt, and so did nothing itself. */
+export function wasInterrupted({ vector }: StackFrame): boolean {
+  return vector !== undefined && isInterrupt(vector);
+}

@@ -1,0 +1,191 @@
+// Commands that start the run again, keep it, or end the session.
+
+import { count, lineName, sourceLineAt } from '../../analysis/names';
+import { symbolTable } from '../../expression/symbols';
+import type { Image } from '../../isa/image';
+import { UserError } from '../../isa/user-error';
+import { renderTimeline } from '../../report/timeline/timeline';
+import { type Recording, saveRecording } from '../../schedule/recording';
+import type { Breakpoint } from '../breakpoints';
+import { type Command, numberIn, required, splitWord } from '../command';
+import { goForward } from '../forward';
+import type { Work } from '../history';
+import { fileNamed, movedLine } from '../locations';
+import { orError } from '../printing';
+import { announce } from '../scene';
+import type { DebuggerHost, Session } from '../session';
+import { goToStep } from './reversing';
+import { continuing, moving } from './stepping';
+import { conditionOf, describeBreakpoint, triggerOf } from './stopping';
+
+export function hostMethod<K extends keyof DebuggerHost>(
+  session: Session,
+  name: K,
+): NonNullable<DebuggerHost[K]> {
+  const { host } = session.options;
+  const method = host?.[name]?.bind(host);
+  if (!method) throw new UserError('this debugger has no access to files');
+  return method as NonNullable<DebuggerHost[K]>;
+}
+
+export function pathIn(args: string, example: string): string {
+  return required(args.replace(/^(["'])(.*)\1$/, '$2'), `which file, as in '${example}'`);
+}
+
+function restart(session: Session, args: string): void {
+  const { setup } = session.history;
+  if (args) {
+    if ('choices' in setup) throw new UserError('a recording fixes the schedule, so it takes no seed');
+    const seed = numberIn(session, args.replace(/^(--)?seed[\s=]+/, ''));
+    if (!Number.isSafeInteger(seed) || seed < 0) throw new UserError('a seed is a whole number, 0 or more');
+    session.options = { ...session.options, seed };
+  }
+  session.restart(setup);
+}
+
+/** An address in the new image from which names mean what they meant from `pc` in the old. */
+function movedScope(from: Image, pc: number, to: Image): number {
+  const name = symbolTable(from).procAt(pc)?.name;
+  return (name === undefined ? undefined : symbolTable(to).lookup(name)?.value) ?? 0;
+}
+
+/** A breakpoint on a line or an address stays with its statement. */
+function movedText(from: Image, { trigger, text }: Breakpoint, to: Image): string {
+  if (trigger.kind !== 'code') return text;
+  const [, name, digits] = /^(.+):(\d+)$/.exec(text) ?? [];
+  const byAddress = /^\*?\s*\d/.test(text) ? sourceLineAt(from, trigger.addresses[0]) : undefined;
+  const line = name ? { file: fileNamed(from, name), line: Number(digits) } : byAddress;
+  return line ? lineName(to, movedLine(from, line, to)) : text;
+}
+
+function reload(session: Session): void {
+  const old = session.image;
+  session.restart(hostMethod(session, 'reload')());
+  const { image, breakpoints } = session;
+  session.say(`Reloaded ${image.sources[0]?.name}; the machine is at reset.`);
+  session.displays = session.displays.map((display) => ({
+    ...display,
+    pc: movedScope(old, display.pc, image),
+  }));
+  for (const point of breakpoints.all) {
+    const [trouble] = orError(() => {
+      point.pc = movedScope(old, point.pc, image);
+      point.text = movedText(old, point, image);
+      if (point.noun !== 'Catchpoint') point.trigger = triggerOf(session, point.noun, point.text, point.pc);
+      point.condition = conditionOf(session, point.condition?.text ?? '', point.trigger, point.pc);
+      point.hits = 0;
+      return [];
+    });
+    if (trouble) breakpoints.remove([point]);
+    session.say(
+      trouble ? `${point.noun} ${point.id} is deleted: ${trouble}` : describeBreakpoint(session, point),
+    );
+  }
+  announce(session, { reached: false });
+}
+
+function* keep(session: Session, path: string, render: (recording: Recording) => Uint8Array | string): Work {
+  const write = hostMethod(session, 'write');
+  const recording = yield* session.history.recording();
+  write(path, render(recording));
+  session.say(`Wrote ${path}: ${count(recording.choices.steps, 'step')}.`);
+}
+
+function save(session: Session, args: string): Work {
+  return keep(session, pathIn(args, 'save bug.smr'), saveRecording);
+}
+
+export const RUNNING_COMMANDS: readonly Command[] = [
+  {
+    name: 'run',
+    aliases: ['r'],
+    usage: '[SEED]',
+    summary: 'Start again from reset, forgetting the history, and continue.',
+    examples: [['run 7', 'on the schedule of seed 7']],
+    words: [],
+    run(session, args) {
+      restart(session, args);
+      return continuing(session);
+    },
+  },
+  {
+    name: 'start',
+    usage: '[SEED]',
+    summary: "Start again, and stop at 'main'; without one, at reset.",
+    words: [],
+    *run(session, args) {
+      restart(session, args);
+      const main = symbolTable(session.image).lookup('main');
+      if (main?.kind !== 'proc') return announce(session, { reached: false });
+      const { breakpoints, pc } = session;
+      const trigger = { kind: 'code', addresses: [main.value] } as const;
+      breakpoints.add({ noun: 'Breakpoint', text: 'main', pc, trigger, temporary: true });
+      yield* moving(session, () => goForward(session, {}), false);
+    },
+  },
+  {
+    name: 'restart',
+    aliases: ['starti', 'reset'],
+    usage: '[SEED]',
+    summary: 'Start again, and stay at reset.',
+    words: [],
+    run(session, args) {
+      restart(session, args);
+      announce(session, { reached: false });
+    },
+  },
+  {
+    name: 'reload',
+    summary: 'Read the program again after an edit, and start at reset with the breakpoints kept.',
+    details:
+      'A breakpoint on a line moves with its statement. If the program has errors, the session stays as it was.',
+    run: reload,
+  },
+  {
+    name: 'save',
+    usage: 'FILE',
+    summary: 'Write the run as a recording, up to the furthest step known.',
+    details: "'smplab run FILE' replays it, and 'smplab debug FILE' opens it.",
+    words: [],
+    run: save,
+  },
+  {
+    name: 'record',
+    usage: 'save FILE | goto STEP',
+    summary: "gdb's spelling of save and goto. The run is always recorded.",
+    words: ['save', 'goto'],
+    run(session, args) {
+      const [word, rest] = splitWord(args);
+      if (word === 'save') return save(session, rest);
+      if (word === 'goto') return goToStep(session, rest);
+      return session.say("The run is always recorded; 'save FILE' writes it.");
+    },
+  },
+  {
+    name: 'timeline',
+    usage: 'FILE',
+    summary: 'Draw the run: a page (.html), or a trace for Perfetto (.json).',
+    words: [],
+    run(session, args) {
+      const path = pathIn(args, 'timeline run.html');
+      return keep(session, path, (recording) =>
+        renderTimeline(recording, /\.json$/i.test(path) ? 'json' : 'html'),
+      );
+    },
+  },
+  {
+    name: 'echo',
+    usage: 'TEXT',
+    summary: 'Print a line of text, as a script may want to.',
+    words: [],
+    run: (session, args) => session.say(...args.replace(/\\n$/, '').split('\\n')),
+  },
+  {
+    name: 'quit',
+    aliases: ['q', 'exit'],
+    summary: 'End the session, as Ctrl-D does.',
+    run(session) {
+      session.finished = true;
+    },
+  },
+];

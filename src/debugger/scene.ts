@@ -1,0 +1,192 @@
+// What the debugger says when the machine stops: why, where, and the values on display.
+
+import {
+  actorName,
+  count,
+  grouped,
+  hex,
+  placeName,
+  routineName,
+  sourceLineAt,
+  sourceLines,
+} from '../analysis/names';
+import { formatInstruction } from '../assembler/disassemble';
+import { symbolTable } from '../expression/symbols';
+import type { SourceLine } from '../isa/image';
+import { Flag } from '../isa/registers';
+import { vectorName } from '../machine/ending';
+import { Cpu, Status } from '../machine/layout';
+import { pendingFor } from '../machine/lines';
+import type { Machine } from '../machine/machine';
+import { Access } from '../machine/observer';
+import { bufferedCount } from '../machine/store-buffer';
+import { depthNote, formatFinding } from '../report/finding';
+import { indent, printable, widthOf } from '../report/text';
+import type { Finding } from '../schedule/verdict';
+import type { Breakpoint } from './breakpoints';
+import { addressText } from './formats';
+import type { Happening, Hit } from './points';
+import { orError, showDisplays } from './printing';
+import type { Session, Stop } from './session';
+
+const TAB = 8;
+
+function expandTabs(text: string): string {
+  return text.split('\t').reduce((line, piece) => line + ' '.repeat(TAB - (widthOf(line) % TAB)) + piece);
+}
+
+/** A numbered line of source, after `margin`. */
+export function sourceRow(session: Session, { file, line }: SourceLine, margin: string): string {
+  const { dim } = session.colors;
+  const text = printable(expandTabs(sourceLines(session.image, file)[line - 1] ?? '')).trimEnd();
+  const [, code, comment] = /^((?:"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|[^;])*)(.*)$/.exec(text) ?? [
+    '',
+    text,
+    '',
+  ];
+  return `${margin} ${dim(String(line).padStart(4))}  ${code}${comment && dim(comment)}`.trimEnd();
+}
+
+/** `worker at queue.asm:14`. */
+export function codePlace(session: Session, pc: number): string {
+  const { image, colors } = session;
+  if (!symbolTable(image).lineAt(pc)) return printable(addressText(image, pc));
+  return `${colors.yellow(printable(routineName(image, pc)))} at ${colors.green(printable(placeName(image, pc)))}`;
+}
+
+/** The source line at `pc`, and under a macro's the instruction itself. */
+export function codeRows(session: Session, pc: number): string[] {
+  const { image, machine, colors } = session;
+  const line = sourceLineAt(image, pc);
+  const instruction = machine.program.at(pc);
+  if (!line || !instruction) return [];
+  const row = sourceRow(session, line, colors.bold('=>'));
+  if (!symbolTable(image).lineAt(pc)?.from) return [row];
+  return [
+    row,
+    colors.dim(printable(`         in the macro, at ${hex(pc)}: ${formatInstruction(instruction, image)}`)),
+  ];
+}
+
+/** `CPU 1`, or `CPU 1, process 3 (worker)`. */
+export function doerName(machine: Machine, cpu: number, actor = machine.ledger.actorOn(cpu)): string {
+  return `CPU ${cpu}${actor >= 0 ? `, ${actorName(machine, actor)}` : ''}`;
+}
+
+/** Whatever about a CPU the source line does not show. */
+function remarks(session: Session, cpu: number): string[] {
+  const { machine } = session;
+  const status = machine.status(cpu);
+  const pending = pendingFor(machine, cpu);
+  const interrupted = status === Status.Running && !machine.atInstruction(cpu);
+  const buffered = bufferedCount(machine, cpu);
+  return [
+    status === Status.Halted && 'halted',
+    status === Status.Waiting && (pending ? 'woken from wfi' : 'asleep in wfi'),
+    status === Status.Midway &&
+      `halfway: it has read ${machine.register(cpu, Cpu.Latch)} and has yet to write`,
+    interrupted && `about to take the ${vectorName(31 - Math.clz32(pending & -pending))}`,
+    (machine.flags(cpu) & Flag.User) !== 0 && 'user mode',
+    buffered > 0 && count(buffered, 'buffered store'),
+    session.frozen.has(cpu) && 'frozen',
+  ].filter((remark) => remark !== false);
+}
+
+export function showPosition(session: Session): void {
+  const { machine, cpu, colors } = session;
+  const pc = machine.pc(cpu);
+  const notes = remarks(session, cpu);
+  const who = colors.bold(printable(doerName(machine, cpu)));
+  const when = colors.dim(`[step ${grouped(machine.steps)}]`);
+  session.show([
+    `${when} ${who} in ${codePlace(session, pc)}${notes.length > 0 ? ` (${notes.join('; ')})` : ''}`,
+    ...codeRows(session, pc),
+  ]);
+}
+
+/** Who did what a hit tells of: `CPU 1 at queue.asm:14`. */
+function doer(machine: Machine, { by, what }: Hit): string {
+  const agent = what.kind === 'access' ? what.by : undefined;
+  if (typeof agent === 'object') return `disk ${agent.disk}`;
+  if (!by) return agent === 'hand' ? 'a change by hand' : 'a device';
+  if (agent === Access.Drain) return `the store buffer of CPU ${by.cpu}`;
+  return `${doerName(machine, by.cpu, by.actor)} at ${placeName(machine.image, by.pc)}`;
+}
+
+/** `CPU 1 at queue.asm:14 writes [total]`, and the values. */
+export function accessLines(machine: Machine, hit: Hit, what: Happening & { kind: 'access' }): string[] {
+  const { write, address, old, value, by } = what;
+  const deed = `${doer(machine, hit)} ${write ? 'writes' : 'reads'} [${symbolTable(machine.image).describe(address)}]`;
+  if (typeof by === 'object') return [`${deed} by DMA`];
+  if (!write || old === undefined) return [deed, `Value = ${value}`];
+  return [deed, `Old value = ${old}`, `New value = ${value}${value === old ? ' (unchanged)' : ''}`];
+}
+
+function hitLines(machine: Machine, hit: Hit<Breakpoint>): string[] {
+  const { point, what } = hit;
+  const title = `${point.temporary ? `Temporary ${point.noun.toLowerCase()}` : point.noun} ${point.id}, ${point.text}`;
+  switch (what.kind) {
+    case 'code':
+      return [title];
+    case 'access': {
+      const [deed, ...values] = accessLines(machine, hit, what);
+      return [`${title}: ${deed}`, ...values];
+    }
+    case 'value':
+      return [
+        `${title}: changed by ${doer(machine, hit)}`,
+        `Old value = ${what.old ?? 'unreadable'}`,
+        `New value = ${what.value ?? 'unreadable'}`,
+      ];
+    case 'enter':
+      return [`${title}: ${doer(machine, hit)} takes the ${vectorName(what.vector)}`];
+    case 'switch': {
+      const to = what.to === undefined ? 'its idle loop' : actorName(machine, what.to);
+      return [`${title}: ${doer(machine, hit)} turns to ${to}`];
+    }
+  }
+}
+
+export function showFinding(session: Session, finding: Finding): void {
+  const { machine, history, options } = session;
+  const note = machine.depthReached ? `; ${depthNote(machine.config.bufferDepth)}` : '';
+  const message = finding.message.endsWith(note) ? finding.message : finding.message + note;
+  session.show(formatFinding({ ...finding, message }, options.color));
+  const { show } = history.setup.checks;
+  session.say(...indent(orError(() => history.judge.values().map((value, i) => `${show[i]} = ${value}`))));
+  if (finding.cycleStart !== undefined)
+    session.say(
+      `The steps from ${grouped(finding.cycleStart)} to here repeat for ever ('goto ${finding.cycleStart}').`,
+    );
+}
+
+/** The CPU that is worth looking at after a stop. */
+function cpuAt(session: Session, stop: Stop): number {
+  const { machine } = session;
+  const { ending } = machine;
+  if (ending && 'cpu' in ending) return ending.cpu;
+  if (stop.cpu !== undefined) return stop.cpu;
+  const followed = machine.ledger.actors().find(({ id }) => id === session.followed)?.cpu;
+  return followed ?? session.cpu;
+}
+
+/** Tells of a stop, and selects the CPU that it concerns. */
+export function announce(session: Session, stop: Stop): void {
+  const { machine, history, colors } = session;
+  const { hits = [], notes = [] } = stop;
+  session.select(cpuAt(session, stop));
+  if (stop.reached || hits.some(({ what }) => what.kind === 'code')) session.seen.add(session.cpu);
+  for (const hit of hits) {
+    const [title, ...rest] = hitLines(machine, hit);
+    session.show([colors.cyan(printable(title))]);
+    session.say(...rest, ...(hit.trouble ? [`Its condition cannot be evaluated: ${hit.trouble}`] : []));
+  }
+  if (stop.backward && hits.some(({ what }) => what.kind !== 'code'))
+    session.say('Stopped just before that.');
+  session.say(...notes);
+  const { finding } = history;
+  if (finding) showFinding(session, finding);
+  if (finding?.verdict === 'ok') session.say(`The run is over after ${count(machine.steps, 'step')}.`);
+  else showPosition(session);
+  showDisplays(session);
+}

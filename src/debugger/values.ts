@@ -1,0 +1,155 @@
+// Expressions as the debugger takes them: the common language, and besides it gdb's `*p` and `&x`, and the
+// paths that reports show, such as `buffers[2].sem`.
+
+import { viewOf } from '../analysis/view';
+import { compileExpression, type Expression, type MachineView } from '../expression/expression';
+import { didYouMean, nearest } from '../expression/spelling';
+import { symbolTable } from '../expression/symbols';
+import type { Image } from '../isa/image';
+import { Reg } from '../isa/registers';
+import { UserError } from '../isa/user-error';
+import type { Session } from './session';
+
+/** `size` bytes that hold one or more of a type: `byte`, `dword` or a struct. */
+export interface Shape {
+  readonly type: string;
+  readonly size: number;
+}
+
+export interface Place extends Shape {
+  readonly address: number;
+}
+
+const NAME = String.raw`[\p{L}_][\p{L}\p{N}\p{M}_.@]*`;
+const INDEX = String.raw`\[(?:[^\[\]]|\[[^\[\]]*\])+\]`;
+const PATH = String.raw`${NAME}(?:${INDEX}(?:\.${NAME})?)*`;
+const QUOTED = String.raw`'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"`;
+/** Where an operand is expected: at the start, or after an operator or an opening bracket. */
+const OPERAND_START = String.raw`(?<=^\s*|[-+*/%<>=^|!~?:(\[]\s*|&&\s*)`;
+const PRIMARY = String.raw`\$?${PATH}|\d\w*|${INDEX}|\((?:[^()]|\([^()]*\))*\)`;
+
+const PATHS = new RegExp(String.raw`${QUOTED}|(?<![\p{L}\p{N}_.$])(${PATH})`, 'gu');
+const WHOLE_PATH = new RegExp(`^&?(${PATH})$`, 'u');
+const PATH_PARTS = new RegExp(String.raw`${INDEX}|[^.\[]+`, 'gu');
+const ADDRESS_OF = new RegExp(String.raw`${QUOTED}|${OPERAND_START}(&)(?=\p{L}|_)`, 'gu');
+const CONTENTS_OF = new RegExp(String.raw`${QUOTED}|${OPERAND_START}\*\s*(${PRIMARY})`, 'gu');
+const WORD_CAST = /\(\s*(?:unsigned\s+)?(?:int|unsigned|long|u?int32_t)\s*\*?\s*\)\s*(?=[\w$&(])/g;
+const STRUCT_CAST = new RegExp(String.raw`^\*?\s*\(\s*(?:struct\s+)?(${NAME})\s*\*?\s*\)\s*(\S.*)$`, 'u');
+const MEMORY = /^(?:(byte|dword)\s*(?:ptr\s*)?)?\[(.*)\]$/is;
+
+export function strideOf(image: Image, type: string): number {
+  return type === 'byte' ? 1 : type === 'dword' ? 4 : symbolTable(image).struct(type)?.size || 4;
+}
+
+/** A data label with indexes and fields: what lies there, and its address as an expression. */
+function followPath(image: Image, path: string, pc: number): (Shape & { address: string }) | undefined {
+  const symbols = symbolTable(image);
+  const parts: string[] = path.match(PATH_PARTS) ?? [];
+  for (let length = Math.min(parts.length, 3); length > 0; length--) {
+    const label = symbols.lookup(parts.slice(0, length).join('.'), pc);
+    if (label?.kind !== 'data') continue;
+    let shape: Shape = { type: label.type ?? 'byte', size: label.size };
+    const terms = [String(label.value)];
+    for (const part of parts.slice(length)) {
+      if (part.startsWith('[')) {
+        shape = { type: shape.type, size: strideOf(image, shape.type) };
+        terms.push(`(${plain(image, part.slice(1, -1), pc)}) * ${shape.size}`);
+        continue;
+      }
+      const fields = symbols.struct(shape.type)?.fields ?? [];
+      const field = fields.find(({ name }) => name === part);
+      if (!field) {
+        const names = fields.map(({ name }) => name);
+        const hint =
+          didYouMean(part, nearest(part, names)) ?? (names.length > 0 && `it has ${names.join(', ')}`);
+        throw new UserError(`there is no field '${part}' in '${path}'${hint ? `; ${hint}` : ''}`);
+      }
+      shape = field;
+      terms.push(String(field.offset));
+    }
+    return { type: shape.type, size: shape.size, address: `(${terms.join(' + ')})` };
+  }
+  return undefined;
+}
+
+/** The text in the common language. */
+function plain(image: Image, text: string, pc: number): string {
+  return text
+    .replace(WORD_CAST, '')
+    .replace(/\$(sp|fp)\b/g, (_, name) => (name === 'sp' ? 'esp' : 'ebp'))
+    .replace(ADDRESS_OF, (all, sign?: string) => (sign ? '' : all))
+    .replace(CONTENTS_OF, (all, address?: string) => (address ? `[${address}]` : all))
+    .replace(
+      PATHS,
+      (all, path?: string) => (path?.includes('[') && followPath(image, path, pc)?.address) || all,
+    );
+}
+
+/** Names are looked up as from the code at `pc`. */
+export function compile(image: Image, text: string, pc: number): Expression {
+  return { ...compileExpression(plain(image, text, pc), image, { pc }), text };
+}
+
+/** The machine as the selected frame sees it. */
+function selectedView(session: Session): MachineView {
+  const view = viewOf(session.machine, session.cpu);
+  const { inspected } = session;
+  const frame = session.frame > 0 || inspected !== undefined ? session.frames()[session.frame] : undefined;
+  if (!frame) return view;
+  // No CPU has this number, so `cpu0.eax` still means what it says.
+  const own = -1;
+  const unknown = (): never => {
+    throw new UserError(`process ${inspected} is on no CPU, so only its pc and esp are known`);
+  };
+  const ofCpu = (read: (cpu: number) => number, cpu: number): number =>
+    cpu !== own ? read(cpu) : inspected === undefined ? read(session.cpu) : unknown();
+  return {
+    ...view,
+    currentCpu: own,
+    pc: (cpu) => (cpu === own ? frame.pc : view.pc(cpu)),
+    flags: (cpu) => ofCpu(view.flags, cpu),
+    register: (cpu, n) =>
+      cpu === own && n === Reg.Esp ? frame.esp : ofCpu((id) => view.register(id, n), cpu),
+  };
+}
+
+export function evaluate(session: Session, text: string, pc = session.pc): number {
+  return compile(session.image, text, pc).evaluate(selectedView(session));
+}
+
+function isBalanced(text: string): boolean {
+  let depth = 0;
+  return [...text].every((character) => {
+    depth += character === '[' ? 1 : character === ']' ? -1 : 0;
+    return depth >= 0;
+  });
+}
+
+/** The memory that `[x]`, `byte [x]` or `*x` reads. */
+export function operandAt(session: Session, text: string, pc = session.pc): Place | undefined {
+  const [, width = 'dword', inner] = MEMORY.exec(plain(session.image, text, pc)) ?? [];
+  if (inner === undefined || !isBalanced(inner)) return undefined;
+  const type = width.toLowerCase();
+  return { address: evaluate(session, inner, pc) >>> 0, type, size: type === 'byte' ? 1 : 4 };
+}
+
+/** The data that a label, a path or a cast such as `(sem) ebx` names. */
+export function dataNamed(session: Session, text: string, pc = session.pc): Place | undefined {
+  const { image } = session;
+  const [, name, operand] = STRUCT_CAST.exec(text) ?? [];
+  const struct = name === undefined ? undefined : symbolTable(image).struct(name);
+  if (struct) return { address: evaluate(session, operand, pc) >>> 0, type: struct.name, size: struct.size };
+  const path = WHOLE_PATH.exec(text)?.[1];
+  const found = path === undefined ? undefined : followPath(image, path, pc);
+  return found && { ...found, address: evaluate(session, found.address, pc) >>> 0 };
+}
+
+/** The memory that the text stands for, in any of those ways, or as a constant address. */
+export function placeNamed(session: Session, text: string, pc = session.pc): Place | undefined {
+  const place = dataNamed(session, text, pc) ?? operandAt(session, text, pc);
+  if (place) return place;
+  const { addresses, computed, registers } = compile(session.image, text, pc).reads;
+  if (computed || addresses.length + registers.length > 0) return undefined;
+  const address = evaluate(session, text, pc) >>> 0;
+  return address & 3 ? { address, type: 'byte', size: 1 } : { address, type: 'dword', size: 4 };
+}
