@@ -46,7 +46,8 @@ next:
         mov     [esi + 4], eax
 .else
         ALLOCATE pool, PIECE, [esi]
-        call    yield
+        mov     eax, 2
+        call    sleep_ticks             ; it works with the first for a while
         ALLOCATE pool, PIECE, [esi + 4]
 .endif
         mov     edi, [esi]

@@ -3,6 +3,7 @@
 ; Going to sleep and being woken costs a few hundred steps, whatever the wait. Spinning costs as many
 ; steps as the wait lasts. So a spin lock is cheaper round a short section and a semaphore round a
 ; long one. The table shows busy time for each turn, summed over the CPUs, beyond the section itself.
+; It reads the clock, which stands still in the explorer, so it is only for `run` and `debug`.
 ;
 ; Source: Bovet and Cesati, 1.6.5.4.
 ;
@@ -23,7 +24,7 @@ semaphore sleeping, 1
 enter:  .dd 0
 leave:  .dd 0
 which:  .dd 0
-length: .dd 0                           ; of the critical section, in steps
+length: .dd 0                           ; of the critical section, in units of time
 
 now:    .instance counter
 
@@ -77,9 +78,10 @@ proc worker
         mov     ebx, ROUNDS
 again:  mov     eax, [which]
         call    [enter]
-        mov     ecx, [length]
-work:   sub     ecx, 2
-        jg      work
+        mov     ecx, [CLOCK_TIME]
+        add     ecx, [length]
+work:   cmp     [CLOCK_TIME], ecx
+        js      work
         mov     eax, [which]
         call    [leave]
         dec     ebx

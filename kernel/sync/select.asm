@@ -78,7 +78,7 @@ proc entry_select
         lea     edi, [eax + edx*8]
         take    [rendezvous_lock]
 again:  mov     eax, -1
-        call    alternatives_ready
+        call    select_ready
         test    eax, eax
         jnz     pick
         cmp     dword [esp], 0
@@ -88,7 +88,7 @@ again:  mov     eax, -1
         jmp     again
 
 pick:   choose  eax, eax
-        call    alternatives_ready
+        call    select_ready
         mov     [esp], edx
         call    visit_begin
         jmp     done
@@ -102,10 +102,10 @@ done:   pop     edx
         ret
 endp
 
-; alternatives_ready(eax = n, esi = alternatives, edi = their end)
+; select_ready(eax = n, esi = alternatives, edi = their end)
 ; Of those that are open and have a caller: the nth one's visit in eax and its tag in edx or, for
 ; n = -1, their number in eax. Leaves the task in ebx, or 0 if all are closed.
-proc alternatives_ready
+proc select_ready
         push    esi
         mov     r9d, eax
         xor     ebx, ebx

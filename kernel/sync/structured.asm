@@ -64,7 +64,7 @@ elements:
 proc ssem_open
         mov     r8d, [eax + ssem.value]
         add     r8d, ecx
-        require r8d <= [eax + ssem.capacity], "the semaphore has room for ", [eax + ssem.capacity], " elements"
+        require r8d <= [eax + ssem.capacity], "the semaphore is full, at ", [eax + ssem.capacity]
         call    ssem_locate
 up:     cmp     ecx, eax
         je      done
