@@ -1,8 +1,20 @@
 // Whether a live run can still get anywhere.
 
 import type { Machine } from '../machine/machine';
+import { closureOf } from './stall/closure';
+import { seemsStalled } from './stall/lasso';
+import { onlyKernelMoves } from './stall/processes';
 
-/** True only if no choices lead from here to the end or to progress. Leaves the machine as it was. */
-export function isStalled(_machine: Machine, _budgetSteps: number): boolean {
-  return false;
+/** A healthy run never gets as far as the proof, which may therefore cost more than the budget. */
+const LEAST_PROOF = 1 << 21;
+const PROOF_FOR_A_STEP = 8;
+
+/**
+ * True only if no choices lead from here to the end, to progress, to output or to a terminal that listens.
+ * Leaves the machine as it was.
+ */
+export function isStalled(machine: Machine, budgetSteps: number): boolean {
+  if (!seemsStalled(machine, budgetSteps)) return false;
+  const closure = closureOf(machine, Math.max(LEAST_PROOF, budgetSteps * PROOF_FOR_A_STEP));
+  return closure === 'too-large' ? onlyKernelMoves(machine) : closure === 'closed';
 }

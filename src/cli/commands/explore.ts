@@ -1,5 +1,164 @@
 // smplab explore
 
-import type { Command } from 'commander';
+import { mkdtempSync } from 'node:fs';
+import { availableParallelism, tmpdir } from 'node:os';
+import { basename, extname, join } from 'node:path';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { Exploration, type ExploreOptions, STRATEGIES } from '../../explorer/explore';
+import { UserError } from '../../isa/user-error';
+import { printable } from '../../report/text';
+import { createTracer } from '../../report/trace';
+import { formatExploration } from '../../run/explore-report';
+import { Run } from '../../run/run';
+import { type Recording, saveRecording } from '../../schedule/recording';
+import { boot, prepare } from '../../schedule/setup';
+import { exitCodeOf } from '../../schedule/verdict';
+import { attempt, writeWhole } from '../files';
+import { checkKeptFiles, keep } from '../keep';
+import { load } from '../load';
+import {
+  addMachineOptions,
+  addResultOptions,
+  byteSize,
+  type MachineFlags,
+  machineOptionsOf,
+  type ResultFlags,
+  wholeNumber,
+} from '../options';
+import { driveSearch } from '../search';
+import { report, usesColor, writeJson } from '../terminal';
 
-export function addExploreCommand(_program: Command): void {}
+type ExploreFlags = MachineFlags &
+  ResultFlags &
+  Omit<ExploreOptions, 'input'> & { readonly jobs?: number; readonly input?: string };
+
+const MOST_JOBS = 256;
+const MOST_DEFAULT_JOBS = 8;
+
+/** Shards count from 1, as in CI matrices. 0 is another name for the last, so counting from 0 covers them all too. */
+function shardOf(text: string): { index: number; count: number } {
+  const [index, count] = (/^(\d{1,9})\/(\d{1,9})$/.exec(text) ?? []).slice(1).map(Number);
+  if (!(count >= 1 && index <= count))
+    throw new InvalidArgumentError('It must be I/N with I from 1 to N, such as 2/8.');
+  return { index: index || count, count };
+}
+
+function checkStrategy({ strategy = 'auto', preemptions, schedules, check }: ExploreFlags): void {
+  if (preemptions !== undefined && strategy !== 'auto' && strategy !== 'bounded')
+    throw new UserError(`--preemptions is for the bounded search, not for --strategy ${strategy}`);
+  if (schedules !== undefined && strategy !== 'auto' && strategy !== 'random')
+    throw new UserError(`--schedules is for the random search, not for --strategy ${strategy}`);
+  if (check?.includes('starvation') && (strategy === 'bounded' || strategy === 'random'))
+    throw new UserError(`--check starvation needs the exhaustive search, not --strategy ${strategy}`);
+}
+
+function shellWord(text: string): string {
+  return /^[\w./@%+=:,-]+$/.test(text) ? text.replace(/^-/, './-') : `'${text.replaceAll("'", "'\\''")}'`;
+}
+
+/** In a new folder of its own, so that it replaces nothing. Undefined if that cannot be done. */
+function saveAside(path: string, recording: Recording): string | undefined {
+  try {
+    const folder = attempt(`write to ${tmpdir()}`, () => mkdtempSync(join(tmpdir(), 'smplab-')));
+    const file = join(folder, `${basename(path, extname(path)).slice(0, 100)}.smr`);
+    writeWhole(file, saveRecording(recording));
+    return file;
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    report([printable(`warning: ${error.message}; --record FILE keeps the run elsewhere`)]);
+    return undefined;
+  }
+}
+
+async function exploreFile(path: string, flags: ExploreFlags): Promise<void> {
+  checkStrategy(flags);
+  const loaded = load(path, flags);
+  if (loaded.recording) {
+    throw new UserError(
+      `${path} is a recording of one run: replay it with 'smplab run' or 'smplab debug', or explore its source`,
+    );
+  }
+  checkKeptFiles(flags, [...loaded.paths, ...(flags.disk ?? [])]);
+  const setup = prepare(loaded.image, machineOptionsOf(flags, false), true);
+  const filter = { cpus: flags.traceCpu ?? [], routines: flags.traceIn ?? [] };
+  const tracing = flags.trace || flags.traceCpu || flags.traceIn;
+  // A mistake in the filter is reported before the search and not after it.
+  if (tracing) createTracer(boot(setup), filter, () => {});
+
+  const { image, config, checks } = setup;
+  const input = new TextEncoder().encode(flags.input?.replaceAll('\\n', '\n'));
+  const options = { seed: flags.seed, quantum: flags.quantum, engine: flags.engine, input };
+  const exploration = new Exploration(setup, { ...flags, input });
+  await driveSearch(exploration, {
+    jobs: flags.jobs ?? Math.min(MOST_DEFAULT_JOBS, availableParallelism()),
+    timeout: flags.timeout,
+    workerData: { image, config, checks, diskFiles: flags.disk ?? [], options },
+  });
+
+  const result = exploration.result();
+  const { recording } = result;
+  if (recording && tracing) {
+    const run = new Run(recording);
+    const tracer = createTracer(run.machine, filter, (line) => report([line]));
+    run.machine.observe(tracer);
+    run.advance(Infinity);
+    tracer.flush();
+  }
+  if (!flags.json) report(formatExploration(result, checks.show, usesColor(2)));
+  if (recording) await keep(flags, recording);
+  const saved = recording && (flags.record ?? saveAside(path, recording));
+  const command = saved && `smplab debug ${shellWord(saved)}`;
+  const unkept = !recording && (flags.record ?? flags.timeline) !== undefined;
+  const ending = command
+    ? ['To step through it, forwards and backwards:', printable(`  ${command}`)]
+    : unkept
+      ? ['No run failed, so none was kept.']
+      : [];
+  if (flags.json) {
+    const { verdict, message, details = [], states, schedules, complete, outcomes, coverage } = result;
+    const text = [...formatExploration(result, checks.show), ...ending].join('\n');
+    writeJson({
+      verdict,
+      message,
+      details,
+      states,
+      schedules,
+      complete,
+      outcomes,
+      coverage,
+      recording: saved,
+      report: text,
+    });
+  } else report(ending);
+  process.exitCode = exitCodeOf(result.verdict);
+}
+
+export function addExploreCommand(program: Command): void {
+  const command = program
+    .command('explore')
+    .description('try every schedule of a program: prove it, or show one that breaks it')
+    .argument('<FILE>', 'source or an image');
+  addResultOptions(addMachineOptions(command))
+    .option('--max-states <N>', 'stop once this many states are stored', wholeNumber(1))
+    .option('--max-memory <SIZE>', 'the most memory for stored states (default: 1G)', byteSize)
+    .addOption(
+      new Option('--strategy <NAME>', 'which search to make (default: auto, which mixes them)').choices(
+        STRATEGIES,
+      ),
+    )
+    .option(
+      '--preemptions <N>',
+      'try every schedule with up to this many preemptions and interrupts',
+      wholeNumber(0, 1000),
+    )
+    .option('--schedules <N>', 'try this many random schedules', wholeNumber(0))
+    .option(
+      '--jobs <N>',
+      `threads that play schedules (default: one for each core, up to ${MOST_DEFAULT_JOBS})`,
+      wholeNumber(1, MOST_JOBS),
+    )
+    .option('--shard <I/N>', 'play only part I of N of the schedules', shardOf)
+    .option('--input <TEXT>', 'what is typed at terminal 0; \\n is a new line')
+    .option('--no-reduce', 'store a state after every step, merging nothing')
+    .action(exploreFile);
+}

@@ -1,0 +1,112 @@
+// A search works on reduced states. Before it reports a failure, the choices are played on a plain machine from
+// reset, and the verdict is the one which that machine gives.
+
+import { createCheckers } from '../analysis/checkers';
+import { Judge } from '../analysis/judge';
+import { actorName } from '../analysis/names';
+import { explainWaits } from '../analysis/waits';
+import { symbolTable } from '../expression/symbols';
+import { Op } from '../isa/instructions';
+import { Probe } from '../isa/probes';
+import type { Choice } from '../machine/choice';
+import type { Machine } from '../machine/machine';
+import { ChoiceLog } from '../schedule/choice-log';
+import type { Recording } from '../schedule/recording';
+import { boot, type Setup } from '../schedule/setup';
+import type { Finding, Verdict } from '../schedule/verdict';
+import { cpusOf } from './agents';
+import { findingOf } from './graph/histories';
+
+export interface Want {
+  readonly actor: number;
+  readonly lock: number;
+}
+
+/** A failing run, as a search found it. */
+export interface Counterexample {
+  readonly verdict: Verdict;
+  readonly choices: readonly Choice[];
+  /** What can follow for ever. */
+  readonly cycle?: readonly Choice[];
+  readonly starving?: Want;
+}
+
+function deadlockOf(machine: Machine): Finding {
+  const waits = explainWaits(machine);
+  if (!cpusOf(machine).some((cpu) => machine.canRun(cpu)) && machine.armedEvents().length === 0) {
+    return {
+      verdict: 'deadlock',
+      message: 'every CPU that has not halted is asleep, and nothing can wake one',
+      details: waits,
+    };
+  }
+  const marksProgress = machine.program.instructions.some(
+    (each) => each?.op === Op.Probe && each.variant === Probe.Progress,
+  );
+  const hint =
+    "A program that is meant to loop for ever should say 'probe progress' where it does useful work.";
+  return {
+    verdict: 'deadlock',
+    message: "the CPUs spin or sleep for ever: no schedule leads on to the end or to a 'probe progress'",
+    details: marksProgress ? waits : [...waits, hint],
+  };
+}
+
+function starvationOf(machine: Machine, { actor, lock }: Want): Finding {
+  const name = symbolTable(machine.image).describe(lock);
+  return {
+    verdict: 'starvation',
+    message: `${actorName(machine, actor)} can want '${name}' for ever and never get it, though every CPU keeps running`,
+  };
+}
+
+/** Throws if the run does not fail: that would be a bug in the search. */
+export function confirm(
+  setup: Setup,
+  { verdict, choices, cycle = [], starving }: Counterexample,
+): Recording & { finding: Finding } {
+  const machine = boot(setup);
+  const judge = new Judge(machine, setup.checks);
+  const checkers = createCheckers(machine, setup.checks.check);
+  const log = new ChoiceLog();
+  const stride = judge.invariants.length > 0 ? 1 : Infinity;
+  machine.setObservers(checkers);
+  const look = (): Finding | undefined => {
+    const finding = judge.finding();
+    return finding && finding.verdict !== 'ok'
+      ? finding
+      : (findingOf(checkers, finding !== undefined) ?? finding);
+  };
+  const check = (holds: boolean, what: string): void => {
+    if (!holds)
+      throw new Error(`the search found a schedule with the verdict '${verdict}', but on replay ${what}`);
+  };
+  let finding = look();
+  const play = (choice: Choice): void => {
+    for (let left = choice.kind === 'run' ? choice.steps : 1; left > 0 && !finding; ) {
+      check(machine.allows(choice), `step ${machine.steps + 1} is not possible`);
+      const taken =
+        choice.kind === 'run' ? machine.run(choice.cpu, Math.min(left, stride)) : machine.apply(choice);
+      log.append(choice, taken);
+      left -= taken;
+      finding = look();
+    }
+  };
+
+  for (const choice of choices) play(choice);
+  const cycleStart = cycle.length > 0 ? machine.steps : undefined;
+  const { progress } = machine;
+  for (const choice of cycle) {
+    play(choice);
+    const wants = (): boolean =>
+      machine.ledger
+        .actors()
+        .some(({ id, wants }) => id === starving?.actor && wants.includes(starving.lock));
+    check(starving ? wants() : machine.progress === progress, 'the cycle is broken');
+  }
+  if (starving) finding ??= { ...starvationOf(machine, starving), cycleStart };
+  else if (verdict === 'deadlock') finding ??= { ...deadlockOf(machine), cycleStart };
+  finding ??= findingOf(checkers, true);
+  check(finding !== undefined && finding.verdict !== 'ok', 'it does not fail');
+  return { ...setup, choices: log, finding: finding as Finding };
+}

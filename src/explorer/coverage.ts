@@ -1,0 +1,48 @@
+// What a search has covered, in words.
+
+import { count, grouped } from '../analysis/names';
+import type { Setup } from '../schedule/setup';
+import type { ExhaustiveSearch } from './exhaustive';
+import { MOST_ALTERNATIVES } from './graph/graph';
+import type { SampleOptions, Sampler } from './schedules/sampler';
+
+/** `2 CPUs under sc; checked assertions, faults, exclusion, deadlock`. */
+export function describeScope({ config, checks }: Setup): string {
+  const optional = { races: 'races', order: 'lock order', starvation: 'starvation', none: [] };
+  const checked = ['assertions', 'faults', ...(config.exclusion ? ['exclusion'] : []), 'deadlock'];
+  const all = new Set([...checked, ...checks.check.flatMap((name) => optional[name])]);
+  return `${count(config.cpus, 'CPU')} under ${config.model}; checked: ${[...all].join(', ')}`;
+}
+
+export function describeSearch(search: ExhaustiveSearch, { maxSteps = 0 }: SampleOptions): string[] {
+  const { graph, expanded } = search;
+  if (search.complete) return [`every one of the ${count(graph.size, 'state')}`];
+  const notes = {
+    states: [],
+    steps: [`no run was followed past ${count(maxSteps, 'step')} (--max-steps)`],
+    choose: [`only the first ${grouped(MOST_ALTERNATIVES)} values of a 'choose' were tried`],
+    verdict: ['some runs were not followed, since the ledger of locks and processes was full (--check none)'],
+  };
+  const left = graph.size - expanded;
+  return [
+    `${count(expanded, 'state')}, breadth first from reset${left > 0 ? `; ${grouped(left)} more were found and not followed` : ''}`,
+    ...[...graph.cuts].flatMap((cut) => notes[cut]),
+  ];
+}
+
+export function describeSamples(sampler: Sampler, { seed = 1, shard }: SampleOptions): string[] {
+  const { played, bound, bootSteps, horizon } = sampler;
+  const departures = `${count(bound, 'preemption or interrupt', 'preemptions or interrupts')}`;
+  const all = `${shard ? "this shard's part of all" : 'all'} with at most ${departures}${sampler.surveysAll ? '' : ' early in the run'}`;
+  return [
+    played.bounded > 1 &&
+      `${count(played.bounded, 'schedule')} close to round robin${bound > 0 ? `, among them ${all}` : ''}`,
+    played.bounded === 1 && 'the round-robin schedule',
+    played.random > 0 && `${count(played.random, 'random schedule')} from seed ${seed}`,
+    shard && `the schedules are shard ${shard.index} of ${shard.count}`,
+    bootSteps > 0 &&
+      `the schedules start after boot, at the first 'probe switch' (step ${grouped(bootSteps)})`,
+    played.cut > 0 &&
+      `${count(played.cut, 'schedule')} had not ended after ${count(bootSteps + horizon.limit, 'step')}, and went no further`,
+  ].filter((line) => typeof line === 'string');
+}

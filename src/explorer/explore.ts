@@ -1,0 +1,241 @@
+// Exploring a program: which searches to make, in which order and for how long, and what they come to.
+//
+// Every budget counts work and not time, so the same command gives the same result on any host.
+
+import { count } from '../analysis/names';
+import { depthNote } from '../report/finding';
+import type { Recording } from '../schedule/recording';
+import type { Setup } from '../schedule/setup';
+import type { Finding } from '../schedule/verdict';
+import { confirm } from './confirm';
+import { describeSamples, describeScope, describeSearch } from './coverage';
+import { ExhaustiveSearch } from './exhaustive';
+import { Outcomes } from './outcomes';
+import { hasProcesses } from './schedules/batch';
+import { type Pieces, type SampleOptions, Sampler } from './schedules/sampler';
+
+export const STRATEGIES = ['auto', 'exhaustive', 'bounded', 'random'] as const;
+export type Strategy = (typeof STRATEGIES)[number];
+
+export interface ExploreOptions extends SampleOptions {
+  /** By default `auto`: the exhaustive search, and the other two if that does not end soon. */
+  readonly strategy?: Strategy;
+  /** Ends the search when this many states are stored. Until then the exhaustive search has no other budget. */
+  readonly maxStates?: number;
+  /** For stored states, in bytes. Default 1 GiB. */
+  readonly maxMemory?: number;
+  /** How many preemptions and interrupts the bounded search allows. By default, as many as the budget does. */
+  readonly preemptions?: number;
+  /** How many random schedules to play. By default, as many as the budget allows. */
+  readonly schedules?: number;
+  /** If false, every step makes a state and nothing is merged. Default true. */
+  readonly reduce?: boolean;
+}
+
+export interface ExploreResult extends Finding {
+  /** How many states were stored, and how many schedules were played besides. */
+  readonly states: number;
+  readonly schedules: number;
+  /** Whether every state was seen. */
+  readonly complete: boolean;
+  /** The distinct final values of the `show` expressions, sorted. */
+  readonly outcomes: number[][];
+  /** Whether a store ever found its buffer full. */
+  readonly depthReached: boolean;
+  /** What was covered, a line for each part. */
+  readonly coverage: readonly string[];
+  /** The failing run, confirmed by replay. */
+  readonly recording?: Recording;
+}
+
+/** For the exhaustive search, in its units of work: before any schedule is played, and in all. */
+const FOR_PROGRAMS = { first: 30_000_000, all: 200_000_000, steps: 150_000_000 };
+/** A kernel has too many states unless the test is tiny, so there the schedules get the most. */
+const FOR_KERNELS = { first: 200_000, all: 50_000_000, steps: 400_000_000 };
+const PIECE = 200_000;
+/** The shares of the schedules' budget for a first random sample, and at most for the bounded search. */
+const FIRST_SAMPLE = 1 / 32;
+const BOUNDED_SHARE = 1 / 2;
+const MOST_DEPARTURES = 8;
+
+export class Exploration {
+  private readonly outcomes = new Outcomes();
+  private readonly search: ExhaustiveSearch;
+  private readonly strategy: Strategy;
+  private sampler: Sampler | undefined;
+  private stopped: string | undefined;
+
+  /** `setup` must be timeless. Throws a `UserError` if an expression is malformed. */
+  constructor(
+    private readonly setup: Setup,
+    private readonly options: ExploreOptions = {},
+  ) {
+    const { maxStates, maxSteps, maxMemory = 1 << 30, input = new Uint8Array(), reduce = true } = options;
+    this.search = new ExhaustiveSearch(
+      setup,
+      { maxStates, maxSteps, maxMemory, input, reduce },
+      this.outcomes,
+    );
+    this.strategy = options.strategy ?? 'auto';
+  }
+
+  get states(): number {
+    return this.search.graph.size;
+  }
+
+  get schedules(): number {
+    const { bounded = 0, random = 0 } = this.sampler?.played ?? {};
+    return bounded + random;
+  }
+
+  /** What the stored states take of the host's memory, in bytes. */
+  get bytes(): number {
+    return this.search.graph.bytes;
+  }
+
+  /** The whole exploration. A caller that leaves it early calls `stop`. */
+  *pieces(): Pieces<void> {
+    const { strategy, options, search } = this;
+    const budget = hasProcesses(this.setup) ? FOR_KERNELS : FOR_PROGRAMS;
+    const unlimited =
+      strategy === 'exhaustive' || options.maxStates !== undefined || options.maxMemory !== undefined;
+    if (strategy === 'exhaustive' || strategy === 'auto')
+      yield* this.searchUntil(strategy === 'auto' ? budget.first : Infinity);
+    if (strategy === 'exhaustive' || this.isOver()) return;
+
+    const sampler = new Sampler(this.setup, options, search.observed, this.outcomes);
+    this.sampler = sampler;
+    yield* sampler.measure();
+    const wanted = options.schedules ?? Math.ceil(budget.steps / sampler.cost);
+    const steps = options.schedules === undefined ? budget.steps : Infinity;
+    if (strategy === 'auto') {
+      yield* sampler.sample(Math.min(wanted, Math.ceil((FIRST_SAMPLE * budget.steps) / sampler.cost)), steps);
+      yield* this.widenUpTo(Math.min(1, options.preemptions ?? 1), sampler, budget.steps * BOUNDED_SHARE);
+      yield* this.searchUntil(unlimited ? Infinity : budget.all);
+      if (this.isOver()) return;
+    }
+    if (strategy !== 'random')
+      yield* this.widenUpTo(
+        options.preemptions ?? MOST_DEPARTURES,
+        sampler,
+        budget.steps * (strategy === 'auto' ? BOUNDED_SHARE : 1),
+      );
+    if (strategy !== 'bounded') yield* sampler.sample(wanted, steps);
+  }
+
+  /** Says why the exploration was left early. */
+  stop(reason: string): void {
+    this.stopped ??= reason;
+    this.search.lookAtCycles();
+  }
+
+  result(): ExploreResult {
+    const { search, sampler, options, states, schedules } = this;
+    const searched = this.strategy === 'auto' || this.strategy === 'exhaustive';
+    const coverage = [
+      ...(searched ? describeSearch(search, options) : []),
+      ...(sampler ? describeSamples(sampler, options) : []),
+    ];
+    const { complete } = search;
+    const outcomes = this.outcomes.sorted();
+    const depthReached = search.machine.depthReached || sampler?.depthReached === true;
+    const counterexample = search.counterexample() ?? sampler?.counterexample;
+    const recording = counterexample && confirm(this.setup, counterexample);
+    const finding = recording?.finding ?? (complete ? this.success() : this.shortfall(coverage));
+    const message = depthReached
+      ? `${finding.message}; ${depthNote(this.setup.config.bufferDepth)}`
+      : finding.message;
+    return {
+      ...finding,
+      message,
+      states,
+      schedules,
+      complete,
+      outcomes,
+      depthReached,
+      coverage,
+      ...(recording && { recording }),
+    };
+  }
+
+  /** Whether nothing is left to do. Only a want of memory leaves room for schedules. */
+  private isOver(): boolean {
+    const { end, verdict } = this.search;
+    return (
+      verdict !== undefined ||
+      this.sampler?.counterexample !== undefined ||
+      (end !== undefined && end !== 'memory')
+    );
+  }
+
+  private *searchUntil(work: number): Pieces<void> {
+    const { search } = this;
+    if (this.sampler?.counterexample) return;
+    // After a failure it goes on only for the outcomes, which no schedule would complete.
+    const goal = (): number => (search.verdict ? Math.max(work, FOR_PROGRAMS.first) : work);
+    while (!search.end && search.work < goal()) {
+      search.advance(Math.min(goal(), search.work + PIECE));
+      yield;
+    }
+    if (!search.end) search.lookAtCycles();
+  }
+
+  /** A bound that the user has set is reached whatever it costs. */
+  private *widenUpTo(bound: number, sampler: Sampler, steps: number): Pieces<void> {
+    const budget = this.options.preemptions === undefined ? steps : Infinity;
+    for (
+      let next = sampler.bound + 1;
+      next <= bound && sampler.bound === next - 1 && !sampler.counterexample;
+      next++
+    ) {
+      const before = sampler.played.bounded;
+      if (this.strategy === 'auto' && sampler.spent + sampler.estimate(next) * sampler.cost > budget) return;
+      yield* sampler.widen(budget);
+      if (sampler.played.bounded === before && !this.options.shard) return;
+    }
+  }
+
+  private success(): Finding {
+    const message = `no schedule fails: all ${count(this.states, 'state')} explored (${describeScope(this.setup)})`;
+    const keys = count(this.options.input?.length ?? 0, 'key');
+    const details = this.search.listened
+      ? [`The program reads a terminal, and was given ${keys} (--input).`]
+      : [];
+    return { verdict: 'ok', message, details };
+  }
+
+  private shortfall(coverage: readonly string[]): Finding {
+    const { search, options, states, schedules } = this;
+    const parts = [
+      search.expanded > 0 && count(states, 'state'),
+      schedules > 0 && count(schedules, 'schedule'),
+    ];
+    const reasons = {
+      states: `stopped at the bound of ${count(options.maxStates ?? 0, 'state')} (--max-states)`,
+      memory: 'the states outgrew the bound on memory (--max-memory)',
+      exhausted: search.graph.cuts.has('steps')
+        ? `runs were cut off at ${count(options.maxSteps ?? 0, 'step')} (--max-steps)`
+        : 'some runs could not be followed',
+      failure: '',
+    };
+    const plain =
+      search.expanded > 0
+        ? 'there are too many to try them all'
+        : `a ${this.strategy} search does not try them all`;
+    const reason = this.stopped ?? (search.end ? reasons[search.end] : plain);
+    const details = [`Covered (${describeScope(this.setup)}):`, ...coverage.map((line) => `- ${line}`)];
+    const covered = parts.filter(Boolean).join(' and ');
+    return {
+      verdict: 'incomplete',
+      message: covered ? `no failure in ${covered}, but ${reason}` : reason,
+      details,
+    };
+  }
+}
+
+/** Explores a setup from `prepare(image, options, true)` on this thread. */
+export function explore(setup: Setup, options: ExploreOptions = {}): ExploreResult {
+  const exploration = new Exploration(setup, options);
+  for (const _ of exploration.pieces());
+  return exploration.result();
+}

@@ -1,0 +1,51 @@
+// What the conditions and the `show` expressions look at, and when. No reduction may hide a change to that.
+
+import type { Judge, Requirement } from '../../analysis/judge';
+import { FLAGS_REGISTER, PC_REGISTER } from '../../expression/expression';
+import { Op } from '../../isa/instructions';
+import type { Program } from '../../machine/program';
+import { Live } from './liveness';
+
+export interface Observed {
+  /** The registers and flags that are looked at while their CPU runs, and once it has halted. */
+  readonly running: number;
+  readonly halted: number;
+  /** Whether some CPU's `pc` is looked at while it runs. */
+  readonly pc: boolean;
+  readonly addresses: readonly number[];
+  /** Whether some address is computed, and so could be any. */
+  readonly anyAddress: boolean;
+  /** Whether a `poweroff` may end the run and show how far the other CPUs had come. */
+  readonly cutShort: boolean;
+}
+
+export const NOTHING_OBSERVED: Observed = {
+  running: 0,
+  halted: 0,
+  pc: false,
+  addresses: [],
+  anyAddress: false,
+  cutShort: false,
+};
+
+export function observedBy({ expects, invariants, shows }: Judge, program: Program): Observed {
+  const atEnd = [...expects, ...shows];
+  const all = [...invariants, ...atEnd];
+  const cutShort = atEnd.length > 0 && program.instructions.some((each) => each?.op === Op.Poweroff);
+  const named = (list: readonly Requirement[]): number[] =>
+    list.flatMap(({ expression }) => expression.reads.registers.map(({ register }) => register));
+  const setOf = (registers: readonly number[]): number =>
+    registers.reduce(
+      (set, n) => set | (n === FLAGS_REGISTER ? Live.Flags : n === PC_REGISTER ? 0 : 1 << n),
+      0,
+    );
+  const running = named(cutShort ? all : invariants);
+  return {
+    running: setOf(running),
+    halted: setOf(named(all)),
+    pc: running.includes(PC_REGISTER) || running.includes(FLAGS_REGISTER),
+    addresses: all.flatMap(({ expression }) => expression.reads.addresses),
+    anyAddress: all.some(({ expression }) => expression.reads.computed),
+    cutShort,
+  };
+}

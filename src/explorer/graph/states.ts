@@ -1,0 +1,211 @@
+// Every state that a search has seen, stored exactly and in a few bytes each (tree compression, after Laarman,
+// van de Pol and Weber).
+//
+// A page gets a slot when it first differs from the base state. A state is a binary tree over the slots, whose
+// leaves are page numbers and whose branches are numbered pairs, so states share all that they have in common.
+// In a tree, 0 is a subtree that is as in the base, a negative number is a page, and a positive one is 1 + the
+// number of a pair. Slots are parted by their low bits, and a page beside an empty subtree stands for their
+// parent. So a tree stays the same however many slots are added later.
+
+import { Page } from '../../machine/layout';
+import type { Machine } from '../../machine/machine';
+import type { PageTree } from '../../machine/page-tree';
+import { PagePool } from './pages';
+import { IntList, PairTable } from './tables';
+
+const ZERO_PAGE = new Int32Array(Page.Words);
+
+/** The words of one page of a snapshot. */
+function pageIn(tree: PageTree, page: number): Int32Array {
+  const fan = tree?.children?.length ?? 1;
+  let span = 1;
+  for (let node = tree; node?.children; node = node.children.find(Boolean)) span *= fan;
+  let node = tree;
+  for (span /= fan; node?.children; span /= fan) node = node.children[Math.floor(page / span) % fan];
+  return node?.words ?? ZERO_PAGE;
+}
+
+export class StateStore {
+  /** No more states than this are stored. */
+  limit = Infinity;
+  private readonly base: PageTree;
+  private readonly pool = new PagePool();
+  private readonly branches = new PairTable();
+  private readonly roots = new PairTable();
+
+  /** For each page: 1 + its slot, or 0. */
+  private readonly slots: Int32Array;
+  /** For each slot: its page, what that holds in the base, and what the machine holds there. */
+  private readonly pages = new IntList();
+  private readonly original = new IntList();
+  private readonly held = new IntList();
+  /** Slots where the machine may differ from the selected state, and a mark for each that is listed. */
+  private readonly stale = new IntList();
+  private readonly isStale = new IntList();
+
+  /** The selected state's tree. The row of `width` nodes starts at index `width`; the leaves are the last row. */
+  private nodes = new Int32Array(4);
+  private width = 2;
+  /** The slots that have been changed on the way to a successor, each followed by its new leaf. */
+  private readonly changes = new IntList();
+  private readonly undo = new IntList();
+
+  /** The machine's present state is the base, state 0, and is selected. */
+  constructor(private readonly machine: Machine) {
+    this.base = machine.snapshot().pages;
+    this.slots = new Int32Array(machine.memory.pageCount);
+    while (machine.memory.takeChanged() >= 0);
+    this.roots.intern(0, 0);
+  }
+
+  get size(): number {
+    return this.roots.size;
+  }
+
+  get bytes(): number {
+    return this.pool.bytes + this.branches.bytes + this.roots.bytes;
+  }
+
+  /** Turns to a state, but leaves the machine alone until `load`. */
+  select(state: number): void {
+    this.descend(2, 0, this.roots.first(state));
+    this.descend(2, 1, this.roots.second(state));
+  }
+
+  /** Puts the machine in the selected state. */
+  load(): void {
+    const { machine, stale } = this;
+    while (stale.length > 0) {
+      const slot = stale.items[--stale.length];
+      const id = this.contents(slot);
+      this.isStale.items[slot] = 0;
+      if (this.held.items[slot] === id) continue;
+      const start = this.pages.items[slot] << Page.WordShift;
+      this.held.items[slot] = id;
+      this.pool.copyTo(id, machine.words, start);
+      machine.memory.touch(start);
+    }
+    while (machine.memory.takeChanged() >= 0);
+    machine.ending = undefined;
+  }
+
+  /** The number of what the page holds in the selected state. */
+  pageNumber(page: number): number {
+    return this.contents(this.slotOf(page));
+  }
+
+  /** A dword of the selected state. */
+  word(index: number): number {
+    return this.pool.word(this.pageNumber(index >> Page.WordShift), index & (Page.Words - 1));
+  }
+
+  /** The number of what the page holds in the machine, which `noteChanges` must have seen. */
+  heldNumber(page: number): number {
+    const slot = this.slotOf(page);
+    return this.held.items[slot];
+  }
+
+  /** Notes, for `successor`, all that the machine has changed since `load`. */
+  noteChanges(): void {
+    const { memory, words } = this.machine;
+    for (let page = memory.takeChanged(); page >= 0; page = memory.takeChanged()) {
+      const slot = this.slotOf(page);
+      const id = this.pool.intern(words, page << Page.WordShift, this.held.items[slot]);
+      if (id === this.held.items[slot]) continue;
+      this.held.items[slot] = id;
+      this.markStale(slot);
+      this.changes.push(slot);
+      this.changes.push(id);
+    }
+  }
+
+  /** Notes a change for `successor` without the machine. */
+  setPage(page: number, id: number): void {
+    this.changes.push(this.slotOf(page));
+    this.changes.push(id);
+  }
+
+  setWord(index: number, value: number): void {
+    const { changes } = this;
+    const slot = this.slotOf(index >> Page.WordShift);
+    let at = 0;
+    while (at < changes.length && changes.items[at] !== slot) at += 2;
+    if (at === changes.length) this.setPage(index >> Page.WordShift, this.contents(slot));
+    changes.items[at + 1] = this.pool.edited(changes.items[at + 1], index & (Page.Words - 1), value);
+  }
+
+  dropChanges(): void {
+    this.changes.length = 0;
+  }
+
+  /** The selected state with the noted changes, stored if it is new; -1 if that would pass the limit. */
+  successor(): number {
+    const { nodes, undo } = this;
+    const { items, length } = this.changes;
+    for (let i = 0; i < length; i += 2)
+      this.replace(this.width + items[i], items[i + 1] === this.original.items[items[i]] ? 0 : -items[i + 1]);
+    for (let width = this.width >> 1; width >= 2; width >>= 1) {
+      for (let i = 0; i < length; i += 2) {
+        const place = items[i] & (width - 1);
+        const left = nodes[2 * width + place];
+        const right = nodes[3 * width + place];
+        this.replace(width + place, right === 0 && left <= 0 ? left : 1 + this.branches.intern(left, right));
+      }
+    }
+    const { roots } = this;
+    const state = roots.size < this.limit ? roots.intern(nodes[2], nodes[3]) : roots.find(nodes[2], nodes[3]);
+    for (; undo.length > 0; undo.length -= 2)
+      nodes[undo.items[undo.length - 2]] = undo.items[undo.length - 1];
+    this.dropChanges();
+    return state;
+  }
+
+  private replace(index: number, tree: number): void {
+    this.undo.push(index);
+    this.undo.push(this.nodes[index]);
+    this.nodes[index] = tree;
+  }
+
+  private descend(width: number, place: number, tree: number): void {
+    if (this.nodes[width + place] === tree) return;
+    this.nodes[width + place] = tree;
+    if (width === this.width) this.markStale(place);
+    else {
+      this.descend(2 * width, place, tree > 0 ? this.branches.first(tree - 1) : tree);
+      this.descend(2 * width, place + width, tree > 0 ? this.branches.second(tree - 1) : 0);
+    }
+  }
+
+  private contents(slot: number): number {
+    const leaf = this.nodes[this.width + slot];
+    return leaf === 0 ? this.original.items[slot] : -leaf;
+  }
+
+  private markStale(slot: number): void {
+    if (this.isStale.items[slot]) return;
+    this.isStale.items[slot] = 1;
+    this.stale.push(slot);
+  }
+
+  private slotOf(page: number): number {
+    return this.slots[page] !== 0 ? this.slots[page] - 1 : this.addSlot(page);
+  }
+
+  private addSlot(page: number): number {
+    const slot = this.pages.length;
+    const id = this.pool.intern(pageIn(this.base, page), 0, 0);
+    this.slots[page] = slot + 1;
+    this.pages.push(page);
+    this.original.push(id);
+    this.held.push(id);
+    this.isStale.push(0);
+    if (slot === this.width) {
+      const deeper = new Int32Array(4 * this.width);
+      deeper.set(this.nodes);
+      deeper.copyWithin(2 * this.width, this.width, 2 * this.width);
+      this.nodes = deeper;
+      this.width *= 2;
+    }
+    return slot;
+  }
+}

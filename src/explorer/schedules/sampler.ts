@@ -1,0 +1,177 @@
+// Decides which schedules to play, and keeps count of what they covered.
+
+import type { Setup } from '../../schedule/setup';
+import type { Counterexample } from '../confirm';
+import type { Observed } from '../graph/observed';
+import type { Outcomes } from '../outcomes';
+import { type Batch, BatchPlayer, type BatchResult, type PlayOptions, type Schedule } from './batch';
+import { type Departure, departuresAfter } from './bounded';
+import { type Horizon, UNDISTURBED } from './player';
+import { shrink } from './shrink';
+
+/**
+ * Work that is done in pieces. It yields nothing between pieces of its own. When it yields batches, it wants the
+ * result of the first; the others will be wanted next, so they may be started early. Given no result,
+ * it plays the first itself.
+ */
+export type Pieces<T> = Generator<readonly Batch[] | undefined, T, BatchResult | undefined>;
+
+export interface SampleOptions extends PlayOptions {
+  /** The most steps in any one run. */
+  readonly maxSteps?: number;
+  /** Plays only this share of the schedules. `index` counts from 1. */
+  readonly shard?: { readonly index: number; readonly count: number };
+}
+
+/** What a schedule costs beyond its own steps, in steps. */
+const SCHEDULE_COST = 1500;
+/** About how many steps make a batch, and how many batches are planned ahead. */
+const BATCH_STEPS = 300_000;
+const BATCHES_AHEAD = 128;
+/** A run that has not ended after this many steps is taken for endless, and is then tried only this far. */
+const LONGEST_RUN = 1 << 24;
+const ENDLESS_LENGTH = 20_000;
+/** Departures are made in no more than this many first steps. */
+const SURVEYED_STEPS = 200_000;
+/** An invariant is looked at after every step, and checkers watch every access. */
+const COST_WITH_INVARIANTS = 6;
+const COST_WITH_CHECKERS = 10;
+
+export class Sampler {
+  /** How many schedules of each kind have been played, and how many of all were cut off. */
+  readonly played = { bounded: 0, random: 0, cut: 0 };
+  /** Every schedule with at most this many departures has been played. */
+  bound = 0;
+  /** The cost so far, in steps. */
+  spent = 0;
+  depthReached = false;
+  counterexample: Counterexample | undefined;
+  horizon: Horizon;
+  private readonly batches: BatchPlayer;
+  private readonly weight: number;
+  private length = 0;
+  private nextRandom = 0;
+  /** How many schedules have exactly one departure. */
+  private breadth: number | undefined;
+
+  constructor(
+    setup: Setup,
+    private readonly options: SampleOptions,
+    private readonly observed: Observed,
+    private readonly outcomes: Outcomes,
+  ) {
+    const { checks, image } = setup;
+    const checkers = checks.check.includes('races') || checks.check.includes('order');
+    this.weight = checkers
+      ? COST_WITH_CHECKERS
+      : checks.invariant.length + image.invariants.length > 0
+        ? COST_WITH_INVARIANTS
+        : 1;
+    this.batches = new BatchPlayer(setup, options);
+    const allowed = Math.max(0, (options.maxSteps ?? Infinity) - this.bootSteps);
+    this.horizon = { suspect: 4096, limit: Math.min(allowed, Math.floor(LONGEST_RUN / this.weight)) };
+  }
+
+  /** How many steps precede every schedule. */
+  get bootSteps(): number {
+    return this.batches.player.prelude.reduce(
+      (sum, choice) => sum + (choice.kind === 'run' ? choice.steps : 1),
+      0,
+    );
+  }
+
+  /** About what a schedule costs. */
+  get cost(): number {
+    return (this.length + SCHEDULE_COST) * this.weight;
+  }
+
+  /** Whether departures are made all the way through a run. */
+  get surveysAll(): boolean {
+    return this.length <= SURVEYED_STEPS;
+  }
+
+  /** Plays plain round robin, which tells how long a run is. It must come first. */
+  *measure(): Pieces<void> {
+    const { player } = this.batches;
+    const ended = player.play(UNDISTURBED, this.horizon) !== 'incomplete';
+    this.length = Math.max(1, ended ? player.steps : Math.min(ENDLESS_LENGTH, player.steps));
+    const allowed = Math.max(0, (this.options.maxSteps ?? Infinity) - this.bootSteps);
+    const limit = ended ? 16 * this.length + 100_000 : 2 * this.length;
+    this.horizon = { suspect: (ended ? 3 : 1) * this.length + 2000, limit: Math.min(allowed, limit) };
+    yield* this.playAll([[]], 'bounded', Infinity);
+  }
+
+  /** About how many schedules have exactly this many departures. */
+  estimate(departures: number): number {
+    if (!this.surveysAll) return Infinity;
+    this.breadth ??= this.survey([]).length;
+    let count = 1;
+    for (let i = 1; i <= departures; i++) count *= this.breadth / i;
+    return count;
+  }
+
+  /** Plays every schedule with one departure more than `bound`, unless the cost passes `budget` first. */
+  *widen(budget: number): Pieces<void> {
+    if (yield* this.playAll(this.share(this.extending([], this.bound + 1)), 'bounded', budget)) this.bound++;
+  }
+
+  /** Plays random schedules up to this number, unless the cost passes `budget` first. */
+  *sample(upTo: number, budget: number): Pieces<void> {
+    const from = this.nextRandom;
+    this.nextRandom = Math.max(from, upTo);
+    function* numbers(): Generator<number> {
+      for (let index = from; index < upTo; index++) yield index;
+    }
+    yield* this.playAll(this.share(numbers(), from), 'random', budget);
+  }
+
+  private survey(before: readonly Departure[]): Departure[] {
+    const horizon = { ...this.horizon, limit: Math.min(this.horizon.limit, SURVEYED_STEPS) };
+    return departuresAfter(this.batches.player, before, horizon, this.observed);
+  }
+
+  private *extending(before: readonly Departure[], more: number): Generator<Schedule> {
+    if (more === 0) yield before;
+    else for (const departure of this.survey(before)) yield* this.extending([...before, departure], more - 1);
+  }
+
+  private *share(schedules: Iterable<Schedule>, first = 0): Generator<Schedule> {
+    const { index = 1, count = 1 } = this.options.shard ?? {};
+    let number = first;
+    for (const schedule of schedules) if (number++ % count === index - 1) yield schedule;
+  }
+
+  /** Returns whether all were played. The budget is for all shards together. */
+  private *playAll(all: Iterable<Schedule>, kind: 'bounded' | 'random', budget: number): Pieces<boolean> {
+    const { horizon, length } = this;
+    const source = all[Symbol.iterator]();
+    const size = Math.ceil(BATCH_STEPS / this.cost);
+    const ahead: Batch[] = [];
+    for (let more = true, planned = 1; !this.counterexample; planned = Math.min(2 * planned, BATCHES_AHEAD)) {
+      while (more && ahead.length < planned) {
+        const schedules: Schedule[] = [];
+        while (more && schedules.length < size) {
+          const next = source.next();
+          if (next.done) more = false;
+          else schedules.push(next.value);
+        }
+        if (schedules.length > 0) ahead.push({ schedules, horizon, length });
+      }
+      if (ahead.length === 0) return true;
+      if (this.spent >= budget) break;
+      const result = (yield ahead) ?? this.batches.play(ahead[0]);
+      const [batch] = ahead.splice(0, 1);
+      this.played[kind] += result.played;
+      this.played.cut += result.cut;
+      this.spent +=
+        (result.steps + result.played * SCHEDULE_COST) * this.weight * (this.options.shard?.count ?? 1);
+      this.depthReached ||= result.depthReached;
+      for (const values of result.outcomes) this.outcomes.add(values);
+      if (result.failed) {
+        const failing = this.batches.disturberFor(batch.schedules[result.played - 1], batch);
+        this.counterexample = yield* shrink(this.batches.player, failing, horizon);
+      }
+    }
+    return false;
+  }
+}

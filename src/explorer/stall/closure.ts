@@ -1,0 +1,128 @@
+// The proof that a run is stuck: every state that can follow, and no way on among them.
+//
+// CPUs that change nothing that the others touch are searched apart, so 64 that spin cost 64 small searches and
+// not their product. Those that do disturb each other are put in one group, and searched again together.
+
+import { Probe } from '../../isa/probes';
+import { Status } from '../../machine/layout';
+import type { Machine } from '../../machine/machine';
+import { Access, type Observer } from '../../machine/observer';
+import { cpusOf, DEVICES, drainsOf, isEnabled, timersOf } from '../agents';
+import { StateGraph } from '../graph/graph';
+import type { Assumption } from '../graph/mover';
+import { aside, STALL_RULES } from './lasso';
+
+export type Closure = 'closed' | 'open' | 'too-large';
+
+/** The device registers through which a CPU affects only itself: `CPU_COUNT`, `CPU_TIMER` and `CLOCK_TIME`. */
+const OWN_REGISTERS = new Set([0xffff1000 | 0, 0xffff1004 | 0, 0xffff2000 | 0]);
+
+/** Stands in a footprint for all that the ledger knows of processes. */
+const PROCESSES = -1;
+
+/** The dwords that a group of CPUs touches, and those that it changes. */
+class Footprint implements Observer {
+  readonly touched = new Set<number>();
+  readonly changed = new Set<number>();
+  usesDevices = false;
+  canHalt = false;
+
+  constructor(
+    private readonly machine: Machine,
+    readonly cpus: readonly number[],
+  ) {}
+
+  access(_cpu: number, kind: Access, address: number, size: number, value: number): void {
+    this.touched.add(address >> 2);
+    const writes = kind === Access.Write || kind === Access.AtomicWrite || kind === Access.Drain;
+    if (writes && this.machine.memory.read(address, size) !== value) this.changed.add(address >> 2);
+  }
+
+  device(_cpu: number, _write: boolean, address: number): void {
+    this.usesDevices ||= !OWN_REGISTERS.has(address | 0);
+  }
+
+  probe(_cpu: number, kind: Probe, x: number): void {
+    if (kind === Probe.Want || kind === Probe.Cancel || kind === Probe.Try || kind > Probe.Reap) return;
+    const key = kind >= Probe.Spawn ? PROCESSES : x >> 2;
+    this.touched.add(key);
+    this.changed.add(key);
+  }
+
+  disturbs(other: Footprint): boolean {
+    return this.usesDevices || [...this.changed].some((index) => other.touched.has(index));
+  }
+}
+
+class Prover {
+  private readonly refuted = new Set<Assumption>();
+
+  constructor(
+    private readonly machine: Machine,
+    private work: number,
+  ) {}
+
+  prove(): Closure {
+    const { machine } = this;
+    const cpus = cpusOf(machine);
+    let waiting = DEVICES.some((agent) => isEnabled(machine, agent)) ? [cpus] : cpus.map((cpu) => [cpu]);
+    let apart: Footprint[] = [];
+    for (let group = waiting.pop(); group; group = waiting.pop()) {
+      const footprint = this.search(group);
+      if (typeof footprint === 'string') return footprint;
+      const met = apart.filter((other) => other.disturbs(footprint) || footprint.disturbs(other));
+      apart = apart.filter((other) => !met.includes(other));
+      if (footprint.usesDevices && group.length < cpus.length) [waiting, apart] = [[cpus], []];
+      else if (met.length > 0) waiting.push([footprint, ...met].flatMap((each) => each.cpus));
+      else apart.push(footprint);
+    }
+    return apart.every(({ canHalt }) => canHalt) ? 'open' : 'closed';
+  }
+
+  private search(cpus: readonly number[]): Footprint | Exclude<Closure, 'closed'> {
+    const { machine } = this;
+    const footprint = new Footprint(machine, cpus);
+    const whole = cpus.length === machine.cpus;
+    const agents = [...cpus, ...drainsOf(machine, cpus), ...timersOf(cpus), ...(whole ? DEVICES : [])];
+    const visit = (): void => {
+      footprint.canHalt ||= cpus.every((cpu) => machine.status(cpu) === Status.Halted);
+    };
+    visit();
+    if (!agents.some((agent) => isEnabled(machine, agent))) return footprint;
+    const result = aside(machine, (goesOn) => {
+      let met = false;
+      const graph = new StateGraph(machine, {
+        ...STALL_RULES,
+        refuted: this.refuted,
+        agents,
+        judge: () => 'ok',
+        everyState: false,
+        visit: () => {
+          visit();
+          met ||= goesOn();
+        },
+        observers: [footprint],
+        fromReset: false,
+      });
+      for (let state = 0; state < graph.size; state++) {
+        const before = graph.work;
+        graph.expand(state);
+        this.work -= graph.work - before;
+        if (graph.mover.broken) return graph.mover.broken;
+        for (let edge = graph.firstEdge(state); edge < graph.endEdge(state); edge++)
+          met ||= graph.target(edge) < 0;
+        if (met || goesOn()) return 'open';
+        if (this.work < 0) return 'too-large';
+      }
+      return footprint;
+    });
+    if (typeof result !== 'string' || result === 'open' || result === 'too-large') return result;
+    this.refuted.add(result);
+    return this.search(cpus);
+  }
+}
+
+/** Leaves the machine as it was. */
+export function closureOf(machine: Machine, work: number): Closure {
+  return new Prover(machine, work).prove();
+}

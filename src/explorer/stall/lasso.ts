@@ -1,0 +1,94 @@
+// A quick sign that a run is stuck: under one fair schedule the whole machine comes back to a state it was in.
+
+import { Flag } from '../../isa/registers';
+import { TERMINAL_COUNT } from '../../machine/config';
+import { isListening } from '../../machine/devices/terminal';
+import { timerArmed } from '../../machine/devices/timers';
+import { Status } from '../../machine/layout';
+import type { Machine } from '../../machine/machine';
+import { drainAll } from '../../machine/store-buffer';
+import { type MoveRules, Mover } from '../graph/mover';
+import { NOTHING_OBSERVED } from '../graph/observed';
+
+export const STALL_RULES: MoveRules = {
+  reduce: true,
+  refuted: new Set(),
+  observed: NOTHING_OBSERVED,
+  fair: false,
+  history: false,
+  input: new Uint8Array(),
+  longest: 4096,
+};
+
+/** Multiples of most short loops' lengths. The longer leaves time to serve a tick. */
+const SLICE = 120;
+const TIMED_SLICE = 840;
+
+/**
+ * Runs an experiment on a live machine, and puts everything back. `goesOn` tells it whether it has met a way on:
+ * the end, progress, output, or a terminal that waits for a key.
+ */
+export function aside<T>(machine: Machine, experiment: (goesOn: () => boolean) => T): T {
+  const { host, timeless, progress, depthReached, stopping } = machine;
+  const observers = machine.observers.all;
+  const snapshot = machine.snapshot();
+  let printed = false;
+  const listens = (): boolean => {
+    for (let terminal = 0; terminal < TERMINAL_COUNT; terminal++)
+      if (isListening(machine, terminal)) return true;
+    return false;
+  };
+  machine.host = {
+    readBlock: host.readBlock,
+    output: () => {
+      printed = true;
+    },
+  };
+  machine.timeless = true;
+  machine.setObservers([]);
+  try {
+    return experiment(
+      () => printed || machine.ending !== undefined || machine.progress !== progress || listens(),
+    );
+  } finally {
+    machine.restore(snapshot);
+    machine.setObservers(observers);
+    Object.assign(machine, { host, timeless, progress, depthReached, stopping });
+  }
+}
+
+/** Gives each CPU a slice and fires what is armed. */
+function playRound(machine: Machine, mover: Mover): void {
+  for (let cpu = 0; cpu < machine.cpus && !machine.ending; cpu++) {
+    if (!machine.canRun(cpu)) continue;
+    if (machine.alternatives(cpu) > 0) machine.apply({ kind: 'choose', cpu, value: 0 });
+    else machine.run(cpu, timerArmed(machine, cpu) ? TIMED_SLICE : SLICE);
+    drainAll(machine, cpu);
+    mover.wipeRegisters(cpu);
+  }
+  for (const event of machine.armedEvents()) {
+    const masked =
+      event.kind === 'timer' &&
+      !(machine.flags(event.cpu) & Flag.Interrupts) &&
+      machine.status(event.cpu) !== Status.Waiting;
+    if (!masked && machine.allows(event)) machine.apply(event);
+  }
+}
+
+/** No proof: another schedule may still lead on. */
+export function seemsStalled(machine: Machine, budgetSteps: number): boolean {
+  return aside(machine, (goesOn) => {
+    const mover = new Mover(machine, STALL_RULES);
+    const end = machine.steps + budgetSteps;
+    let mark = '';
+    // Brent's method. Hashing the machine costs as much as some hundred steps.
+    for (let round = 1; machine.steps + 100 * round < end; round++) {
+      playRound(machine, mover);
+      if (goesOn()) return false;
+      const digest = machine.digest();
+      if (digest === mark) return true;
+      if ((round & (round - 1)) === 0) mark = digest;
+    }
+    return false;
+  });
+}
