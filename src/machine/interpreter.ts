@@ -1,40 +1,42 @@
 // The interpreter's loop: runs common instructions until it meets anything that needs `step`.
+//
+// Flags are lazy. ZF is set if `zero` is 0, and SF if `sign` is negative; CF and OF are those of the subtraction
+// `minuend - subtrahend`. An addition fits that too: `a + b` carries and overflows exactly when `sum - b` does.
 
 import { CODE_START } from '../isa/image';
-import { Op } from '../isa/instructions';
 import { Flag, Reg } from '../isa/registers';
-import { aluOut, compute, multiply } from './alu';
 import type { Engine } from './engine';
 import { Cpu, Page } from './layout';
 import { Direct } from './memory';
-import { Field, Micro, microOpsOf, packFlags } from './micro-ops';
+import { Field, Micro, microOpsOf, Shape } from './micro-ops';
 import type { State } from './state';
 
-function logicFlags(result: number): number {
-  return (result === 0 ? Flag.Zero : 0) | ((result >>> 24) & Flag.Sign);
+const enum Int {
+  Min = -0x80000000,
+  Max = 0x7fffffff,
 }
 
-function addFlags(a: number, b: number, sum: number): number {
-  const carry = ((a & b) | ((a | b) & ~sum)) >>> 31;
-  return logicFlags(sum) | carry | ((((a ^ sum) & (b ^ sum)) >>> 20) & Flag.Overflow);
+// With a carry and an overflow that are each 0 or 1, these two make a subtraction that has just those flags.
+function minuendFor(carry: number, overflow: number): number {
+  return overflow ? (Int.Min - carry) | 0 : 1;
 }
 
-function subtractFlags(a: number, b: number, difference: number): number {
-  const borrow = ((~a & b) | ((~a | b) & difference)) >>> 31;
-  return logicFlags(difference) | borrow | ((((a ^ b) & (a ^ difference)) >>> 20) & Flag.Overflow);
+function subtrahendFor(carry: number): number {
+  return 1 - 2 * carry;
 }
 
-function addressAt(code: Int32Array, at: number, words: Int32Array, r: number): number {
-  const scaled = Math.imul(words[r + code[at + Field.Index]], code[at + Field.Scale]);
-  return (words[r + code[at + Field.Base]] + scaled + code[at + Field.Displacement]) | 0;
+/** Negative if the subtraction overflows. */
+function overflowOf(minuend: number, subtrahend: number): number {
+  return (minuend ^ subtrahend) & (minuend ^ (minuend - subtrahend));
 }
 
-function valueAt(code: Int32Array, at: number, words: Int32Array, r: number): number {
-  return (words[r + code[at + Field.Source]] + code[at + Field.Constant]) | 0;
-}
-
-function allows(direct: Uint8Array, ram: number, address: number, bit: number): boolean {
-  return address >= 0 && address < ram && (direct[address >> Page.ByteShift] & bit) !== 0;
+function packFlags(zero: number, sign: number, minuend: number, subtrahend: number): number {
+  return (
+    (zero === 0 ? Flag.Zero : 0) |
+    ((sign >> 31) & Flag.Sign) |
+    (minuend >>> 0 < subtrahend >>> 0 ? Flag.Carry : 0) |
+    ((overflowOf(minuend, subtrahend) >> 31) & Flag.Overflow)
+  );
 }
 
 export class Interpreter implements Engine {
@@ -53,197 +55,239 @@ export class Interpreter implements Engine {
     }
   }
 
-  // One long, repetitive switch over local variables: that is what the host compiles well.
+  // One long, repetitive function over local variables: that is what the host compiles well.
   run(cpu: number, limit: number, directly: boolean): number {
     const { code, state } = this;
     const { words, bytes, direct } = state.memory;
     const { ordinals, firstUser } = state.program;
-    const ram = state.config.ram | 0;
     const r = state.record(cpu) | 0;
-    const modes = words[r + Cpu.Flags] & ~Flag.Arithmetic;
-    const user = (modes & Flag.User) !== 0;
-    const readBit = directly ? (user ? Direct.UserRead : Direct.Read) : 0;
-    const writeBit = readBit << 1;
-    const lowest = user ? firstUser : 0;
+    const flags = words[r + Cpu.Flags];
+    const lowest = flags & Flag.User ? firstUser : 0;
     const first = state.program.ordinalAt(words[r + Cpu.Pc]);
     if (first < lowest || code[first * Field.Size + Field.Micro] === Micro.Other) return 0;
+    const pages = state.config.ram >> Page.ByteShift;
+    const readBit = directly ? (flags & Flag.User ? Direct.UserRead : Direct.Read) : 0;
+    const writeBit = readBit << 1;
 
-    let flags = words[r + Cpu.Flags] & Flag.Arithmetic;
+    let zero = ~flags & Flag.Zero;
+    let sign = (flags & Flag.Sign) << 24;
+    let minuend = minuendFor(flags & Flag.Carry, flags & Flag.Overflow);
+    let subtrahend = subtrahendFor(flags & Flag.Carry);
     let at = (first * Field.Size) | 0;
     let left = limit | 0;
-    loop: for (; left > 0; left = (left - 1) | 0) {
-      const target = code[at + Field.Target];
+    loop: for (; left > 0; left = (left - 1) | 0, at = (at + Field.Size) | 0) {
+      const shape = code[at + Field.Shape];
+      const target = (r + code[at + Field.Target]) | 0;
+      let a = words[target];
+      let b = (words[r + code[at + Field.Source]] + code[at + Field.Constant]) | 0;
+      let address = 0;
+      if (shape !== Shape.Neither) {
+        const scaled = Math.imul(words[r + code[at + Field.Index]], code[at + Field.Scale]);
+        address = (words[r + code[at + Field.Base]] + scaled + code[at + Field.Displacement]) | 0;
+        const page = address >>> Page.ByteShift;
+        if (page >= pages || (direct[page] & (shape < Shape.Written ? readBit : writeBit)) === 0) break;
+        if (shape === Shape.WrittenLater && left < 2) break;
+        if (code[at + Field.Detail] === 4) {
+          if (address & 3) break;
+          if (shape === Shape.Second) b = words[address >> 2];
+          else a = words[address >> 2];
+        } else if (shape === Shape.Second) b = bytes[address];
+        else {
+          // At the top of a dword, a byte sets the flags just as a dword does.
+          a = bytes[address] << 24;
+          b <<= 24;
+        }
+      }
+
+      // A case that ends with `break` has a result for the first operand.
       switch (code[at + Field.Micro]) {
         case Micro.Nop:
-          break;
+          continue;
         case Micro.Move:
-          words[r + target] = valueAt(code, at, words, r);
+          a = b;
           break;
-        case Micro.Lea:
-          words[r + target] = addressAt(code, at, words, r);
-          break;
-        case Micro.Load: {
-          const address = addressAt(code, at, words, r);
-          if (address & 3 || !allows(direct, ram, address, readBit)) break loop;
-          words[r + target] = words[address >> 2];
+        case Micro.Lea: {
+          const scaled = Math.imul(words[r + code[at + Field.Index]], code[at + Field.Scale]);
+          a = (b + scaled) | 0;
           break;
         }
-        case Micro.LoadByte: {
-          const address = addressAt(code, at, words, r);
-          if (!allows(direct, ram, address, readBit)) break loop;
-          words[r + target] = bytes[address];
+        case Micro.Add:
+          a = zero = sign = minuend = (a + b) | 0;
+          subtrahend = b;
+          break;
+        case Micro.Sub:
+          minuend = a;
+          subtrahend = b;
+          a = zero = sign = (a - b) | 0;
+          break;
+        case Micro.Adc:
+        case Micro.Sbb: {
+          const carry = minuend >>> 0 < subtrahend >>> 0 ? 1 : 0;
+          if (carry && (b === -1 || b === Int.Max)) break loop;
+          const adds = code[at + Field.Micro] === Micro.Adc;
+          subtrahend = (b + carry) | 0;
+          minuend = adds ? (a + subtrahend) | 0 : a;
+          a = zero = sign = adds ? minuend : (a - subtrahend) | 0;
           break;
         }
-        case Micro.Store: {
-          const address = addressAt(code, at, words, r);
-          if (address & 3 || !allows(direct, ram, address, writeBit)) break loop;
-          words[address >> 2] = valueAt(code, at, words, r);
+        case Micro.Neg:
+          minuend = 0;
+          subtrahend = a;
+          a = zero = sign = (0 - a) | 0;
           break;
-        }
-        case Micro.StoreByte: {
-          const address = addressAt(code, at, words, r);
-          if (!allows(direct, ram, address, writeBit)) break loop;
-          bytes[address] = valueAt(code, at, words, r);
+        case Micro.Cmp:
+          minuend = a;
+          subtrahend = b;
+          zero = sign = (a - b) | 0;
+          continue;
+        case Micro.And:
+          a = zero = sign = a & b;
+          subtrahend = 0;
           break;
-        }
-        case Micro.Add: {
-          const a = words[r + target];
-          const b = valueAt(code, at, words, r);
-          words[r + target] = a + b;
-          flags = addFlags(a, b, (a + b) | 0);
+        case Micro.Or:
+          a = zero = sign = a | b;
+          subtrahend = 0;
           break;
-        }
-        case Micro.Sub: {
-          const a = words[r + target];
-          const b = valueAt(code, at, words, r);
-          words[r + target] = a - b;
-          flags = subtractFlags(a, b, (a - b) | 0);
+        case Micro.Xor:
+          a = zero = sign = a ^ b;
+          subtrahend = 0;
           break;
-        }
-        case Micro.Cmp: {
-          const a = words[r + target];
-          const b = valueAt(code, at, words, r);
-          flags = subtractFlags(a, b, (a - b) | 0);
+        case Micro.Not:
+          a = ~a;
           break;
-        }
-        case Micro.And: {
-          const result = words[r + target] & valueAt(code, at, words, r);
-          words[r + target] = result;
-          flags = logicFlags(result);
-          break;
-        }
-        case Micro.Or: {
-          const result = words[r + target] | valueAt(code, at, words, r);
-          words[r + target] = result;
-          flags = logicFlags(result);
-          break;
-        }
-        case Micro.Xor: {
-          const result = words[r + target] ^ valueAt(code, at, words, r);
-          words[r + target] = result;
-          flags = logicFlags(result);
-          break;
-        }
         case Micro.Test:
-          flags = logicFlags(words[r + target] & valueAt(code, at, words, r));
+          zero = sign = a & b;
+          subtrahend = 0;
+          continue;
+        case Micro.Inc:
+          if (a === Int.Max) break loop;
+          a = zero = sign = (a + 1) | 0;
+          subtrahend = minuend >>> 0 < subtrahend >>> 0 ? 1 : 0;
+          minuend = 0;
           break;
-        case Micro.Inc: {
-          const result = (words[r + target] + 1) | 0;
-          words[r + target] = result;
-          flags = (flags & Flag.Carry) | logicFlags(result) | (result === -0x80000000 ? Flag.Overflow : 0);
+        case Micro.Dec:
+          if (a === Int.Min) break loop;
+          a = zero = sign = (a - 1) | 0;
+          subtrahend = minuend >>> 0 < subtrahend >>> 0 ? 1 : 0;
+          minuend = 0;
           break;
-        }
-        case Micro.Dec: {
-          const result = (words[r + target] - 1) | 0;
-          words[r + target] = result;
-          flags = (flags & Flag.Carry) | logicFlags(result) | (result === 0x7fffffff ? Flag.Overflow : 0);
+        case Micro.Shl:
+          if ((b & 31) === 0) break;
+          // The last of the shifts adds a number to itself.
+          subtrahend = a << (b - 1);
+          a = zero = sign = minuend = subtrahend << 1;
           break;
-        }
-        case Micro.Compute:
-          words[r + target] = compute(
-            code[at + Field.Base],
-            4,
-            words[r + target],
-            valueAt(code, at, words, r),
-            flags,
-          );
-          flags = aluOut.flags | 0;
-          break;
-        case Micro.ComputeLoaded: {
-          const address = addressAt(code, at, words, r);
-          if (address & 3 || !allows(direct, ram, address, readBit)) break loop;
-          const op = code[at + Field.Constant];
-          const result = compute(op, 4, words[r + target], words[address >> 2], flags);
-          if (op !== Op.Cmp) words[r + target] = result;
-          flags = aluOut.flags | 0;
+        case Micro.Shr:
+        case Micro.Sar: {
+          if ((b & 31) === 0) break;
+          const signed = code[at + Field.Micro] === Micro.Sar;
+          const carry = (a >> (b - 1)) & 1;
+          minuend = minuendFor(carry, signed ? 0 : a >>> 31);
+          subtrahend = subtrahendFor(carry);
+          a = zero = sign = signed ? a >> b : (a >>> b) | 0;
           break;
         }
-        case Micro.Multiply:
-          words[r + target] = multiply(words[r + target], valueAt(code, at, words, r), true, flags);
-          flags = aluOut.flags | 0;
-          break;
-        case Micro.CmpMemory: {
-          const address = addressAt(code, at, words, r);
-          if (address & 3 || !allows(direct, ram, address, readBit)) break loop;
-          const a = words[address >> 2];
-          const b = valueAt(code, at, words, r);
-          flags = subtractFlags(a, b, (a - b) | 0);
+        case Micro.Multiply: {
+          const product = Math.imul(a, b);
+          minuend = 0;
+          subtrahend = a * b === product ? 0 : Int.Min;
+          a = product;
           break;
         }
-        case Micro.CmpMemoryByte: {
-          const address = addressAt(code, at, words, r);
-          if (!allows(direct, ram, address, readBit)) break loop;
-          const a = bytes[address] << 24;
-          const b = valueAt(code, at, words, r) << 24;
-          flags = subtractFlags(a, b, (a - b) | 0);
+        case Micro.Exchange:
+          words[r + code[at + Field.Source]] = a;
+          a = b;
           break;
-        }
-        case Micro.Push: {
+        case Micro.ExchangeAdd:
+          words[r + code[at + Field.Source]] = a;
+          a = zero = sign = minuend = (a + b) | 0;
+          subtrahend = b;
+          break;
+        case Micro.CompareExchange:
+          minuend = words[r + Reg.Eax];
+          subtrahend = words[r + Reg.Eax] = a;
+          zero = sign = (minuend - a) | 0;
+          if (zero === 0) a = b;
+          break;
+        case Micro.Cpuid:
+          a = cpu | 0;
+          break;
+        case Micro.Cli:
+          words[r + Cpu.Flags] &= ~Flag.Interrupts;
+          continue;
+
+        case Micro.Push:
+        case Micro.Pushf:
+        case Micro.Call: {
           const esp = (words[r + Reg.Esp] - 4) | 0;
-          if (esp < words[r + Cpu.StackLow] || esp & 3 || !allows(direct, ram, esp, writeBit)) break loop;
-          words[esp >> 2] = valueAt(code, at, words, r);
+          const page = esp >>> Page.ByteShift;
+          if (esp < words[r + Cpu.StackLow] || esp & 3 || page >= pages || !(direct[page] & writeBit))
+            break loop;
           words[r + Reg.Esp] = esp;
-          break;
+          const micro = code[at + Field.Micro];
+          if (micro === Micro.Push) words[esp >> 2] = b;
+          else if (micro === Micro.Call) {
+            words[esp >> 2] = code[at + Field.Detail];
+            at = b;
+          } else
+            words[esp >> 2] =
+              (words[r + Cpu.Flags] & ~Flag.Arithmetic) | packFlags(zero, sign, minuend, subtrahend);
+          continue;
         }
         case Micro.Pop: {
           const esp = words[r + Reg.Esp];
-          if (esp & 3 || !allows(direct, ram, esp, readBit)) break loop;
-          words[r + target] = words[esp >> 2];
+          const page = esp >>> Page.ByteShift;
+          if (esp & 3 || page >= pages || !(direct[page] & readBit)) break loop;
           words[r + Reg.Esp] = esp + 4;
+          a = words[esp >> 2];
           break;
-        }
-        case Micro.Jump:
-          at = target;
-          continue;
-        case Micro.Branch:
-          if (((code[at + Field.Constant] >> packFlags(flags)) & 1) === 0) break;
-          at = target;
-          continue;
-        case Micro.Call: {
-          const esp = (words[r + Reg.Esp] - 4) | 0;
-          if (esp < words[r + Cpu.StackLow] || esp & 3 || !allows(direct, ram, esp, writeBit)) break loop;
-          words[esp >> 2] = code[at + Field.Constant];
-          words[r + Reg.Esp] = esp;
-          at = target;
-          continue;
         }
         case Micro.Ret: {
           const esp = words[r + Reg.Esp];
-          if (esp & 3 || !allows(direct, ram, esp, readBit)) break loop;
-          const offset = (words[esp >> 2] - CODE_START) | 0;
-          if (offset & 3 || offset < 0 || offset >> 2 >= ordinals.length || ordinals[offset >> 2] < lowest)
-            break loop;
+          const page = esp >>> Page.ByteShift;
+          if (esp & 3 || page >= pages || !(direct[page] & readBit)) break loop;
+          const slot = (words[esp >> 2] - CODE_START) >>> 2;
+          if (words[esp >> 2] & 3 || slot >= ordinals.length || ordinals[slot] < lowest) break loop;
           words[r + Reg.Esp] = esp + 4;
-          at = Math.imul(ordinals[offset >> 2], Field.Size);
+          at = Math.imul(ordinals[slot] - 1, Field.Size);
           continue;
         }
+        case Micro.Jump:
+          at = b;
+          continue;
+        case Micro.IfEqual:
+          if ((zero === 0 ? 1 : 0) !== code[at + Field.Detail]) at = b;
+          continue;
+        case Micro.IfBelow:
+          if ((minuend >>> 0 < subtrahend >>> 0 ? 1 : 0) !== code[at + Field.Detail]) at = b;
+          continue;
+        case Micro.IfBelowOrEqual:
+          if ((zero === 0 || minuend >>> 0 < subtrahend >>> 0 ? 1 : 0) !== code[at + Field.Detail]) at = b;
+          continue;
+        case Micro.IfSign:
+          if (sign >>> 31 !== code[at + Field.Detail]) at = b;
+          continue;
+        case Micro.IfLess:
+          if ((sign ^ overflowOf(minuend, subtrahend)) >>> 31 !== code[at + Field.Detail]) at = b;
+          continue;
+        case Micro.IfLessOrEqual:
+          if ((zero === 0 ? 1 : (sign ^ overflowOf(minuend, subtrahend)) >>> 31) !== code[at + Field.Detail])
+            at = b;
+          continue;
         default:
           break loop;
       }
-      at = (at + Field.Size) | 0;
+
+      if (shape < Shape.Written) words[target] = a;
+      else {
+        if (code[at + Field.Detail] === 4) words[address >> 2] = a;
+        else bytes[address] = a >>> 24;
+        if (shape === Shape.WrittenLater) left = (left - 1) | 0;
+      }
     }
     words[r + Cpu.Pc] = code[at + Field.Address];
-    words[r + Cpu.Flags] = modes | flags;
+    words[r + Cpu.Flags] =
+      (words[r + Cpu.Flags] & ~Flag.Arithmetic) | packFlags(zero, sign, minuend, subtrahend);
     return limit - left;
   }
 }

@@ -1,139 +1,144 @@
 // The commonest instructions, packed into one array of integers for the interpreter's loop.
 
 import { Op } from '../isa/instructions';
-import { Flag, Reg } from '../isa/registers';
-import { holds } from './alu';
-import { type Argument, type Decoded, Kind, type Program } from './program';
+import { Reg } from '../isa/registers';
+import { type Decoded, Kind, type Program } from './program';
 
-/** "Value" is a register plus a constant: one of the two is zero. */
+/** Each works on two operands, `a` and `b`, and most leave their result in `a`. */
 export const enum Micro {
   /** Not for the loop: left to `step`. */
   Other,
   Nop,
   Move,
   Lea,
-  Load,
-  LoadByte,
-  Store,
-  StoreByte,
   Add,
+  Adc,
   Sub,
+  Sbb,
+  Neg,
   Cmp,
   And,
   Or,
   Xor,
+  Not,
   Test,
   Inc,
   Dec,
-  /** Any other operation of the ALU, on a register and a value. */
-  Compute,
-  /** Any of them, on a register and memory. */
-  ComputeLoaded,
+  Shl,
+  Shr,
+  Sar,
   Multiply,
-  CmpMemory,
-  CmpMemoryByte,
+  Exchange,
+  ExchangeAdd,
+  CompareExchange,
+  Cpuid,
+  Cli,
   Push,
+  Pushf,
   Pop,
-  Jump,
-  Branch,
-  Call,
   Ret,
+  // For the rest, `b` is the offset in the array of the entry before the target.
+  Jump,
+  Call,
+  IfEqual,
+  IfBelow,
+  IfBelowOrEqual,
+  IfSign,
+  IfLess,
+  IfLessOrEqual,
+}
+
+/** Which operand is in memory. */
+export const enum Shape {
+  Neither,
+  Second,
+  /** The first, which is only read. */
+  First,
+  /** The first, which is written: in one step, or in two. */
+  Written,
+  WrittenLater,
 }
 
 export const enum Field {
   Micro = 0,
-  /** The register written, or compared; the target's offset in the array, for a jump. */
-  Target = 1,
-  /** The value's register and constant. For `Branch` and `ComputeLoaded`, the constant has other uses. */
-  Source = 2,
-  Constant = 3,
-  /** The memory operand. `Base` holds the `Op` of a `Compute`. */
-  Base = 4,
-  Index = 5,
-  Scale = 6,
-  Displacement = 7,
-  Address = 8,
-  Size = 9,
+  Shape = 1,
+  /** The register of `a`. */
+  Target = 2,
+  /** `b` is this register plus this constant. One of the two is zero. */
+  Source = 3,
+  Constant = 4,
+  /** The memory operand. */
+  Base = 5,
+  Index = 6,
+  Scale = 7,
+  Displacement = 8,
+  /** For memory, its size in bytes. For a branch, 1 if it negates its condition. For a call, where it returns. */
+  Detail = 9,
+  Address = 10,
+  Size = 11,
 }
 
-const ON_REGISTERS = new Map<Op, Micro>([
-  [Op.Mov, Micro.Move],
-  [Op.Add, Micro.Add],
-  [Op.Sub, Micro.Sub],
-  [Op.Cmp, Micro.Cmp],
-  [Op.And, Micro.And],
-  [Op.Or, Micro.Or],
-  [Op.Xor, Micro.Xor],
-  [Op.Test, Micro.Test],
-  [Op.Inc, Micro.Inc],
-  [Op.Dec, Micro.Dec],
-  [Op.Imul, Micro.Multiply],
-  ...[Op.Adc, Op.Sbb, Op.Neg, Op.Not, Op.Shl, Op.Shr, Op.Sar, Op.Rol, Op.Ror].map(
-    (op) => [op, Micro.Compute] as const,
-  ),
+// biome-ignore format: a table reads best in rows
+const MICROS = new Map<Op, Micro>([
+  [Op.Nop, Micro.Nop], [Op.Mov, Micro.Move], [Op.Movzx, Micro.Move], [Op.Lea, Micro.Lea],
+  [Op.Add, Micro.Add], [Op.Adc, Micro.Adc], [Op.Sub, Micro.Sub], [Op.Sbb, Micro.Sbb], [Op.Neg, Micro.Neg],
+  [Op.Inc, Micro.Inc], [Op.Dec, Micro.Dec], [Op.Cmp, Micro.Cmp], [Op.Imul, Micro.Multiply],
+  [Op.And, Micro.And], [Op.Or, Micro.Or], [Op.Xor, Micro.Xor], [Op.Not, Micro.Not], [Op.Test, Micro.Test],
+  [Op.Shl, Micro.Shl], [Op.Shr, Micro.Shr], [Op.Sar, Micro.Sar],
+  [Op.Xchg, Micro.Exchange], [Op.Xadd, Micro.ExchangeAdd], [Op.Cmpxchg, Micro.CompareExchange],
+  [Op.Cpuid, Micro.Cpuid], [Op.Cli, Micro.Cli], [Op.Push, Micro.Push], [Op.Pushf, Micro.Pushf], [Op.Pop, Micro.Pop],
+  [Op.Ret, Micro.Ret], [Op.Jmp, Micro.Jump], [Op.Call, Micro.Call],
 ]);
 
-const WITH_MEMORY = new Set([Op.Add, Op.Adc, Op.Sub, Op.Sbb, Op.And, Op.Or, Op.Xor, Op.Cmp]);
+/** By half the number of the condition. */
+// biome-ignore format: as above
+const BRANCHES = [
+  Micro.Other, Micro.IfBelow, Micro.IfEqual, Micro.IfBelowOrEqual, Micro.IfSign, Micro.IfLess, Micro.IfLessOrEqual,
+];
 
-/** Packs CF, ZF, SF and OF into bits 0 to 3. */
-export function packFlags(flags: number): number {
-  return (flags & Flag.Carry) | ((flags >> 5) & 6) | ((flags >> 8) & 8);
+/** What also works on a byte of memory. */
+const ON_BYTES = new Set([Op.Mov, Op.Add, Op.Sub, Op.Cmp, Op.And, Op.Or, Op.Xor, Op.Test]);
+
+/** The same instruction with the memory operand of an `xchg` first. */
+function normalized(instruction: Decoded): Decoded {
+  const { op, a, b } = instruction;
+  return op === Op.Xchg && b.kind === Kind.Memory ? { ...instruction, a: b, b: a } : instruction;
 }
 
-/** Bit n: the condition holds when the packed flags are n. */
-function truthTable(condition: number): number {
-  let table = 0;
-  for (let n = 0; n < 16; n++) {
-    if (holds(condition, (n & 1) | ((n & 6) << 5) | ((n & 8) << 8))) table |= 1 << n;
-  }
-  return table;
+function microOf(program: Program, { op, variant, a, b, c, privileged }: Decoded, user: boolean): Micro {
+  const micro = op === Op.Jcc ? BRANCHES[variant >> 1] : (MICROS.get(op) ?? Micro.Other);
+  const only = (condition: boolean): Micro => (condition ? micro : Micro.Other);
+  if (micro >= Micro.Jump)
+    return only(a.kind === Kind.Constant && program.ordinalAt(a.value) >= (user ? program.firstUser : 0));
+  if (op === Op.Push) return only(a.kind !== Kind.Memory);
+  if (op === Op.Ret) return only(a.kind === Kind.None);
+
+  const movesStack =
+    (a.kind === Kind.Register && a.base === Reg.Esp) ||
+    ((op === Op.Xchg || op === Op.Xadd) && b.base === Reg.Esp);
+  if (movesStack || (user && privileged) || c.kind !== Kind.None) return Micro.Other;
+  if (op === Op.Pop) return only(a.kind === Kind.Register);
+  if (op === Op.Imul) return only(b.kind !== Kind.None);
+  if (op === Op.Movzx) return only(b.kind === Kind.Memory);
+  return only(a.size === 4 || (a.kind === Kind.Memory && ON_BYTES.has(op)));
 }
 
-function isPlainRegister(operand: Argument): boolean {
-  return operand.kind === Kind.Register && operand.size === 4 && operand.base !== Reg.Esp;
-}
-
-function classify({ op, a, b, c }: Decoded): Micro {
-  if (op === Op.Nop) return Micro.Nop;
-  if (op === Op.Ret) return a.kind === Kind.None ? Micro.Ret : Micro.Other;
-  if (op === Op.Push) return a.kind === Kind.Memory ? Micro.Other : Micro.Push;
-  if (a.kind === Kind.Constant) {
-    return op === Op.Jmp
-      ? Micro.Jump
-      : op === Op.Jcc
-        ? Micro.Branch
-        : op === Op.Call
-          ? Micro.Call
-          : Micro.Other;
-  }
-  if (a.kind === Kind.Memory) {
-    if (op === Op.Mov) return a.size === 4 ? Micro.Store : Micro.StoreByte;
-    if (op === Op.Cmp) return a.size === 4 ? Micro.CmpMemory : Micro.CmpMemoryByte;
-  }
-  if (!isPlainRegister(a) || c.kind !== Kind.None) return Micro.Other;
-  if (op === Op.Pop) return Micro.Pop;
-  if (b.kind !== Kind.Memory)
-    return op === Op.Imul && b.kind === Kind.None ? Micro.Other : (ON_REGISTERS.get(op) ?? Micro.Other);
-  if (op === Op.Mov) return Micro.Load;
-  if (op === Op.Movzx) return Micro.LoadByte;
-  if (op === Op.Lea) return Micro.Lea;
-  return WITH_MEMORY.has(op) ? Micro.ComputeLoaded : Micro.Other;
+function shapeOf({ op, lock, a, b }: Decoded): Shape {
+  if (a.kind !== Kind.Memory) return b.kind === Kind.Memory && op !== Op.Lea ? Shape.Second : Shape.Neither;
+  if (op === Op.Cmp || op === Op.Test) return Shape.First;
+  return lock || op === Op.Mov ? Shape.Written : Shape.WrittenLater;
 }
 
 function pack(program: Program, instruction: Decoded, ordinal: number): number[] {
   const { op, a, b, address } = instruction;
-  let micro = classify(instruction);
-  const value = micro === Micro.Push ? a : b;
-  const { base, index, scale, value: displacement } = a.kind === Kind.Memory ? a : b;
-  const fields = [micro, a.base, value.base, value.value, base, index, scale, displacement, address];
-  if (micro === Micro.Compute) fields[Field.Base] = op;
-  if (micro === Micro.ComputeLoaded) fields[Field.Constant] = op;
-  if (micro === Micro.Jump || micro === Micro.Branch || micro === Micro.Call) {
-    const target = program.ordinalAt(a.value);
-    if (target < (ordinal >= program.firstUser ? program.firstUser : 0)) micro = Micro.Other;
-    fields[Field.Micro] = micro;
-    fields[Field.Target] = target * Field.Size;
-    fields[Field.Constant] = micro === Micro.Branch ? truthTable(instruction.variant) : instruction.next;
+  const micro = microOf(program, instruction, ordinal >= program.firstUser);
+  const shape = micro === Micro.Other ? Shape.Neither : shapeOf(instruction);
+  const second = op === Op.Push ? a : b;
+  const { base, index, scale, value, size } = a.kind === Kind.Memory ? a : b;
+  const fields = [micro, shape, a.base, second.base, second.value, base, index, scale, value, size, address];
+  if (micro >= Micro.Jump) {
+    fields[Field.Constant] = (program.ordinalAt(a.value) - 1) * Field.Size;
+    fields[Field.Detail] = op === Op.Call ? instruction.next : instruction.variant & 1;
   }
   return fields;
 }
@@ -147,7 +152,7 @@ export function microOpsOf(program: Program): Int32Array {
     const { instructions } = program;
     code = new Int32Array(instructions.length * Field.Size);
     for (const [ordinal, instruction] of instructions.entries()) {
-      if (instruction) code.set(pack(program, instruction, ordinal), ordinal * Field.Size);
+      if (instruction) code.set(pack(program, normalized(instruction), ordinal), ordinal * Field.Size);
       else code[ordinal * Field.Size + Field.Address] = instructions[ordinal - 1]?.next ?? 0;
     }
     packed.set(program, code);
