@@ -46,7 +46,7 @@ export class Machine extends State {
   private directly = !this.tso;
 
   constructor(image: Image, config: MachineConfig, host: Host = {}, translator?: EngineFactory) {
-    super(image, config, host, translator !== undefined);
+    super(image, config, host);
     for (let cpu = 0; cpu < config.cpus; cpu++) this.reset(cpu);
     const interpreter = new Interpreter(this);
     this.engine = translator?.(this, interpreter, this.ledger) ?? interpreter;

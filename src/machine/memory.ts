@@ -38,10 +38,20 @@ function directBits(marks: number): number {
   return (marks & Permit.User ? kernel | (kernel << 2) : kernel) | (touched ? Direct.Touched : 0);
 }
 
-/** Undefined if the host has no WebAssembly, or no address space left for another memory. */
+/**
+ * Undefined if the host has no WebAssembly, or no address space left for another memory.
+ *
+ * Such a memory costs only the pages that are used. No other thread sees it, but it is marked as shared where
+ * that is allowed: V8 would otherwise count all of it as in use, and collect garbage after every third machine.
+ */
 function wasmMemory(size: number): WebAssembly.Memory | undefined {
+  const pages = Math.ceil(size / 0x10000);
   try {
-    return new WebAssembly.Memory({ initial: Math.ceil(size / 0x10000) });
+    return new WebAssembly.Memory({
+      initial: pages,
+      maximum: pages,
+      shared: 'SharedArrayBuffer' in globalThis,
+    });
   } catch {
     return undefined;
   }
@@ -58,7 +68,7 @@ class PageList {
 }
 
 export class Memory {
-  /** Set if translated code is to share the array. */
+  /** The array as translated code knows it, if the host has WebAssembly. */
   readonly wasm: WebAssembly.Memory | undefined;
   readonly words: Int32Array;
   readonly bytes: Uint8Array;
@@ -71,11 +81,11 @@ export class Memory {
   private readonly changed: PageList;
   private readonly unsaved: PageList;
 
-  constructor(wordCount: number, forWasm: boolean, spareWords = 0) {
+  constructor(wordCount: number, spareWords = 0) {
     this.pageCount = wordCount >> Page.WordShift;
     const spareStart = wordCount + Math.ceil(this.pageCount / 4);
     const size = (spareStart + spareWords) * 4;
-    this.wasm = forWasm ? wasmMemory(size) : undefined;
+    this.wasm = wasmMemory(size);
     const buffer = this.wasm?.buffer ?? new ArrayBuffer(size);
     this.words = new Int32Array(buffer, 0, wordCount);
     this.bytes = new Uint8Array(buffer, 0, wordCount * 4);

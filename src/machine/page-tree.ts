@@ -119,7 +119,9 @@ function hashOf(node: PageTree): readonly [number, number] {
   if (!node.hash) {
     let a = 0x243f6a88;
     let b = 0x13198a2e;
-    for (const word of node.words ?? node.children?.flatMap(hashOf) ?? []) {
+    const words = node.words ?? hashesOf(node.children ?? []);
+    for (let i = 0; i < words.length; i++) {
+      const word = words[i];
       a = Math.imul(a ^ word, 0x9e3779b1);
       a = (a ^ (a >>> 15)) + b;
       b = Math.imul(b + word, 0x85ebca6b);
@@ -128,6 +130,17 @@ function hashOf(node: PageTree): readonly [number, number] {
     node.hash = [a | 0, b | 0];
   }
   return node.hash;
+}
+
+function hashesOf(nodes: readonly PageTree[]): Int32Array {
+  const hashes = new Int32Array(2 * nodes.length);
+  for (let i = 0; i < nodes.length; i++) {
+    if (!nodes[i]) continue;
+    const hash = hashOf(nodes[i]);
+    hashes[2 * i] = hash[0];
+    hashes[2 * i + 1] = hash[1];
+  }
+  return hashes;
 }
 
 /** Sixteen hex digits that depend only on the contents. */

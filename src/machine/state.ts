@@ -1,6 +1,6 @@
 // What every part of the machine works on: the state array and its layout, the clock, and the observers.
 
-import { CODE_START, type Image, segmentEnd } from '../isa/image';
+import { CODE_START, type Image, type Segment, segmentEnd } from '../isa/image';
 import { Clock } from './clock';
 import { checkConfig, type MachineConfig } from './config';
 import type { Ending } from './ending';
@@ -33,13 +33,12 @@ export class State {
     readonly image: Image,
     readonly config: MachineConfig,
     public host: Host,
-    forWasm: boolean,
   ) {
     checkConfig(config);
     this.stacks = new Stacks(image, config);
     this.program = programOf(image);
     this.layout = layOut(config);
-    this.memory = new Memory(this.layout.end, forWasm, forWasm ? this.program.ordinals.length : 0);
+    this.memory = new Memory(this.layout.end, this.program.ordinals.length);
     this.words = this.memory.words;
     this.clock = new Clock(config.cpus);
     this.tso = config.model === 'tso';
@@ -79,14 +78,38 @@ export class State {
 
   private load(): void {
     const { memory } = this;
-    const { code, userCode, data, userData } = this.image;
+    const { userCode, data, userData } = this.image;
     memory.permit(CODE_START, data.start, Permit.Read);
     memory.permit(data.start, this.config.ram, Permit.Read | Permit.Write);
     memory.permit(userCode.start, segmentEnd(userCode), Permit.Read | Permit.User);
     memory.permit(userData.start, segmentEnd(userData), Permit.Read | Permit.Write | Permit.User);
-    for (const { start, bytes } of [code, userCode, data, userData]) {
-      memory.bytes.set(bytes, start);
-      for (let index = start >> 2; index * 4 < start + bytes.length; index += Page.Words) memory.touch(index);
-    }
+    for (const { start, bytes } of contentsOf(this.image)) memory.writeBytes(start, bytes);
   }
+}
+
+const contents = new WeakMap<Image, Segment[]>();
+
+/** The image's runs of pages that are not all zeros. Most of a kernel's data is empty stacks. */
+function contentsOf(image: Image): Segment[] {
+  const runs =
+    contents.get(image) ?? [image.code, image.userCode, image.data, image.userData].flatMap(runsOf);
+  contents.set(image, runs);
+  return runs;
+}
+
+function runsOf({ start, bytes }: Segment): Segment[] {
+  const runs: Segment[] = [];
+  const pageBytes = Page.Words * 4;
+  const isEmpty = (page: number): boolean => {
+    const end = Math.min(page + pageBytes, bytes.length);
+    for (let i = page; i < end; i++) if (bytes[i] !== 0) return false;
+    return true;
+  };
+  for (let first = 0; first < bytes.length; first += pageBytes) {
+    let end = first;
+    while (!isEmpty(end)) end += pageBytes;
+    if (end > first) runs.push({ start: start + first, bytes: bytes.subarray(first, end) });
+    first = end;
+  }
+  return runs;
 }

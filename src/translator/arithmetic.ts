@@ -32,22 +32,27 @@ function logic(e: Emitter, value: w.Code): Outcome {
 function count(e: Emitter, a: w.Code, change: number): Outcome {
   const result = e.keep(w.add(a, change));
   if (e.flagsMatter) e.bailIf(w.eq(change > 0 ? result : a, MIN));
-  return [result, 'no-overflow', [flags.setResult(result), flags.setOperands(w.int(0), flags.carry)]];
+  return [
+    result,
+    'no-overflow',
+    [flags.setResult(result), flags.setOperands(w.int(0), flags.carryGiven(e.known))],
+  ];
 }
 
 function withCarry(e: Emitter, op: Op, a: w.Code, b: w.Code, size: number): Outcome {
-  const carry = raised(flags.carry, size);
+  const carry = raised(flags.carryGiven(e.known), size);
   const result = e.keep(op === Op.Adc ? w.add(w.add(a, b), carry) : w.sub(w.sub(a, b), carry));
   // Whether `from - b`, less a borrow, gave `to`.
   const [from, to] = op === Op.Adc ? [result, a] : [a, result];
   const carries = e.keep(topBit(w.or(w.and(not(from), b), w.and(w.or(not(from), b), to))));
   const overflows = topBit(w.and(w.xor(from, b), w.xor(from, to)));
-  return [result, 'nothing', [flags.setResult(result), flags.setCarryAndOverflow(carries, overflows)]];
+  return [result, 'carry', [flags.setResult(result), flags.setCarryAndOverflow(carries, overflows)]];
 }
 
 const SHIFTS = { [Op.Shl]: w.shl, [Op.Shr]: w.shr, [Op.Sar]: w.sar, [Op.Rol]: w.rol, [Op.Ror]: w.ror };
 
-function shift(e: Emitter, op: keyof typeof SHIFTS, a: w.Code, by: w.Code): Outcome {
+/** A shift by 0 changes no flag. `always` says that the count is a constant, and not that. */
+function shift(e: Emitter, op: keyof typeof SHIFTS, a: w.Code, by: w.Code, always: boolean): Outcome {
   const result = e.keep(SHIFTS[op](a, by));
   const oneLess = SHIFTS[op](a, w.sub(by, 1));
   const [carries, overflows] = {
@@ -58,11 +63,13 @@ function shift(e: Emitter, op: keyof typeof SHIFTS, a: w.Code, by: w.Code): Outc
     [Op.Ror]: [topBit(result), topBit(w.xor(result, w.shl(result, 1)))],
   }[op];
   const setResult = op === Op.Rol || op === Op.Ror ? [] : flags.setResult(result);
-  const setFlags = [w.when(w.and(by, 31)), setResult, flags.setCarryAndOverflow(carries, overflows), w.END];
-  return [result, 'nothing', setFlags];
+  const setFlags = [setResult, flags.setCarryAndOverflow(carries, overflows)];
+  return always ? [result, 'carry', setFlags] : [result, 'nothing', [w.when(w.and(by, 31)), setFlags, w.END]];
 }
 
-function compute(e: Emitter, op: Op, a: w.Code, b: w.Code, size: number): Outcome {
+function compute(e: Emitter, instruction: Decoded, a: w.Code, b: w.Code): Outcome {
+  const { op } = instruction;
+  const { size } = instruction.a;
   switch (op) {
     case Op.Add:
     case Op.Xadd: {
@@ -94,13 +101,13 @@ function compute(e: Emitter, op: Op, a: w.Code, b: w.Code, size: number): Outcom
     case Op.Sar:
     case Op.Rol:
     case Op.Ror:
-      return shift(e, op, a, b);
+      return shift(e, op, a, b, (instruction.b.value & 31) !== 0);
     case Op.Bt:
     case Op.Bts:
     case Op.Btr: {
       const bit = w.shl(w.int(1), b);
       const setFlags = flags.setCarryAndOverflow(w.and(w.shr(a, b), 1), flags.overflow);
-      return [op === Op.Btr ? w.and(a, not(bit)) : w.or(a, bit), 'nothing', setFlags];
+      return [op === Op.Btr ? w.and(a, not(bit)) : w.or(a, bit), 'carry', setFlags];
     }
     case Op.Cmpxchg: {
       const expected = e.keep(raised(e.register(Reg.Eax), size));
@@ -127,7 +134,7 @@ export function emitModify(e: Emitter, instruction: Decoded): void {
   const second = e.place(b, 'read');
   const old = e.keep(raised(first.value, size));
   const operand = b.kind === Kind.Register || b.kind === Kind.Memory ? e.keep(second.value) : second.value;
-  const [result, known, setFlags] = compute(e, op, old, raised(operand, size), size);
+  const [result, known, setFlags] = compute(e, instruction, old, raised(operand, size));
 
   if (op === Op.Xchg || op === Op.Xadd) second.write(lowered(old, size));
   if (op === Op.Cmpxchg) e.setRegister(Reg.Eax, lowered(old, size), size);

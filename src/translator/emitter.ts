@@ -33,7 +33,7 @@ export class Emitter {
   /** False if the flags that this instruction sets will be set again before anything can see them. */
   flagsMatter = true;
   private nextTemporary: number = Local.Temporaries;
-  private bailTo = 0;
+  private bail: w.Label | undefined;
 
   constructor(
     readonly program: Program,
@@ -48,14 +48,23 @@ export class Emitter {
     this.code.push(code);
   }
 
-  /** Starts an instruction. `refund` counts its steps and those of the rest of its block. */
-  begin(address: number, refund: number): void {
-    this.bailTo = address | (refund << Exit.RefundShift);
+  /** Writes one instruction. `refund` counts its steps and those of the rest of its block. */
+  instruction(address: number, refund: number, write: () => void): void {
+    const start = this.code.push([]) - 1;
     this.nextTemporary = Local.Temporaries;
+    this.bail = undefined;
+    write();
+    if (!this.bail) return;
+    // All its checks share one way out, since the host's optimizer pays dearly for each.
+    const done: w.Label = {};
+    this.code[start] = [w.block(done), w.block(this.bail)];
+    const exit = w.set(Local.Exit, w.int(address | (refund << Exit.RefundShift)));
+    this.emit(w.branch(done), w.END, exit, w.branch(this.exit), w.END);
   }
 
   bailIf(condition: w.Code): void {
-    this.emit(w.set(Local.Exit, w.int(this.bailTo)), w.branchIf(condition, this.exit));
+    this.bail ??= {};
+    this.emit(w.branchIf(condition, this.bail));
   }
 
   /** A local for the rest of this instruction. */

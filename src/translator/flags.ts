@@ -16,13 +16,18 @@ const minuend = w.get(Local.Minuend);
 const subtrahend = w.get(Local.Subtrahend);
 
 /** What is known of the flags while translating, which makes for shorter conditions. */
-export type Known = 'nothing' | 'comparison' | 'no-overflow';
+export type Known = 'nothing' | 'comparison' | 'no-overflow' | 'carry';
 
 // Each of these is 0 or 1.
 export const zero = w.isZero(w.wide.low(result));
 export const sign = w.wide.less(result, 0);
 export const carry = w.below(minuend, subtrahend);
 export const overflow = w.xor(w.less(minuend, subtrahend), w.less(w.sub(minuend, subtrahend), 0));
+
+/** After `setCarryAndOverflow`, the carry need not be worked out again. */
+export function carryGiven(known: Known): w.Code {
+  return known === 'carry' ? w.get(Local.Carry) : carry;
+}
 
 export function setResult(value: w.Code): w.Code {
   return w.set(Local.Result, w.wide.signed(value));
@@ -41,10 +46,9 @@ export function setZeroAndSign(isZero: w.Code, isNegative: w.Code): w.Code {
 
 /** From values that are 0 or 1. Subtracting 1 overflows only from the least number, and -1 from the greatest. */
 export function setCarryAndOverflow(carries: w.Code, overflows: w.Code): w.Code {
-  return setOperands(
-    w.select(overflows, w.sub(w.int(MIN), carries), w.int(1)),
-    w.sub(w.int(1), w.shl(carries, 1)),
-  );
+  const kept = carryGiven('carry');
+  const from = w.select(overflows, w.sub(w.int(MIN), kept), w.int(1));
+  return [w.set(Local.Carry, carries), setOperands(from, w.sub(w.int(1), w.shl(kept, 1)))];
 }
 
 const place = (flag: Flag): number => 31 - Math.clz32(flag);
@@ -63,21 +67,20 @@ export function unpack(word: w.Code): w.Code {
   ];
 }
 
-/** For each, the even conditions in the order of their numbers: o, b, e, be, s, l, le. */
-const EVEN_CONDITIONS: Record<Known, readonly w.Code[]> = {
-  nothing: [
-    ...[overflow, carry, zero, w.or(carry, zero), sign],
-    ...[w.xor(sign, overflow), w.or(w.xor(sign, overflow), zero)],
-  ],
-  comparison: [
-    ...[overflow, carry, w.eq(minuend, subtrahend), w.notAbove(minuend, subtrahend), sign],
-    ...[w.less(minuend, subtrahend), w.atMost(minuend, subtrahend)],
-  ],
-  'no-overflow': [w.int(0), carry, zero, w.or(carry, zero), sign, sign, w.atMost(w.wide.low(result), 0)],
-};
+/** The even conditions in the order of their numbers: o, b, e, be, s, l, le. */
+function evenConditions(known: Known): readonly w.Code[] {
+  if (known === 'comparison') {
+    const compare = (how: typeof w.eq): w.Code => how(minuend, subtrahend);
+    return [overflow, carry, compare(w.eq), compare(w.notAbove), sign, compare(w.less), compare(w.atMost)];
+  }
+  const below = carryGiven(known);
+  const less = known === 'no-overflow' ? sign : w.xor(sign, overflow);
+  const atMost = known === 'no-overflow' ? w.atMost(w.wide.low(result), 0) : w.or(less, zero);
+  return [overflow, below, zero, w.or(below, zero), sign, less, atMost];
+}
 
 /** 1 if the condition with this number holds, else 0. */
 export function holds(condition: number, known: Known): w.Code {
-  const even = EVEN_CONDITIONS[known][condition >> 1];
+  const even = evenConditions(known)[condition >> 1];
   return condition & 1 ? w.isZero(even) : even;
 }

@@ -17,11 +17,13 @@ export const enum Local {
   Result = 4,
   Minuend = 5,
   Subtrahend = 6,
+  /** A copy of CF, good only while `Known` says so. */
+  Carry = 7,
   /** On the way out: the `pc`, and above it the steps that were paid for and not taken. */
-  Exit = 7,
+  Exit = 8,
   /** One for each guest register, and then the temporaries. */
-  Registers = 8,
-  Temporaries = 24,
+  Registers = 9,
+  Temporaries = 25,
 }
 
 export const enum Exit {
@@ -45,6 +47,7 @@ export const enum EntryTable {
 export interface Target {
   readonly ram: number;
   readonly layout: Layout;
+  readonly sharedMemory: boolean;
   /** The byte addresses of `Memory.direct` and of the table of entries. */
   readonly direct: number;
   readonly entries: number;

@@ -111,14 +111,14 @@ class RegionWriter {
 
     let unspent = block.steps;
     e.known = 'nothing';
-    e.begin(block.address, unspent);
     e.emit(w.set(Local.Budget, w.sub(w.get(Local.Budget), unspent)));
-    e.bailIf(w.less(w.get(Local.Budget), 0));
     instructions.forEach((instruction, i) => {
-      e.begin(instruction.address, unspent);
       e.flagsMatter = flagsMatter[i];
-      if (isJump(instruction)) this.writeJump(instruction);
-      else emitInstruction(e, instruction);
+      e.instruction(instruction.address, unspent, () => {
+        if (i === 0) e.bailIf(w.less(w.get(Local.Budget), 0));
+        if (isJump(instruction)) this.writeJump(instruction);
+        else emitInstruction(e, instruction);
+      });
       unspent -= stepsOf(instruction);
     });
     if ((!isJump(last) || last.op === Op.Jcc) && following?.address !== last.next) this.goTo(last.next, last);
@@ -173,7 +173,13 @@ export function compileRegion(
   const locals = Array.from({ length: e.localCount - Local.Parameters }, (_, i) =>
     Local.Parameters + i === Local.Result ? w.Type.I64 : w.Type.I32,
   );
-  const bytes = w.moduleOf({ imports: IMPORTS, parameters: Local.Parameters, locals, body: e.code });
+  const bytes = w.moduleOf({
+    imports: IMPORTS,
+    sharedMemory: target.sharedMemory,
+    parameters: Local.Parameters,
+    locals,
+    body: e.code,
+  });
   return {
     id,
     blocks,

@@ -139,6 +139,7 @@ export function translatorWith(changes: Partial<Policy>): EngineFactory {
     const target: Target = {
       ram: config.ram,
       layout,
+      sharedMemory: !(memory.words.buffer instanceof ArrayBuffer),
       direct: memory.direct.byteOffset,
       entries: memory.spare.byteOffset,
     };

@@ -132,17 +132,25 @@ function sized(code: Code): Code {
 export interface ModuleParts {
   /** The names of imported functions, with how many parameters each has. */
   readonly imports: readonly (readonly [name: string, parameters: number])[];
+  readonly sharedMemory: boolean;
   readonly parameters: number;
   readonly locals: readonly Type[];
   readonly body: Code;
 }
 
 /** A module that imports `host.memory` and some functions of `host`, and exports one function, `run`. */
-export function moduleOf({ imports, parameters, locals, body }: ModuleParts): Uint8Array<ArrayBuffer> {
+export function moduleOf({
+  imports,
+  sharedMemory,
+  parameters,
+  locals,
+  body,
+}: ModuleParts): Uint8Array<ArrayBuffer> {
   const signature = (count: number): Code => [0x60, list(Array(count).fill(Type.I32)), list([Type.I32])];
   const section = (id: number, items: readonly Code[]): Code => [id, sized(list(items))];
   const run = imports.length;
-  const memory = [name('host'), name('memory'), 0x02, 0, 0];
+  const limits = [sharedMemory ? 0x03 : 0x01, 0, unsigned(0x10000)];
+  const memory = [name('host'), name('memory'), 0x02, limits];
   return Uint8Array.from(
     flatten([
       [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0],
