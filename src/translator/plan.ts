@@ -1,5 +1,4 @@
-// What to compile, and when. All machines of one program and layout share this, so a thousand short runs
-// warm up as one long run does, and compile once.
+// What to compile, and when. All machines of one program and layout share this, so they compile once.
 
 import type { Program } from '../machine/program';
 import { type Block, Blocks } from './blocks';
@@ -7,8 +6,10 @@ import type { Target } from './locals';
 import { compileRegion, type Region } from './region';
 
 export interface Policy {
-  /** How many steps to interpret before even counting. */
+  /** How many steps a machine takes before it even counts blocks. */
   readonly warmUp: number;
+  /** With fewer steps than this to take, entering compiled code costs more than it saves. */
+  readonly shortestRun: number;
   /** How often a block must have run to be compiled. */
   readonly hot: number;
   /** Compiling waits until hot blocks have been interpreted for about as long as it takes. In steps. */
@@ -34,7 +35,7 @@ export class Plan {
   private debt = 0;
 
   constructor(
-    private readonly profile: Profile,
+    readonly profile: Profile,
     breakpoints: ReadonlySet<number>,
     inherited: readonly Region[],
   ) {
@@ -84,11 +85,9 @@ export class Plan {
 }
 
 export class Profile {
-  /** The steps interpreted so far, up to the end of the warm-up. */
-  warmth = 0;
-  /** Set once the host has refused to compile. */
-  refused = false;
-  private analysis: { readonly blocks: Blocks; readonly heat: Float64Array } | undefined;
+  readonly blocks: Blocks;
+  /** By a block's index: how often it was interpreted. */
+  readonly heat: Float64Array;
   private readonly plans = new Map<string, Plan>();
   private lastId = 0;
 
@@ -96,15 +95,9 @@ export class Profile {
     private readonly program: Program,
     private readonly target: Target,
     readonly policy: Policy,
-  ) {}
-
-  get blocks(): Blocks {
-    return this.analyse().blocks;
-  }
-
-  /** By a block's index: how often it was interpreted. */
-  get heat(): Float64Array {
-    return this.analyse().heat;
+  ) {
+    this.blocks = new Blocks(program);
+    this.heat = new Float64Array(this.blocks.all.length);
   }
 
   planFor(breakpoints: ReadonlySet<number>): Plan {
@@ -134,17 +127,8 @@ export class Profile {
       return parts.map((part) => compileRegion(this.program, this.target, ++this.lastId, part, this.heat));
     } catch (error) {
       if (!isRefusal(error)) throw error;
-      this.refused = true;
       return undefined;
     }
-  }
-
-  private analyse(): { readonly blocks: Blocks; readonly heat: Float64Array } {
-    if (!this.analysis) {
-      const blocks = new Blocks(this.program);
-      this.analysis = { blocks, heat: new Float64Array(blocks.all.length) };
-    }
-    return this.analysis;
   }
 }
 

@@ -11,7 +11,14 @@ import { EntryTable, Exit, Mode, type Target } from './locals';
 import { type Plan, type Policy, Profile } from './plan';
 import type { Region } from './region';
 
-const POLICY: Policy = { warmUp: 50_000, hot: 8, regionCost: 100_000, stepCost: 500, regionSize: 2000 };
+const POLICY: Policy = {
+  warmUp: 100_000,
+  shortestRun: 8,
+  hot: 8,
+  regionCost: 100_000,
+  stepCost: 500,
+  regionSize: 2000,
+};
 
 /** The host swaps in optimized code only between calls, so none may be long. */
 const LONGEST_CALL = 1 << 17;
@@ -22,6 +29,8 @@ type Compiled = (record: number, budget: number, entry: number, mode: number) =>
 export class Translator implements Engine {
   /** How many steps compiled code has taken. */
   compiledSteps = 0;
+  /** The steps interpreted, up to the end of the warm-up. */
+  private warmth = 0;
   private breakpoints: ReadonlySet<number> = new Set();
   private plan: Plan | undefined;
   private installed: readonly Region[] = [];
@@ -33,7 +42,8 @@ export class Translator implements Engine {
     private readonly state: State,
     private readonly interpreter: Engine,
     private readonly ledger: Ledger,
-    private readonly profile: Profile,
+    private readonly policy: Policy,
+    private readonly profile: () => Profile,
   ) {}
 
   setBreakpoints(addresses: ReadonlySet<number>): void {
@@ -43,18 +53,18 @@ export class Translator implements Engine {
   }
 
   run(cpu: number, limit: number, directly: boolean): number {
-    const { profile, interpreter } = this;
-    if (!directly || profile.refused) return interpreter.run(cpu, limit, directly);
+    const { policy, interpreter } = this;
+    if (!directly || limit < policy.shortestRun) return interpreter.run(cpu, limit, directly);
     if (this.plan) return this.runWarm(this.plan, cpu, limit);
 
     let taken = 0;
-    if (profile.warmth < profile.policy.warmUp) {
-      taken = interpreter.run(cpu, Math.min(limit, profile.policy.warmUp), true);
+    if (this.warmth < policy.warmUp) {
+      taken = interpreter.run(cpu, Math.min(limit, policy.warmUp), true);
       // The caller goes on with one step of its own.
-      profile.warmth += taken + 1;
-      if (profile.warmth < profile.policy.warmUp) return taken;
+      this.warmth += taken + 1;
+      if (this.warmth < policy.warmUp) return taken;
     }
-    this.plan = profile.planFor(this.breakpoints);
+    this.plan = this.profile().planFor(this.breakpoints);
     return taken + this.runWarm(this.plan, cpu, limit - taken);
   }
 
@@ -62,7 +72,7 @@ export class Translator implements Engine {
     const { state } = this;
     const { words, program } = state;
     const entries = state.memory.spare;
-    const { starting, rest } = this.profile.blocks;
+    const { starting, rest } = plan.profile.blocks;
     const record = state.record(cpu);
     const mode = (state.observers.probe ? Mode.ProbesObserved : 0) | (state.timeless ? Mode.Timeless : 0);
     let left = limit;
@@ -73,14 +83,16 @@ export class Translator implements Engine {
       if (plan.regions !== this.installed) this.install(plan.regions);
 
       const entry = entries[(pc - CODE_START) >> 2];
-      if (entry !== 0) {
+      if (entry === 0) {
+        if (starting[ordinal] >= 0) plan.count(starting[ordinal]);
+      } else if (left >= rest[ordinal]) {
         const budget = Math.min(left, LONGEST_CALL);
         const compiled = this.functions[entry >> EntryTable.Shift];
         const taken = budget - compiled(record * 4, budget, entry & EntryTable.Mask, mode);
         this.compiledSteps += taken;
         left -= taken;
         if (taken > 0) continue;
-      } else if (starting[ordinal] >= 0) plan.count(starting[ordinal]);
+      }
 
       const taken = this.interpreter.run(cpu, Math.min(left, rest[ordinal]), true);
       left -= taken;
@@ -105,6 +117,7 @@ export class Translator implements Engine {
     }
   }
 
+  /** Undefined if a browser finds the module too large for its main thread. */
   private instantiate(region: Region): Compiled | undefined {
     const host = { memory: this.state.memory.wasm as WebAssembly.Memory, note: this.note };
     try {
@@ -113,7 +126,6 @@ export class Translator implements Engine {
       return compiled;
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
-      this.profile.refused = true;
       return undefined;
     }
   }
@@ -129,25 +141,31 @@ export class Translator implements Engine {
   };
 }
 
+function targetOf({ config, layout, memory }: State): Target {
+  return {
+    ram: config.ram,
+    layout,
+    sharedMemory: !(memory.words.buffer instanceof ArrayBuffer),
+    direct: memory.direct.byteOffset,
+    entries: memory.spare.byteOffset,
+  };
+}
+
 /** An engine with a policy of its own. */
 export function translatorWith(changes: Partial<Policy>): EngineFactory {
   const policy = { ...POLICY, ...changes };
   const profiles = new WeakMap<Program, Map<string, Profile>>();
-  return (state, interpreter, ledger) => {
-    const { program, memory, layout, config } = state;
-    if (!memory.wasm || CODE_START + program.ordinals.length * 4 > Exit.AddressMask) return interpreter;
-    const target: Target = {
-      ram: config.ram,
-      layout,
-      sharedMemory: !(memory.words.buffer instanceof ArrayBuffer),
-      direct: memory.direct.byteOffset,
-      entries: memory.spare.byteOffset,
-    };
+  const profileOf = (program: Program, target: Target): Profile => {
     const key = JSON.stringify(target);
     const ofProgram = profiles.get(program) ?? new Map<string, Profile>();
     const profile = ofProgram.get(key) ?? new Profile(program, target, policy);
     profiles.set(program, ofProgram.set(key, profile));
-    return new Translator(state, interpreter, ledger, profile);
+    return profile;
+  };
+  return (state, interpreter, ledger) => {
+    const { program, memory } = state;
+    if (!memory.wasm || CODE_START + program.ordinals.length * 4 > Exit.AddressMask) return interpreter;
+    return new Translator(state, interpreter, ledger, policy, () => profileOf(program, targetOf(state)));
   };
 }
 

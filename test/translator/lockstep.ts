@@ -6,7 +6,7 @@ import { boot, prepare } from '../../src/schedule/setup';
 import { translatorWith } from '../../src/translator/translator';
 
 /** Compiles whatever has run twice, in batches large enough to keep the tests quick. */
-export const EAGER = { warmUp: 0, hot: 2, regionCost: 100, stepCost: 2 };
+export const EAGER = { warmUp: 0, shortestRun: 1, hot: 2, regionCost: 100, stepCost: 2 };
 
 /** A machine with the translator, and that engine. */
 export function translated(setup, factory = translatorWith(EAGER), host = {}) {
