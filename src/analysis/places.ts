@@ -48,6 +48,22 @@ export function isScoped(image: Image, symbol: ImageSymbol | undefined): boolean
   return owner?.kind !== 'proc' || owner.name !== first;
 }
 
+/** Whether the address lies in a library's own data, or inside one of its structs, as a semaphore's guard does. */
+export function isInternal(image: Image, address: number): boolean {
+  const symbols = symbolTable(image);
+  const data = symbols.dataAt(address);
+  if (!data || isScoped(image, data)) return data !== undefined;
+  let offset = address - data.value;
+  for (let struct = symbols.struct(data.type ?? ''); struct?.size; ) {
+    offset %= struct.size;
+    if (struct.name.includes('.')) return offset !== 0;
+    const field = struct.fields.findLast((each) => each.offset <= offset);
+    offset -= field?.offset ?? 0;
+    struct = symbols.struct(field?.type ?? '');
+  }
+  return false;
+}
+
 /** `a.asm:4 in lock, from a.asm:20 in worker`: the user's own calls if there are any, innermost first. */
 export function callPath(image: Image, pcs: readonly number[]): string {
   const own = pcs.filter((pc) => isOwnCode(image, pc));

@@ -1,10 +1,9 @@
 // `locks`: what is held, who waits for it, and the values of semaphores.
 
 import { count } from '../analysis/names';
-import { isScoped, listed, titleOf } from '../analysis/places';
+import { isInternal, listed, titleOf } from '../analysis/places';
 import { isSemaphore, semaphoreValue, waitGraph } from '../analysis/wait-graph';
 import { symbolTable } from '../expression/symbols';
-import type { Image } from '../isa/image';
 import { NOBODY } from '../machine/layout';
 import type { Machine } from '../machine/machine';
 import { table } from './text';
@@ -13,10 +12,6 @@ interface Row {
   kind: 'lock' | 'shared' | 'semaphore';
   readonly holders: number[];
   readonly waiters: number[];
-}
-
-function isInternal(image: Image, address: number): boolean {
-  return isScoped(image, symbolTable(image).dataAt(address));
 }
 
 /** Without `all`, it leaves out a library's own semaphores unless someone waits for one. */

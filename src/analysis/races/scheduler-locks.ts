@@ -6,7 +6,7 @@ import type { Extent } from '../../isa/image';
 import { Probe } from '../../isa/probes';
 import { Hold } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
-import { isScoped } from '../places';
+import { isInternal } from '../places';
 
 export class SchedulerLocks {
   /** The words of each lock. */
@@ -48,7 +48,7 @@ export class SchedulerLocks {
     this.handed[cpu] = kind === Probe.Handoff && ledger.locks.find(x) >= 0 ? x : 0;
     if (kind !== Probe.Spawn || ledger.actorOn(cpu) >= 0) return;
     for (const { key, holder } of ledger.locks.entries()) {
-      if (holder === ledger.actorOn(cpu) && isScoped(image, symbolTable(image).dataAt(key))) this.add(key);
+      if (holder === ledger.actorOn(cpu) && isInternal(image, key)) this.add(key);
     }
   }
 

@@ -1,8 +1,12 @@
 // A run as a picture.
 
 import type { Recording } from '../../schedule/recording';
+import { buildTimeline } from './build';
+import { toPage } from './page/page';
+import { toTraceEvents } from './trace-events';
 
 /** Replays the recording, and returns a page, or Chrome's trace-event format. */
-export function renderTimeline(_recording: Recording, _format: 'html' | 'json'): string {
-  return '';
+export function renderTimeline(recording: Recording, format: 'html' | 'json'): string {
+  const timeline = buildTimeline(recording);
+  return format === 'json' ? toTraceEvents(timeline) : toPage(timeline);
 }
