@@ -137,7 +137,9 @@ release:
 
 held:   mov     edx, offset sync_request
         mov     ecx, DISK_WRITE
+        probe   glance, [ebx + buf.data], BLOCK_SIZE    ; the holder may be changing it: hence still dirty
         call    transfer
+        probe   cancel, [ebx + buf.data]
         call    note_result
         take    [free_lock]
         dec     dword [ebx + buf.pins]

@@ -25,6 +25,7 @@ export const enum Probe {
   Await = 20,
   Sync = 21,
   Renew = 22,
+  Glance = 23,
 }
 
 export interface ProbeSpec {
@@ -59,6 +60,7 @@ const ROWS: readonly (readonly [name: string, operands: string, summary: string]
   ['await', 'X', 'The other end of `signal`.'],
   ['sync', 'X size?', 'The `size` bytes at `X` (4 by default) are synchronization variables, as with `.sync`.'],
   ['renew', 'L', 'Lock or semaphore `L` now stands for something else, so the order in which it was taken is forgotten.'],
+  ['glance', 'X size?', 'Until its `cancel` of `X`, reads of these bytes by this actor or by a disk are meant to overlap writes, and are no race.'],
 ];
 
 /** Indexed by `Probe`. */

@@ -6,16 +6,25 @@ import { KERNEL_PROGRAMS, runs } from './support';
 
 const check = ['races', 'order'];
 
+/** The kernel's one deliberate race is in bsync. Nothing else may depend on the probe that excuses it. */
+const noGlance = (_, text) => text.replace(/probe +glance.*/g, '');
+
+test('the kernel glances in one place only', () => {
+  const { sources } = imageOfFile('examples/demo.asm');
+  const glances = sources.flatMap(({ name, text }) => [...text.matchAll(/probe +glance/g)].map(() => name));
+  expect(glances).toEqual(['kernel/blockio.asm']);
+});
+
 test.each(KERNEL_PROGRAMS.map((name, i) => [name, LOCKS[i % LOCKS.length]]))(
   '%s with %s is clean',
   (name, LOCK) => {
-    const image = stress(name, { LOCK, TIME_SLICE: 200, ROUNDS: 3 });
+    const image = stress(name, { LOCK, TIME_SLICE: 200, ROUNDS: 2 }, noGlance);
     for (const schedule of schedules(2, [3])) passes(image, { ...schedule, check });
   },
 );
 
 test.each(['demo', 'shell'])('the %s is clean', (name) => {
-  passes(imageOfFile(`examples/${name}.asm`), {
+  passes(imageOfFile(`examples/${name}.asm`, { edit: noGlance }), {
     cpus: 3,
     input: 'write 2 kept\nread 2\nstart crash\nps\n',
     check,

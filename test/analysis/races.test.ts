@@ -18,6 +18,13 @@ describe('two CPUs', () => {
   const locked = 'grab f | inc dword [n] | free f';
 
   test.each([
+    [
+      'a read after a glance has ended',
+      '',
+      'inc dword [n]',
+      'probe glance, n | probe cancel, n | mov eax, [n]',
+    ],
+    ['a write during a glance', '', 'mov eax, [n]', 'probe glance, n | inc dword [n]'],
     ['two increments', '', 'inc dword [n]', 'inc dword [n]'],
     ['a write and a read', '', 'mov dword [n], 1', 'mov eax, [n]'],
     ['a byte within a dword', '', 'mov byte [n + 2], 1', 'mov eax, [n]'],
@@ -36,6 +43,12 @@ describe('two CPUs', () => {
   ])('race: %s', (_, data, a, b) => judge(pair(data, a, b), 'race', [2], two));
 
   test.each([
+    [
+      'a read that says it may overlap',
+      '',
+      'inc dword [n]',
+      'probe glance, n | mov eax, [n] | probe cancel, n',
+    ],
     ['reads alone', '', 'mov eax, [n]', 'mov eax, [n]'],
     ['neighbouring bytes', '', 'inc byte [n]', 'inc byte [n + 1]'],
     ['atomic increments', '', 'lock inc dword [n]', 'lock inc dword [n]'],
@@ -159,7 +172,7 @@ describe('processes on the kernel', () => {
     judge(workers(['work'], source), 'race', [2], {}, 1);
   });
 
-  test.skip('bsync does not race with the holder of a dirty buffer', () => {
+  test('bsync glances at a dirty buffer that is held', () => {
     const source = `semaphore held, 0
       proc work | xor eax, eax | xor edx, edx | call getblk | call bdwrite | xor eax, eax | xor edx, edx | call bread
       mov ebx, eax | on sem_v, held | inc dword [ebx + buf.data] | mov eax, 5 | call sleep_ticks | mov eax, ebx | jmp bdwrite | endp

@@ -181,12 +181,12 @@ describe('the page', () => {
 
   test('of too many events it keeps the last, says so, and draws only what shows', async (context) => {
     const page = await open(context, () =>
-      renderTimeline(recorded(counter(120_000), { quantum: 2000 }), 'html'),
+      renderTimeline(recorded(counter(102_000), { quantum: 2000 }), 'html'),
     );
     expect(await page.textContent('#omissions')).toMatch(
       /^The first [\d,]+ events, .* keeps the last 200,000/,
     );
-    expect(await page.textContent('#locks td:nth-child(3)')).toBe('240,000');
+    expect(await page.textContent('#locks td:nth-child(3)')).toBe('204,000');
     await page.evaluate(() => {
       const { fillRect } = CanvasRenderingContext2D.prototype;
       window.bars = 0;

@@ -1,6 +1,7 @@
 // The `races` checker: two accesses to the same byte, at least one a write, with neither happening before the
 // other. docs/checkers.md has the rules.
 
+import type { Extent } from '../../isa/image';
 import { Op } from '../../isa/instructions';
 import { Probe } from '../../isa/probes';
 import { Flag, Reg } from '../../isa/registers';
@@ -26,6 +27,11 @@ import { ThreadKind } from './threads';
 /** How far above `esp` a stack is taken to reach, if the machine does not know its bounds. */
 const LOOSE_STACK_BYTES = 64;
 
+/** From `probe glance`. */
+interface Glance extends Extent {
+  readonly actor: number;
+}
+
 export class RaceChecker implements Checker {
   finding: Finding | undefined;
   private readonly code: CodeFacts;
@@ -35,12 +41,14 @@ export class RaceChecker implements Checker {
   private readonly buffers: (readonly Pending[])[];
   /** The sizes that `probe sync` has given, so that a probe in a loop costs little. */
   private readonly declared: ForkableMap<number, number>;
+  private glances: readonly Glance[];
 
   constructor(
     private readonly machine: Machine,
     from?: RaceChecker,
   ) {
     this.finding = from?.finding;
+    this.glances = from?.glances ?? [];
     this.code = codeFacts(machine.program);
     this.history = new History(machine, from?.history);
     this.shadow = new Shadow(from?.shadow);
@@ -54,7 +62,8 @@ export class RaceChecker implements Checker {
   }
 
   fingerprint(): string {
-    return fingerprintOf(this.history, this.shadow, this.buffers, this.code.moreSync);
+    const glances = this.glances.map(({ actor, start, end }) => `|g${actor}:${start}:${end}`).sort();
+    return fingerprintOf(this.history, this.shadow, this.buffers, this.code.moreSync) + glances.join('');
   }
 
   access(cpu: number, kind: Access, address: number, size: number): void {
@@ -65,7 +74,11 @@ export class RaceChecker implements Checker {
 
   probe(cpu: number, kind: Probe, x: number, y: number): void {
     if (kind === Probe.Sync) this.declare(x, y || 4);
-    else this.history.probe(cpu, kind, x, y);
+    else if (kind === Probe.Glance || kind === Probe.Cancel) {
+      const actor = this.machine.ledger.actorOn(cpu);
+      const others = this.glances.filter((glance) => glance.actor !== actor || glance.start !== x);
+      this.glances = kind === Probe.Glance ? [...others, { actor, start: x, end: x + (y || 4) }] : others;
+    } else this.history.probe(cpu, kind, x, y);
   }
 
   enter(cpu: number, vector: number): void {
@@ -87,6 +100,7 @@ export class RaceChecker implements Checker {
     threads.acquire(thread, channel, Order.Program);
     const mark = this.mark(thread, WHOLE_WORD, write, Order.Program, undefined, { kind: 'disk', disk }, 0);
     for (let address = start; address < start + BLOCK_SIZE; address += 4) {
+      if (!write && this.isGlance(undefined, address)) continue;
       const cell = this.shadow.at(address);
       this.check(undefined, address, cell, mark);
       if (write || cell.sync !== WHOLE_WORD) this.shadow.add(address, cell, mark);
@@ -112,6 +126,8 @@ export class RaceChecker implements Checker {
     const bytes = bytesOf(address, size);
     const synchronises = (bytes & ~cell.sync) === 0;
     if (!write && bytes & cell.sync) this.readSync(cpu, address, cell, bytes & cell.sync);
+
+    if (!write && this.isGlance(cpu, address)) return;
 
     const { thread, author } = history.contexts[cpu];
     const stackOf = onStack ? machine.ledger.actorOn(cpu) : undefined;
@@ -185,6 +201,18 @@ export class RaceChecker implements Checker {
     if (oldest.mark.bytes & ~cell.sync) return;
     const order = this.history.scheduler.covers(address) ? Order.Full : Order.Program;
     this.shadow.add(address, cell, order === oldest.mark.order ? oldest.mark : { ...oldest.mark, order });
+  }
+
+  private isGlance(cpu: number | undefined, address: number): boolean {
+    for (const { actor, start, end } of this.glances) {
+      if (
+        address >= start &&
+        address < end &&
+        (cpu === undefined || actor === this.machine.ledger.actorOn(cpu))
+      )
+        return true;
+    }
+    return false;
   }
 
   private isOnStack(cpu: number, address: number): boolean {

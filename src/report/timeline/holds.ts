@@ -71,7 +71,7 @@ export class Holds implements Observer {
         this.tell(cpu, 'sleeps on', x);
         break;
       case Probe.Cancel:
-        this.endWait(this.lock(x), who);
+        if (this.locks.has(x)) this.endWait(this.lock(x), who);
         break;
       case Probe.Acquire:
       case Probe.Share:
