@@ -1,10 +1,9 @@
 // Options that mean the same in every command that has them.
 
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { UserError } from '../isa/user-error';
 import { MAX_BUFFER_DEPTH, MAX_CPUS, type Model } from '../machine/config';
 import type { EngineName } from '../run/run';
-import type { Recording } from '../schedule/recording';
+import { type Recording, withAddedChecks } from '../schedule/recording';
 import { CHECK_NAMES, type CheckName, type MachineOptions, prepare, type Setup } from '../schedule/setup';
 import { openDisks } from './disks';
 import type { Loaded, SourceOptions } from './load';
@@ -154,38 +153,9 @@ export function machineOptionsOf(flags: MachineFlags, writableDisks: boolean): M
   return { ...flags, disks: openDisks(flags.disk ?? [], writableDisks), diskErrors: flags.diskError };
 }
 
-/** A recording fixes the machine and the schedule; checks and values may be added to it. */
-function withAddedChecks(recording: Recording, flags: MachineFlags): Recording {
-  const fixed = [
-    'cpus',
-    'entry',
-    'model',
-    'bufferDepth',
-    'ram',
-    'disk',
-    'diskError',
-    'seed',
-    'quantum',
-  ] as const;
-  const given = fixed.find((name) => flags[name] !== undefined);
-  if (given) {
-    const flag = given.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`);
-    throw new UserError(
-      `--${flag} cannot be given with a recording, which fixes the machine and the schedule`,
-    );
-  }
-  const { expect, invariant, show, check } = recording.checks;
-  const checks = {
-    expect: [...expect, ...(flags.expect ?? [])],
-    invariant: [...invariant, ...(flags.invariant ?? [])],
-    show: flags.show ?? show,
-    check: [...check, ...(flags.check ?? [])],
-  };
-  return { ...recording, checks, config: { ...recording.config, exclusion: !checks.check.includes('none') } };
-}
-
 /** For `run` and `debug`. */
 export function setupOf(loaded: Loaded, flags: MachineFlags, writableDisks: boolean): Setup | Recording {
-  if (loaded.recording) return withAddedChecks(loaded.recording, flags);
+  if (loaded.recording)
+    return withAddedChecks(loaded.recording, { ...flags, disks: flags.disk, diskErrors: flags.diskError });
   return prepare(loaded.image, machineOptionsOf(flags, writableDisks));
 }

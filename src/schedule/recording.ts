@@ -6,7 +6,7 @@ import { byteArray, imageSchema, natural } from '../isa/image-file';
 import { UserError } from '../isa/user-error';
 import { BLOCK_SIZE, checkConfig } from '../machine/config';
 import { ChoiceLog } from './choice-log';
-import { CHECK_NAMES, DiskStore, type Setup } from './setup';
+import { CHECK_NAMES, type Checks, DiskStore, type Setup } from './setup';
 import { type Finding, VERDICTS } from './verdict';
 
 export interface Recording extends Setup {
@@ -101,4 +101,36 @@ export function openRecording(bytes: Uint8Array, name: string): Recording {
   } catch (error) {
     throw error instanceof UserError ? damaged(RECORDING, name, error.message) : error;
   }
+}
+
+/** What a recording fixes, each with its flag. */
+const FIXED = {
+  cpus: '--cpus',
+  entry: '--entry',
+  model: '--model',
+  bufferDepth: '--buffer-depth',
+  ram: '--ram',
+  disks: '--disk',
+  diskErrors: '--disk-error',
+  seed: '--seed',
+  quantum: '--quantum',
+};
+
+/** Checks and values may be added to a recording. An option that would change its run is refused. */
+export function withAddedChecks(
+  recording: Recording,
+  options: Partial<Checks> & { readonly [name in keyof typeof FIXED]?: unknown },
+): Recording {
+  for (const [name, flag] of Object.entries(FIXED)) {
+    if (options[name as keyof typeof FIXED] === undefined) continue;
+    throw new UserError(`${flag} cannot be given with a recording, which fixes the machine and the schedule`);
+  }
+  const { expect, invariant, show, check } = recording.checks;
+  const checks = {
+    expect: [...expect, ...(options.expect ?? [])],
+    invariant: [...invariant, ...(options.invariant ?? [])],
+    show: options.show ?? show,
+    check: [...check, ...(options.check ?? [])],
+  };
+  return { ...recording, checks, config: { ...recording.config, exclusion: !checks.check.includes('none') } };
 }

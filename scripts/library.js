@@ -1,0 +1,46 @@
+// Adds the library to dist/: one bundle for Node and browsers, its declarations, and the licences of all that is bundled.
+import { execFileSync } from 'node:child_process';
+import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { build } from 'esbuild';
+
+const sources = ['asm', 'kernel'].flatMap((folder) =>
+  readdirSync(folder, { recursive: true })
+    .filter((file) => file.endsWith('.asm'))
+    .map((file) => [`${folder}/${file.replaceAll('\\', '/')}`, readFileSync(join(folder, file), 'utf8')]),
+);
+
+const { metafile } = await build({
+  entryPoints: ['src/index.ts'],
+  outdir: 'dist',
+  bundle: true,
+  format: 'esm',
+  platform: 'browser',
+  target: 'es2023',
+  minifySyntax: true,
+  metafile: true,
+  logLevel: 'warning',
+  define: { PACKAGE_FILES: JSON.stringify(Object.fromEntries(sources)) },
+});
+
+// The public types import nothing internal, so two of the files that tsc writes are enough.
+const declared = mkdtempSync(join(tmpdir(), 'smplab-'));
+try {
+  const flags = ['--declaration', '--emitDeclarationOnly', '--noCheck', '--outDir', declared];
+  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', ...flags], { stdio: 'inherit' });
+  for (const file of ['index.d.ts', 'library/types.d.ts'])
+    cpSync(join(declared, 'src', file), join('dist', file));
+} finally {
+  rmSync(declared, { recursive: true, force: true });
+}
+
+const folders = Object.keys(metafile.inputs).flatMap(
+  (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],
+);
+const licences = [...new Set([...folders, 'node_modules/commander'])].sort().map((folder) => {
+  const { name, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+  const file = readdirSync(folder).find((each) => /^licen[cs]e/i.test(each));
+  return `${name} (${license})\n\n${file ? readFileSync(join(folder, file), 'utf8') : ''}`;
+});
+writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licences.join(`\n${'-'.repeat(80)}\n`));
