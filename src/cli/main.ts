@@ -46,4 +46,4 @@ addLitmusCommand(program);
 addExamplesCommand(program);
 addAssemblerCommands(program);
 
-await program.parseAsync().catch(fail);
+program.parseAsync().catch(fail);
