@@ -10,9 +10,11 @@ import { isImageFile, openImage } from '../isa/image-file';
 import { UserError } from '../isa/user-error';
 import { isRecordingFile, openRecording, type Recording } from '../schedule/recording';
 import { PACKAGE_ROOT, readFile, statOf } from './files';
+import { withoutOptimizer } from './optimizer';
 import { report, usesColor } from './terminal';
 
 const MAX_BINARY_BYTES = 1 << 30;
+const SHORT_SOURCE_BYTES = 1 << 19;
 
 export interface SourceOptions {
   /** From `-D`. */
@@ -88,7 +90,8 @@ export function loadFile(path: string, options: SourceOptions): Loaded {
     );
   }
   const include = includeFromDisk(options.include ?? [], paths);
-  const { image, diagnostics } = assemble(sourceAt(path, bytes), { defines: options.define, include });
+  const work = () => assemble(sourceAt(path, bytes), { defines: options.define, include });
+  const { image, diagnostics } = bytes.length < SHORT_SOURCE_BYTES ? withoutOptimizer(work) : work();
   if (!image) throw new AssemblyError(diagnostics);
   return { image, recording: undefined, warnings: diagnostics, paths };
 }
