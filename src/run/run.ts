@@ -4,8 +4,6 @@
 import { type Checker, createCheckers } from '../analysis/checkers';
 import { Judge } from '../analysis/judge';
 import { count } from '../analysis/names';
-import { explainWaits } from '../analysis/waits';
-import { isStalled } from '../explorer/stall';
 import type { Choice } from '../machine/choice';
 import { isInterrupt } from '../machine/ending';
 import type { Machine } from '../machine/machine';
@@ -18,6 +16,7 @@ import type { ChoiceSource, Keyboard } from '../schedule/source';
 import type { Finding } from '../schedule/verdict';
 import { translator } from '../translator/translator';
 import { OutputBuffer } from './output';
+import { nextStallCheck, rulingOf, stallOf, standstillOf } from './rulings';
 
 export type EngineName = 'translator' | 'interpreter';
 
@@ -43,11 +42,6 @@ export interface CpuSummary {
   interrupts: number;
 }
 
-/** The first look for a stall. Each later one comes when the run is twice as long. */
-const FIRST_STALL_CHECK = 1 << 17;
-/** The share of the run so far that a look may cost. */
-const STALL_BUDGET = 1 / 256;
-
 export class Run {
   readonly machine: Machine;
   readonly output = new OutputBuffer();
@@ -59,7 +53,7 @@ export class Run {
   private readonly log: ChoiceLog | undefined;
   private readonly maxSteps: number;
   private finding: Finding | undefined;
-  private stallCheckAt = FIRST_STALL_CHECK;
+  private stallCheckAt = nextStallCheck(0);
 
   /** Replays `setup` if it is a recording. Otherwise the run is live, and writes to the disks. */
   constructor(
@@ -103,8 +97,7 @@ export class Run {
       }
       const choice = this.source.next(machine);
       if (choice === 'input') return choice;
-      if (choice === 'stuck')
-        this.finding = this.deadlock('every CPU that has not halted is asleep, and nothing can wake one');
+      if (choice === 'stuck') this.finding = standstillOf(machine);
       else if (choice === 'over')
         this.finding = this.replayed?.finding ?? {
           verdict: 'incomplete',
@@ -147,23 +140,12 @@ export class Run {
       choice.kind === 'run' ? machine.run(choice.cpu, Math.min(choice.steps, limit)) : machine.apply(choice);
     if (choice.kind === 'run' || choice.kind === 'choose') this.cpus[choice.cpu].steps += taken;
     this.log?.append(choice, taken);
-    this.finding = this.judge.finding();
-    for (const checker of this.checkers) {
-      if (this.finding && this.finding.verdict !== 'ok') return;
-      this.finding = checker.finding ?? (this.finding && (checker.conclude?.() ?? this.finding));
-    }
+    this.finding = rulingOf(this.judge, this.checkers);
   }
 
   private checkForStall(): boolean {
-    const { machine } = this;
-    this.stallCheckAt *= 2;
-    if (this.replayed || !isStalled(machine, Math.max(FIRST_STALL_CHECK, machine.steps * STALL_BUDGET)))
-      return false;
-    this.finding = this.deadlock('the CPUs spin or sleep for ever: no schedule leads on from here');
-    return true;
-  }
-
-  private deadlock(message: string): Finding {
-    return { verdict: 'deadlock', message, details: explainWaits(this.machine) };
+    this.stallCheckAt = nextStallCheck(this.machine.steps);
+    if (!this.replayed) this.finding = stallOf(this.machine);
+    return this.finding !== undefined;
   }
 }
