@@ -46,12 +46,15 @@ function saveHistory(lines: readonly string[]): void {
 export class Prompt {
   private busy = false;
 
-  constructor(private readonly target: Debugger) {}
+  /** A command that takes longer than `timeout` seconds is interrupted. */
+  constructor(
+    private readonly target: Debugger,
+    private readonly timeout = Infinity,
+  ) {}
 
   /** Runs the lines of `script`, and then those of standard input, until `quit` or the end of input. */
   async converse(script: readonly string[]): Promise<void> {
-    // While it waits for a pipe there is nothing to interrupt but the debugger itself.
-    const interrupt = (): void => (this.busy ? this.target.interrupt() : process.exit(130));
+    const interrupt = (): void => this.target.interrupt();
     process.on('SIGINT', interrupt);
     try {
       for (const line of script) if (!this.over) await this.perform(line);
@@ -117,9 +120,10 @@ export class Prompt {
   private async perform(line: string): Promise<void> {
     this.busy = true;
     let rested = performance.now();
+    const deadline = rested + this.timeout * 1000;
     for (const text of this.target.perform(line)) {
       write(1, text);
-      if (isClosed(1)) this.target.interrupt();
+      if (isClosed(1) || performance.now() > deadline) this.target.interrupt();
       if (performance.now() - rested < PIECE_MS) continue;
       await setImmediate();
       rested = performance.now();

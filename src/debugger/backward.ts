@@ -26,7 +26,7 @@ interface Mark {
 }
 
 export interface Found extends Mark {
-  readonly why: 'counted' | 'hit' | 'start' | 'interrupted';
+  readonly why: 'counted' | 'hit' | 'start' | 'never-ran' | 'interrupted';
   readonly hits: readonly Hit[];
 }
 
@@ -43,12 +43,9 @@ function* scan(session: Session, search: Search, end: number, count: number): Wo
   const note = (met: readonly Hit[]): void => {
     if (met.length > 0) hits = hits[0]?.step === met[0].step ? [...hits, ...met] : [...met];
   };
-  // Others came between the halves of an instruction, or a command started there: it is a place to stop.
-  let last = history.step > 0 ? undefined : -1;
   const isBoundary = (cpu: number): boolean =>
     machine.status(cpu) !== Status.Midway ||
     counting?.halves === true ||
-    (last !== undefined && last !== cpu) ||
     session.midwayStarts.has(history.step);
 
   history.stopAt(lookout.addresses);
@@ -68,7 +65,6 @@ function* scan(session: Session, search: Search, end: number, count: number): Wo
       }
       const taker = lookout.taker(choice);
       history.take(choice, limit);
-      last = cpu ?? -1;
       note(lookout.after(taker));
       if (history.isRestDue()) yield;
     }
@@ -82,7 +78,8 @@ function* scan(session: Session, search: Search, end: number, count: number): Wo
 export function* searchBack(session: Session, search: Search): Work<Found> {
   const { history } = session;
   let left = search.counting?.count ?? Infinity;
-  let end = search.counting || search.points.length > 0 ? history.step : 0;
+  const present = history.step;
+  let end = search.counting || search.points.length > 0 ? present : 0;
   for (let stretch = FIRST_STRETCH; end > 0; stretch = Math.min(stretch * 16, LONGEST_STRETCH)) {
     const wanted = Math.max(0, end - stretch);
     const saved = history.checkpoints.upTo(wanted).snapshot.steps;
@@ -98,6 +95,9 @@ export function* searchBack(session: Session, search: Search): Work<Found> {
     left -= marks.length;
     end = start;
   }
+  // To undo all that the others did would be no answer.
+  if (present > 0 && left === search.counting?.count)
+    return { why: 'never-ran', step: present, cpu: undefined, hits: [] };
   return { why: 'start', step: 0, cpu: undefined, hits: [] };
 }
 
@@ -109,6 +109,7 @@ export function* goBack(session: Session, { points, counting }: Search): Work<St
   const hits = found.hits.filter((hit): hit is Hit<Breakpoint> => !points.includes(hit.point));
   const notes = {
     start: ['No more history: this is the start of the run.'],
+    'never-ran': ["It has yet to run; 'backward' undoes the last step, whoever took it."],
     interrupted: ['Interrupted.'],
     counted: [],
     hit: [],

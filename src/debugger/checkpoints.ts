@@ -12,6 +12,8 @@ export interface Checkpoint {
   readonly checkers: readonly Checker[];
   /** How many bytes the guest had printed. */
   readonly printed: number;
+  /** Whether a store buffer had been full, which a snapshot leaves out. */
+  readonly depthReached: boolean;
 }
 
 export interface Budget {

@@ -79,6 +79,15 @@ export class Debugger {
     this.session.interrupted = true;
   }
 
+  /** The run, up to the furthest step known. */
+  recording(): Recording {
+    const work = this.session.history.recording();
+    for (;;) {
+      const piece = work.next();
+      if (piece.done) return piece.value;
+    }
+  }
+
   /** The ways to complete the last word of a line, and that word. */
   complete(line: string): [completions: string[], word: string] {
     return complete(this.session, line);

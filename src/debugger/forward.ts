@@ -1,5 +1,6 @@
 // Going forward: one CPU alone, or all of them as the known future or the scheduler has it.
 
+import { count } from '../analysis/names';
 import { spinOf } from '../analysis/spin';
 import { explainWaits } from '../analysis/waits';
 import { Op } from '../isa/instructions';
@@ -57,8 +58,10 @@ class Journey {
   private readonly spins: SpinWatch | undefined;
   private readonly start: number;
   private readonly firstActor: number;
+  private readonly bound: number;
   private stallCheck: number;
   private lastCpu: number | undefined;
+  private begun = false;
 
   constructor(
     private readonly session: Session,
@@ -68,6 +71,7 @@ class Journey {
     this.lookout = new Lookout(machine, plan.blind ? [] : session.breakpoints.enabled());
     this.spins = plan.impatient && plan.alone !== undefined ? new SpinWatch(history, plan.alone) : undefined;
     this.start = history.step;
+    this.bound = session.options.maxSteps ?? Infinity;
     this.firstActor = machine.ledger.actorOn(plan.alone ?? 0);
     this.stallCheck = nextStallCheck(history.step);
     if (plan.alone !== undefined) session.seen.add(plan.alone);
@@ -98,13 +102,15 @@ class Journey {
     const { history } = session;
     const { aim } = plan;
     const cpu = cpuOf(choice);
-    const due = this.spins?.due ?? (plan.alone === undefined ? this.stallCheck : Infinity);
+    const due =
+      this.spins?.due ?? (plan.alone === undefined ? Math.min(this.stallCheck, this.bound) : Infinity);
     let limit = Math.min(lookout.stride, Math.min(due, plan.until ?? Infinity) - history.step);
     if (cpu !== undefined) {
       const met = this.breakpointsOf(cpu);
       if (met.length > 0) return { reached: false, hits: met, cpu };
       if (aim && isOn(session, aim.subject, cpu)) {
-        if (history.step === this.start) session.noteStart(cpu);
+        session.noteStepping(cpu, !this.begun);
+        this.begun = true;
         limit = Math.min(limit, aim.goal.begin(cpu));
       }
       session.seen.delete(cpu);
@@ -161,6 +167,8 @@ class Journey {
   private scheduled(): Choice | Stop {
     const { session } = this;
     const { history, machine, frozen } = session;
+    if (history.step >= this.bound)
+      return stopped(`Stopped at the bound of ${count(this.bound, 'step')} (--max-steps).`);
     const looks = history.step >= this.stallCheck;
     if (looks) this.stallCheck = nextStallCheck(history.step);
     if (!history.atEnd) {

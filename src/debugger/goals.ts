@@ -1,10 +1,9 @@
 // Where `step`, `next`, `finish` and `until` mean to get to.
 
-import { backtrace, type StackFrame } from '../analysis/backtrace';
-import { symbolTable } from '../expression/symbols';
+import type { StackFrame } from '../analysis/backtrace';
+import { sourceLineAt } from '../analysis/names';
 import { Op } from '../isa/instructions';
 import { Reg } from '../isa/registers';
-import { UserError } from '../isa/user-error';
 import { isInterrupt } from '../machine/ending';
 import { Status } from '../machine/layout';
 import type { Machine } from '../machine/machine';
@@ -81,14 +80,13 @@ export function steps(count: number): Goal {
   };
 }
 
-/** The instructions that the line at `pc` stands for: many, if it calls a macro. */
+/** The instructions that the line at `pc` stands for: many, if it calls a macro or is repeated. */
 export function lineAround(machine: Machine, pc: number): number[] {
-  const { program } = machine;
-  const symbols = symbolTable(machine.image);
-  const from = symbols.lineAt(pc)?.from;
+  const { program, image } = machine;
+  const own = sourceLineAt(image, pc);
   const belongs = (address: number | undefined): address is number => {
-    const other = address === undefined ? undefined : symbols.lineAt(address)?.from;
-    return from !== undefined && other?.file === from.file && other.line === from.line;
+    const other = address === undefined ? undefined : sourceLineAt(image, address);
+    return own !== undefined && other?.file === own.file && other.line === own.line;
   };
   const addresses = [pc];
   for (let at = program.before(pc)?.address; belongs(at); at = program.before(at)?.address)
@@ -138,13 +136,6 @@ export function pastLoop(machine: Machine, cpu: number): Goal {
       line.push(at.address);
   }
   return over(machine, cpu, line.length > 1 ? line : []);
-}
-
-/** The frame that called frame number `frame`. */
-export function callerOf(machine: Machine, cpu: number, frame: number): StackFrame {
-  const caller = backtrace(machine, cpu)[frame + 1];
-  if (caller) return caller;
-  throw new UserError(`nothing called the outermost frame of CPU ${cpu}; try 'until' or 'continue'`);
 }
 
 /** Until one of the addresses, or the return to `caller`. */

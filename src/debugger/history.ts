@@ -217,11 +217,13 @@ export class History {
       cursor: this.route.save(),
       checkers: this.checkers.map((checker) => checker.clone()),
       printed: this.output.printed,
+      depthReached: this.machine.depthReached,
     };
   }
 
-  private restore({ snapshot, cursor, checkers, printed }: Checkpoint): void {
+  private restore({ snapshot, cursor, checkers, printed, depthReached }: Checkpoint): void {
     this.machine.restore(snapshot);
+    this.machine.depthReached = depthReached;
     this.route.restore(cursor);
     this.output.printed = printed;
     this.checkers = checkers.map((checker) => checker.clone());

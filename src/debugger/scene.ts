@@ -15,7 +15,7 @@ import { symbolTable } from '../expression/symbols';
 import type { SourceLine } from '../isa/image';
 import { Flag } from '../isa/registers';
 import { vectorName } from '../machine/ending';
-import { Cpu, Status } from '../machine/layout';
+import { ActorState, Cpu, Status } from '../machine/layout';
 import { pendingFor } from '../machine/lines';
 import type { Machine } from '../machine/machine';
 import { Access } from '../machine/observer';
@@ -25,6 +25,7 @@ import { indent, printable, widthOf } from '../report/text';
 import type { Finding } from '../schedule/verdict';
 import type { Breakpoint } from './breakpoints';
 import { addressText } from './formats';
+import { lineAround } from './goals';
 import type { Happening, Hit } from './points';
 import { orError, showDisplays } from './printing';
 import type { Session, Stop } from './session';
@@ -54,18 +55,15 @@ export function codePlace(session: Session, pc: number): string {
   return `${colors.yellow(printable(routineName(image, pc)))} at ${colors.green(printable(placeName(image, pc)))}`;
 }
 
-/** The source line at `pc`, and under a macro's the instruction itself. */
+/** The source line at `pc`, and under one that stands for other code, the instruction itself. */
 export function codeRows(session: Session, pc: number): string[] {
   const { image, machine, colors } = session;
   const line = sourceLineAt(image, pc);
   const instruction = machine.program.at(pc);
   if (!line || !instruction) return [];
   const row = sourceRow(session, line, colors.bold('=>'));
-  if (!symbolTable(image).lineAt(pc)?.from) return [row];
-  return [
-    row,
-    colors.dim(printable(`         in the macro, at ${hex(pc)}: ${formatInstruction(instruction, image)}`)),
-  ];
+  if (!symbolTable(image).lineAt(pc)?.from && lineAround(machine, pc).length === 1) return [row];
+  return [row, colors.dim(printable(`         at ${hex(pc)}: ${formatInstruction(instruction, image)}`))];
 }
 
 /** `CPU 1`, or `CPU 1, process 3 (worker)`. */
@@ -170,11 +168,16 @@ function cpuAt(session: Session, stop: Stop): number {
   return followed ?? session.cpu;
 }
 
+function hasExited({ machine, followed }: Session): boolean {
+  return machine.ledger.actors().some(({ id, state }) => id === followed && state === ActorState.Exited);
+}
+
 /** Tells of a stop, and selects the CPU that it concerns. */
 export function announce(session: Session, stop: Stop): void {
   const { machine, history, colors } = session;
   const { hits = [], notes = [] } = stop;
   session.select(cpuAt(session, stop));
+  if (hasExited(session)) session.followed = undefined;
   if (stop.reached || hits.some(({ what }) => what.kind === 'code')) session.seen.add(session.cpu);
   for (const hit of hits) {
     const [title, ...rest] = hitLines(machine, hit);
@@ -184,7 +187,7 @@ export function announce(session: Session, stop: Stop): void {
   if (stop.backward && hits.some(({ what }) => what.kind !== 'code'))
     session.say('Stopped just before that.');
   session.say(...notes);
-  const { finding } = history;
+  const finding = stop.stuck ? undefined : history.finding;
   if (finding) showFinding(session, finding);
   if (finding?.verdict === 'ok') session.say(`The run is over after ${count(machine.steps, 'step')}.`);
   else showPosition(session);

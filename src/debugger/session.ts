@@ -28,6 +28,8 @@ export interface DebuggerHost {
 export interface SessionOptions extends HistoryOptions {
   readonly host?: DebuggerHost;
   readonly color?: boolean;
+  /** The whole machine runs no further than this step. */
+  readonly maxSteps?: number;
 }
 
 /** Why the machine stopped. */
@@ -160,9 +162,11 @@ export class Session {
     this.unfinished = undefined;
   }
 
-  /** The CPU takes the first step of a stepping command. */
-  noteStart(cpu: number): void {
-    if (this.machine.status(cpu) === Status.Midway) this.midwayStarts.add(this.history.step);
+  /** A stepping command runs the CPU; `first` if this is the command's first step. */
+  noteStepping(cpu: number, first: boolean): void {
+    if (this.machine.status(cpu) !== Status.Midway) return;
+    if (first) this.midwayStarts.add(this.history.step);
+    else this.midwayStarts.delete(this.history.step);
   }
 
   /** Goes to a step of the known run, past any breakpoints. */

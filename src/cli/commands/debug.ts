@@ -1,17 +1,27 @@
 // smplab debug
 
-import type { Command } from 'commander';
+import { Command } from 'commander';
 import type { DebuggerHost } from '../../debugger/debugger';
 import { UserError } from '../../isa/user-error';
 import { END_OF_INPUT } from '../../machine/choice';
 import type { Recording } from '../../schedule/recording';
 import type { Setup } from '../../schedule/setup';
 import { checkOutput, readFile, writeWhole } from '../files';
+import { checkKeptFiles, keep } from '../keep';
 import { AssemblyError, load, reportDiagnostics } from '../load';
-import { addMachineOptions, type MachineFlags, setupOf } from '../options';
+import {
+  addMachineOptions,
+  addResultOptions,
+  type MachineFlags,
+  type ResultFlags,
+  setupOf,
+} from '../options';
 import { usesColor, write } from '../terminal';
 
-interface DebugFlags extends MachineFlags {
+/** Those that mean something in a session. The timeout is for each command, and the files are written at the end. */
+const RESULT_FLAGS = ['maxSteps', 'timeout', 'record', 'timeline'] as const;
+
+interface DebugFlags extends MachineFlags, Pick<ResultFlags, (typeof RESULT_FLAGS)[number]> {
   readonly command?: string[];
   readonly input?: string;
 }
@@ -55,6 +65,7 @@ async function debugFile(path: string, flags: DebugFlags): Promise<void> {
   };
 
   const setup = open();
+  checkKeptFiles(flags, inputs);
   const script = (flags.command ?? [])
     .flatMap((file) => readText(file).split(/\r\n?|\n/))
     .filter((line) => line.trim());
@@ -66,10 +77,11 @@ async function debugFile(path: string, flags: DebugFlags): Promise<void> {
     import('../../debugger/debugger'),
     import('../prompt'),
   ]);
-  const { seed, quantum, engine } = flags;
-  const target = new Debugger(setup, { seed, quantum, engine, keys, host, color: usesColor(1) });
+  const { seed, quantum, engine, maxSteps } = flags;
+  const target = new Debugger(setup, { seed, quantum, engine, maxSteps, keys, host, color: usesColor(1) });
   write(1, target.greeting());
-  await new Prompt(target).converse(script);
+  await new Prompt(target, flags.timeout).converse(script);
+  if (flags.record !== undefined || flags.timeline !== undefined) await keep(flags, target.recording());
 }
 
 export function addDebugCommand(program: Command): void {
@@ -84,4 +96,7 @@ export function addDebugCommand(program: Command): void {
     )
     .option('--input <FILE>', "the keys of terminal 0, as standard input is for 'run'");
   addMachineOptions(command).action(debugFile);
+  for (const option of addResultOptions(new Command()).options) {
+    if (RESULT_FLAGS.some((name) => name === option.attributeName())) command.addOption(option);
+  }
 }

@@ -29,24 +29,11 @@ function instructionsBack(session: Session, times: number, halves = false): Work
   return goBack(session, { points: [], counting: { subject: session.subject, count: times, halves } });
 }
 
-/** It stays put if the subject has done nothing yet, rather than undo all that the others did. */
 function* stepBack(session: Session, times: number, halves: boolean): Work<Stop> {
-  const { history, subject } = session;
+  const { history } = session;
   const present = history.step;
   if (times === 0) return { reached: true };
   const stop = yield* instructionsBack(session, times, halves);
-  const who = 'cpu' in subject ? `CPU ${subject.cpu}` : `Process ${subject.pid}`;
-  if (stop.cpu === undefined && history.step === 0 && present > 0 && !session.interrupted) {
-    yield* session.jump(present);
-    if (!(yield* instructionsBack(session, 1, halves)).reached) {
-      yield* session.jump(present);
-      return {
-        reached: false,
-        notes: [`${who} has yet to run; 'backward' undoes the last step, whoever took it.`],
-      };
-    }
-    yield* session.jump(0);
-  }
   const undone = present - history.step;
   if (!stop.reached || undone <= 2 * times) return stop;
   return { ...stop, notes: [`Went back ${count(undone, 'step')}, with all that the others did meanwhile.`] };

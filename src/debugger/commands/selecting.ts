@@ -2,6 +2,7 @@
 
 import { actorBacktrace, backtrace } from '../../analysis/backtrace';
 import { actorName } from '../../analysis/names';
+import { placeOf } from '../../analysis/places';
 import { explainWaits } from '../../analysis/waits';
 import { UserError } from '../../isa/user-error';
 import { vectorName } from '../../machine/ending';
@@ -36,6 +37,7 @@ function selectFrame(session: Session, wanted: number, edge: string): void {
   showFrame(session);
 }
 
+/** Of one that is on no CPU, it selects the innermost frame in the user's own source. */
 function selectProcess(session: Session, pid: number): void {
   const actor = session.process(pid);
   session.select(actor.cpu ?? session.cpu);
@@ -44,6 +46,11 @@ function selectProcess(session: Session, pid: number): void {
     return;
   }
   session.inspected = pid;
+  const place = placeOf(session.machine, actor);
+  session.frame = Math.max(
+    0,
+    session.frames().findIndex(({ pc }) => pc === place),
+  );
   const state =
     actor.state === ActorState.Blocked
       ? 'is asleep'

@@ -8,7 +8,7 @@ import { ActorState, Status } from '../../machine/layout';
 import { countIn, cpusIn, required, type Topic } from '../command';
 import { wordText } from '../formats';
 import { goForward } from '../forward';
-import { arrival, callerOf, type Goal, Instructions, lineAround, over, pastLoop, steps } from '../goals';
+import { arrival, type Goal, Instructions, lineAround, over, pastLoop, steps } from '../goals';
 import type { Work } from '../history';
 import { addressesNamed } from '../locations';
 import { announce } from '../scene';
@@ -99,19 +99,33 @@ function* stepAll(session: Session, times: number): Work<Stop> {
   return { reached: true };
 }
 
-/** These commands start from an instruction, so they need what they step to be on a CPU. */
+/** Whether what is being looked at is the followed process, and that is on no CPU. */
+function isAway({ followed, inspected }: Session): boolean {
+  return followed !== undefined && followed === inspected;
+}
+
+/** The CPU of what is being looked at, which must be what is being stepped. */
 function steppedCpu(session: Session): number {
-  const pid = session.inspected ?? session.followed;
-  const cpu = pid === undefined ? session.cpu : session.process(pid).cpu;
-  if (cpu !== undefined) return cpu;
-  throw new UserError(`process ${pid} is on no CPU; 'follow ${pid}' and 'step' run until it is`);
+  const { followed, inspected, cpu, machine } = session;
+  if (inspected !== undefined)
+    throw new UserError(
+      `process ${inspected} is on no CPU; after 'follow ${inspected}', 'next' runs until it goes on`,
+    );
+  if (followed !== undefined && machine.ledger.actorOn(cpu) !== followed)
+    throw new UserError(
+      `process ${followed} is being followed, and is not here; try 'process ${followed}' or 'follow off'`,
+    );
+  return cpu;
 }
 
 function next(session: Session, args: string, byLine: boolean): Work {
   const { machine } = session;
   const times = countIn(session, args);
   const once = (): Work<Stop> => {
-    const cpu = steppedCpu(session);
+    const cpu = isAway(session) ? undefined : steppedCpu(session);
+    // A frame that is not the innermost is in the middle of its line.
+    if (session.frame > 0) return pursue(session, arrival(machine, [], session.frames()[session.frame]));
+    if (cpu === undefined) return pursue(session, steps(0));
     const line = byLine ? lineAround(machine, machine.pc(cpu)) : [];
     return pursue(session, over(machine, cpu, line.length > 1 ? line : []));
   };
@@ -120,10 +134,9 @@ function next(session: Session, args: string, byLine: boolean): Work {
 
 function* finish(session: Session): Work<Stop> {
   const { machine, image } = session;
-  const pid = session.followed;
-  const asleep =
-    pid !== undefined && session.inspected === pid ? session.frames()[session.frame + 1] : undefined;
-  const caller = asleep ?? callerOf(machine, steppedCpu(session), session.frame);
+  if (!isAway(session)) steppedCpu(session);
+  const caller = session.frames()[session.frame + 1];
+  if (!caller) throw new UserError("nothing called the outermost frame; try 'until' or 'continue'");
   const stop = yield* pursue(session, arrival(machine, [], caller));
   if (!stop.reached || caller.vector !== undefined) return stop;
   return {
