@@ -21,7 +21,7 @@ export function describeSearch(search: ExhaustiveSearch, { maxSteps = 0 }: Sampl
     states: [],
     steps: [`no run was followed past ${count(maxSteps, 'step')} (--max-steps)`],
     choose: [`only the first ${grouped(MOST_ALTERNATIVES)} values of a 'choose' were tried`],
-    verdict: ['some runs were not followed, since the ledger of locks and processes was full (--check none)'],
+    verdict: ['some runs were not followed, since they had more locks or processes than the checks can hold'],
   };
   const left = graph.size - expanded;
   return [

@@ -23,7 +23,7 @@ export function findingOf(checkers: readonly Checker[], concluding: boolean): Fi
 }
 
 function fingerprintOf(checkers: readonly Checker[]): string {
-  return checkers.map((checker) => (checker as Checker & { fingerprint(): string }).fingerprint()).join('\n');
+  return checkers.map((checker) => checker.fingerprint()).join('\n');
 }
 
 export class Histories {

@@ -5,6 +5,8 @@ import { Op } from '../../isa/instructions';
 import { Probe } from '../../isa/probes';
 import { Flag, Reg } from '../../isa/registers';
 import { isDevice } from '../../machine/bus';
+import { MAX_DISKS } from '../../machine/config';
+import { isBusy } from '../../machine/devices/disk';
 import { Cpu, Status, Store } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
 import { Permit } from '../../machine/memory';
@@ -27,6 +29,7 @@ const enum Rule {
   Pops,
   /** Its memory operand is on the CPU's own stack, or it changes no memory yet: a buffered store, a `tally`. */
   Operand,
+  Halts,
   EmptyBuffer,
   /** It is a probe that changes only the CPU's own record. */
   OwnRecord,
@@ -85,10 +88,12 @@ export class Locality {
       case Rule.Pops:
         return (
           this.owns(cpu, esp, 4) &&
-          (bufferedCount(machine, cpu) === 0 || forward(machine, cpu, esp, 4) !== RETURN_TO_HALT)
+          (this.haltsUnseen(cpu) || forward(machine, cpu, esp, 4) !== RETURN_TO_HALT)
         );
       case Rule.Operand:
         return this.hasLocalOperand(cpu, instruction);
+      case Rule.Halts:
+        return this.haltsUnseen(cpu);
       case Rule.EmptyBuffer:
         return bufferedCount(machine, cpu) === 0;
       case Rule.OwnRecord:
@@ -126,6 +131,12 @@ export class Locality {
     return this.given.privateStacks && address >= start && address < end && (address & (size - 1)) === 0;
   }
 
+  /** A halt drains the buffer. It may also end the run, and so forestall a disk's transfer. */
+  private haltsUnseen(cpu: number): boolean {
+    for (let disk = 0; disk < MAX_DISKS; disk++) if (isBusy(this.machine, disk)) return false;
+    return bufferedCount(this.machine, cpu) === 0;
+  }
+
   private hasRoom(cpu: number): boolean {
     return bufferedCount(this.machine, cpu) < this.machine.config.bufferDepth;
   }
@@ -156,7 +167,8 @@ export class Locality {
       return own && !wants && !history ? Rule.OwnRecord : Rule.Never;
     }
     if (op === Op.Assert && observed.cutShort) return Rule.Never;
-    if (op === Op.Halt || op === Op.Mfence) return Rule.EmptyBuffer;
+    if (op === Op.Halt) return Rule.Halts;
+    if (op === Op.Mfence) return Rule.EmptyBuffer;
     if (op === Op.Sti) return Rule.Always;
 
     const inMemory = op === Op.Lea ? [] : args.filter((operand) => operand.kind === Kind.Memory);

@@ -13,6 +13,7 @@ import { Cpu, Status } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
 import { Access, type Observer } from '../../machine/observer';
 import { Kind } from '../../machine/program';
+import { bufferedCount } from '../../machine/store-buffer';
 import { Agent, eventOf, isEnabled, isTimer } from '../agents';
 import { Live, liveBefore } from './liveness';
 import { Locality } from './locality';
@@ -171,8 +172,7 @@ export class Mover implements Observer {
     for (let steps = 1; rules.reduce && steps < rules.longest && !machine.ending; steps++) {
       if (machine.tso) this.drainLocally(cpu, log);
       if (!locality.isLocal(cpu)) {
-        const ready = machine.status(cpu) === Status.Running && !(machine.flags(cpu) & Flag.Interrupts);
-        if (shared || !ready || rules.observed.cutShort || machine.alternatives(cpu) > 0) return;
+        if (shared || !this.mayGoStraightOn(cpu)) return;
         shared = true;
       }
       const from = machine.pc(cpu);
@@ -183,6 +183,15 @@ export class Mover implements Observer {
       turns++;
       if ((turns & (turns - 1)) === 0) mark = hash;
     }
+  }
+
+  /** After local steps alone: whether all that could come between them and the next step could as well come first. */
+  private mayGoStraightOn(cpu: number): boolean {
+    const { machine } = this;
+    if (machine.status(cpu) !== Status.Running || machine.flags(cpu) & Flag.Interrupts) return false;
+    return (
+      bufferedCount(machine, cpu) === 0 && machine.alternatives(cpu) === 0 && !this.rules.observed.cutShort
+    );
   }
 
   private takeStep(cpu: number, log: Choice[] | undefined): void {
