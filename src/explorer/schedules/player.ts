@@ -207,7 +207,7 @@ export class Player {
     return booted && !this.verdict;
   }
 
-  /** Takes at least one step and at most `limit`, or finds that none is possible. */
+  /** Takes at least one step, or finds that none is possible. The schedule must not depend on `limit`. */
   private advance(limit: number): void {
     const { machine, disturber } = this;
     const agent = this.next();
@@ -228,7 +228,7 @@ export class Player {
       this.turn += taken;
       if (this.verdict) return;
       if (!machine.canRun(agent)) this.requeue(agent);
-      else if (machine.clock.paused || this.turn >= this.patience || (this.left === 0 && this.repeats(agent)))
+      else if (machine.clock.paused || (this.left === 0 && (this.turn >= this.patience || this.repeats(agent))))
         this.spun(agent);
     }
   }
