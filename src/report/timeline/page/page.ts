@@ -25,7 +25,7 @@ const BODY = `
     <button id="whole" title="0">Whole run</button>
     <button id="ending" title="End">The end</button>
     <label id="internal-option"><input type="checkbox" id="internal"> library locks</label>
-    <label id="arrows-option"><input type="checkbox" id="arrows" checked> wakeups</label>
+    <label id="arrows-option"><input type="checkbox" id="arrows" checked> wakeups <span id="too-many" class="dim"></span></label>
     <span id="legend"></span>
     <output id="range"></output>
   </div>

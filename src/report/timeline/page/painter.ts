@@ -137,7 +137,7 @@ export function createPainter({ timeline, find, color, number, search }: Kit): P
       .filter((arrow) => arrow[0] <= view.to);
     pen.strokeStyle = pen.fillStyle = theme.ink;
     if (shown.length > maxArrows) {
-      pen.fillText(`Zoom in to see ${number(shown.length)} wakeups`, left + 6, bands[0].bottom - 8);
+      find('#too-many').textContent = `(${number(shown.length)}: zoom in)`;
       return;
     }
     pen.globalAlpha = shown.length > 60 ? 0.4 : 0.8;
@@ -170,7 +170,9 @@ export function createPainter({ timeline, find, color, number, search }: Kit): P
     pen.fillText('time', 12, axis / 2);
     for (let tick = Math.ceil(view.from / every); tick * every <= view.to; tick++) {
       pen.fillRect(Math.round(xOf(tick * every)), axis - 14, 1, 14);
-      pen.fillText(number(tick * every || 0, 3), xOf(tick * every) + 5, axis / 2);
+      const text = number(tick * every || 0, 3);
+      const x = xOf(tick * every) + 5;
+      if (x + pen.measureText(text).width < width) pen.fillText(text, x, axis / 2);
     }
   }
 
@@ -213,6 +215,7 @@ export function createPainter({ timeline, find, color, number, search }: Kit): P
     pen.clip();
     for (const { rows } of visible) for (const { row, top, height } of rows) paintRow(row, top, height);
     drawn = [];
+    find('#too-many').textContent = '';
     if (view.arrows) paintArrows();
     pen.fillStyle = theme.bad;
     if (timeline.failed) pen.fillRect(xOf(timeline.end), 0, 2, whole);

@@ -56,6 +56,7 @@ th:first-child, td:first-child { padding-left: 12px; }
 th { position: sticky; top: 0; background: var(--card); font-weight: 500; }
 #locks :is(td, th):nth-child(n + 3) { text-align: right; }
 #locks :is(td, th):last-child { padding-right: 12px; }
+#locks td:first-child { min-width: 110px; white-space: normal; overflow-wrap: anywhere; }
 #story td:last-child { width: 100%; }
 tr[tabindex], svg g[tabindex] { cursor: pointer; }
 tr[tabindex]:hover { background: var(--band); }
