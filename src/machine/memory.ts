@@ -50,7 +50,7 @@ function wasmMemory(size: number): WebAssembly.Memory | undefined {
     return new WebAssembly.Memory({
       initial: pages,
       maximum: pages,
-      shared: 'SharedArrayBuffer' in globalThis,
+      shared: typeof SharedArrayBuffer !== 'undefined',
     });
   } catch {
     return undefined;

@@ -113,34 +113,34 @@ export class PageSaver {
   }
 }
 
+const NO_HASH = [0, 0] as const;
+const childHashes = new Int32Array(2 * FAN);
+
 /** Two 32-bit lanes with different multipliers, each fed from the other. */
-function hashOf(node: PageTree): readonly [number, number] {
-  if (!node) return [0, 0];
-  if (!node.hash) {
-    let a = 0x243f6a88;
-    let b = 0x13198a2e;
-    const words = node.words ?? hashesOf(node.children ?? []);
-    for (let i = 0; i < words.length; i++) {
-      const word = words[i];
-      a = Math.imul(a ^ word, 0x9e3779b1);
-      a = (a ^ (a >>> 15)) + b;
-      b = Math.imul(b + word, 0x85ebca6b);
-      b = (b ^ (b >>> 13)) + Math.imul(a, 0xc2b2ae35);
-    }
-    node.hash = [a | 0, b | 0];
+function hashWords(words: Int32Array): readonly [number, number] {
+  let a = 0x243f6a88;
+  let b = 0x13198a2e;
+  for (let i = 0; i < words.length; i++) {
+    a = Math.imul(a ^ words[i], 0x9e3779b1);
+    a = ((a ^ (a >>> 15)) + b) | 0;
+    b = Math.imul(b + words[i], 0x85ebca6b);
+    b = ((b ^ (b >>> 13)) + Math.imul(a, 0xc2b2ae35)) | 0;
   }
-  return node.hash;
+  return [a, b];
 }
 
-function hashesOf(nodes: readonly PageTree[]): Int32Array {
-  const hashes = new Int32Array(2 * nodes.length);
-  for (let i = 0; i < nodes.length; i++) {
-    if (!nodes[i]) continue;
-    const hash = hashOf(nodes[i]);
-    hashes[2 * i] = hash[0];
-    hashes[2 * i + 1] = hash[1];
+function hashOf(node: PageTree): readonly [number, number] {
+  if (!node) return NO_HASH;
+  if (!node.hash) {
+    // All the children first: they use `childHashes` too.
+    const hashes = node.children?.map(hashOf) ?? [];
+    for (let slot = 0; slot < hashes.length; slot++) {
+      childHashes[2 * slot] = hashes[slot][0];
+      childHashes[2 * slot + 1] = hashes[slot][1];
+    }
+    node.hash = hashWords(node.words ?? childHashes);
   }
-  return hashes;
+  return node.hash;
 }
 
 /** Sixteen hex digits that depend only on the contents. */
