@@ -79,12 +79,19 @@ export function* searchBack(session: Session, search: Search): Work<Found> {
   const { history } = session;
   let left = search.counting?.count ?? Infinity;
   const present = history.step;
-  let end = search.counting || search.points.length > 0 ? present : 0;
-  for (let stretch = FIRST_STRETCH; end > 0; stretch = Math.min(stretch * 16, LONGEST_STRETCH)) {
+  const subject = search.counting?.subject;
+  /** The latest step, up to the machine's, that may matter: a CPU can have slept for very long. */
+  const latest = (): number => {
+    if (search.points.length > 0) return history.step;
+    return subject === undefined ? 0 : 'cpu' in subject ? history.lastRan[subject.cpu] : history.step;
+  };
+  let end = latest();
+  for (let stretch = FIRST_STRETCH; end > 0; stretch = Math.min(stretch * 4, LONGEST_STRETCH)) {
     const wanted = Math.max(0, end - stretch);
     const saved = history.checkpoints.upTo(wanted).snapshot.steps;
     const start = wanted - saved <= stretch ? saved : wanted;
     yield* history.seek(start);
+    const earlier = latest();
     const [hits, marks] = yield* scan(session, search, end, left);
     if (session.interrupted) return { why: 'interrupted', step: end, cpu: undefined, hits: [] };
     const mark = marks[marks.length - left];
@@ -93,7 +100,7 @@ export function* searchBack(session: Session, search: Search): Work<Found> {
       return { ...mark, why: 'counted', hits: hit?.step === mark.step ? hits : [] };
     if (hit) return { why: 'hit', step: hit.step, cpu: hit.by?.cpu, hits };
     left -= marks.length;
-    end = start;
+    end = earlier;
   }
   // To undo all that the others did would be no answer.
   if (present > 0 && left === search.counting?.count)

@@ -12,6 +12,7 @@ export interface Checkpoint {
   readonly checkers: readonly Checker[];
   /** How many bytes the guest had printed. */
   readonly printed: number;
+  readonly lastRan: Float64Array;
   /** Whether a store buffer had been full, which a snapshot leaves out. */
   readonly depthReached: boolean;
 }
@@ -23,7 +24,7 @@ export interface Budget {
   readonly bytes: number;
 }
 
-export const DEFAULT_BUDGET: Budget = { spacing: 1 << 17, count: 256, bytes: 160 << 20 };
+export const DEFAULT_BUDGET: Budget = { spacing: 1 << 16, count: 256, bytes: 160 << 20 };
 
 /** A guess at what a checker's copy takes, and what a checkpoint does besides its pages. */
 const CHECKER_BYTES = 1 << 20;

@@ -7,6 +7,7 @@ import { Op } from '../isa/instructions';
 import { Probe } from '../isa/probes';
 import { Flag } from '../isa/registers';
 import type { Choice } from '../machine/choice';
+import { keysReceived } from '../machine/devices/terminal';
 import { timerArmed } from '../machine/devices/timers';
 import { Status } from '../machine/layout';
 import type { Observer } from '../machine/observer';
@@ -182,29 +183,38 @@ class Journey {
     if (looks) {
       history.closing = history.aside(() => stallOf(machine));
       if (history.closing) return stopped();
-      if (frozen.size > 0 && this.onlyFrozenCanGoOn()) return this.heldUp();
+      const excused = frozen.size > 0 || listeningTerminals(machine).length > 0;
+      if (excused && this.allSpin()) return frozen.size > 0 ? this.heldUp() : this.keyWanted();
     }
 
     const typing = history.keys.at(history.step);
     const keyboard = session.toldOfInput === typing ? typing.patient : typing.strict;
     const choice = history.route.draw({ frozen, keyboard });
     if (typeof choice !== 'string') return choice;
-    if (choice === 'input') {
-      session.toldOfInput = typing;
-      const [terminal] = listeningTerminals(machine);
-      const type = terminal ? `type ${terminal}` : 'type';
-      const how = `'${type} TEXT' gives it a line, and '${type} eof' ends the input`;
-      return stopped(`The program waits for a key at terminal ${terminal}: ${how}.`);
-    }
+    if (choice === 'input') return this.keyWanted();
     if ([...frozen].some((cpu) => machine.canRun(cpu))) return this.heldUp();
     history.closing = standstillOf(machine);
     return stopped();
   }
 
-  private onlyFrozenCanGoOn(): boolean {
-    const { machine, frozen } = this.session;
+  private keyWanted(): Stop {
+    const { session } = this;
+    const { history, machine } = session;
+    session.toldOfInput = history.keys.at(history.step);
+    const [terminal] = listeningTerminals(machine);
+    const type = terminal ? `type ${terminal}` : 'type';
+    return stopped(`The program waits for a key at terminal ${terminal} ('${type} TEXT', or '${type} eof').`);
+  }
+
+  /** Whether every CPU that may run only spins, with no device about to change that. */
+  private allSpin(): boolean {
+    const { history, machine, frozen } = this.session;
     const awake = this.session.cpus().filter((cpu) => !frozen.has(cpu) && machine.canRun(cpu));
-    const quiet = machine.armedEvents().every(({ kind }) => kind === 'timer');
+    const typedAhead = (terminal: number): boolean =>
+      history.keys.waiting(history.step, terminal, keysReceived(machine, terminal)).length > 0;
+    const quiet =
+      machine.armedEvents().every(({ kind }) => kind === 'timer') &&
+      !listeningTerminals(machine).some(typedAhead);
     // A timer can end the spin only of a CPU that takes interrupts.
     const spins = (cpu: number): boolean =>
       spinOf(machine, cpu) !== undefined &&

@@ -33,6 +33,8 @@ export interface HistoryOptions extends SeededOptions {
 /** A choice costs about as much as this many steps; `isRestDue` is true after `STRETCH` of them. */
 const CHOICE_COST = 64;
 const STRETCH = 1 << 18;
+const SHORT_REPLAY = 2048;
+const STAGE_RATIO = 4;
 
 export function cpuOf(choice: Choice): number | undefined {
   return choice.kind === 'run' || choice.kind === 'choose' ? choice.cpu : undefined;
@@ -57,6 +59,8 @@ export class History {
   closing: Finding | undefined;
   /** How many steps of known future have been given up so far. */
   forgotten = 0;
+  /** For each CPU, the step count after its latest step. */
+  readonly lastRan: Float64Array;
   private readonly spacing: number;
   private checkers: readonly Checker[];
   private observers: readonly Observer[] = [];
@@ -79,6 +83,7 @@ export class History {
     this.keys = new Keys(options.keys);
     this.closing =
       recording && (recording.finding ?? { verdict: 'incomplete', message: 'the recording ends here' });
+    this.lastRan = new Float64Array(setup.config.cpus);
     this.spacing = budget.spacing;
     this.checkpoints = new Checkpoints(budget);
     this.checkpoints.add(this.save());
@@ -128,10 +133,11 @@ export class History {
         : machine.apply(choice);
     if (step === this.route.end) this.closing = undefined;
     this.route.taken();
+    const cpu = cpuOf(choice);
+    if (cpu !== undefined) this.lastRan[cpu] = this.step;
     this.effort += taken + CHOICE_COST;
     this.rule();
-    if (this.step % this.spacing === 0 && this.checkpoints.upTo(this.step).snapshot.steps < this.step)
-      this.checkpoints.add(this.save());
+    if (this.step % this.spacing === 0) this.checkpoint();
     return taken;
   }
 
@@ -170,8 +176,14 @@ export class History {
     const nearest = this.checkpoints.upTo(step);
     if (step < this.step || nearest.snapshot.steps > this.step) this.restore(nearest);
     while (this.step < step && !this.verdict) {
-      this.take(this.route.known(), step - this.step);
-      if (this.isRestDue()) yield;
+      // Whoever comes here is likely to go a little further back, so leave checkpoints ever closer to it.
+      const left = step - this.step;
+      const stage = left > SHORT_REPLAY ? step - Math.ceil(left / STAGE_RATIO) : step;
+      while (this.step < stage && !this.verdict) {
+        this.take(this.route.known(), stage - this.step);
+        if (this.isRestDue()) yield;
+      }
+      if (stage < step) this.checkpoint();
     }
   }
 
@@ -211,21 +223,27 @@ export class History {
     this.judged = Math.max(this.judged, this.step);
   }
 
+  private checkpoint(): void {
+    if (this.checkpoints.upTo(this.step).snapshot.steps < this.step) this.checkpoints.add(this.save());
+  }
+
   private save(): Checkpoint {
     return {
       snapshot: this.machine.snapshot(),
       cursor: this.route.save(),
       checkers: this.checkers.map((checker) => checker.clone()),
       printed: this.output.printed,
+      lastRan: this.lastRan.slice(),
       depthReached: this.machine.depthReached,
     };
   }
 
-  private restore({ snapshot, cursor, checkers, printed, depthReached }: Checkpoint): void {
+  private restore({ snapshot, cursor, checkers, printed, lastRan, depthReached }: Checkpoint): void {
     this.machine.restore(snapshot);
     this.machine.depthReached = depthReached;
     this.route.restore(cursor);
     this.output.printed = printed;
+    this.lastRan.set(lastRan);
     this.checkers = checkers.map((checker) => checker.clone());
     this.observe(this.observers);
     this.rule();

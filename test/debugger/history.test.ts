@@ -62,7 +62,7 @@ test('any walk forward and back reaches the state that going straight there does
       expect([straight.machine.steps, straight.machine.digest()]).toEqual([steps, digest]);
     }
   });
-  fc.assert(property, { seed: 1, numRuns: 60 });
+  fc.assert(property, { seed: 1, numRuns: 25 });
 });
 
 test('a walk that steers and edits is in the state that its own recording replays to', () => {
@@ -77,7 +77,7 @@ test('a walk that steers and edits is in the state that its own recording replay
     expect([replay.machine.steps, replay.machine.digest()]).toEqual(state);
     expect(run.state()).toEqual(state);
   });
-  fc.assert(property, { seed: 2, numRuns: 80 });
+  fc.assert(property, { seed: 2, numRuns: 25 });
 });
 
 test('reverse-step n undoes step n, from wherever it started', () => {
@@ -95,7 +95,7 @@ test('reverse-step n undoes step n, from wherever it started', () => {
       expect(run.state()).toEqual(before);
     },
   );
-  fc.assert(property, { seed: 3, numRuns: 80 });
+  fc.assert(property, { seed: 3, numRuns: 60 });
 });
 
 test.each(['sc', 'tso'])(

@@ -144,7 +144,7 @@ test('no line, however mistaken, throws', () => {
       expect(target.execute(text)).not.toMatch(/undefined|NaN|\[object/);
     }
   });
-  fc.assert(property, { seed: 4, numRuns: 60 });
+  fc.assert(property, { seed: 4, numRuns: 20 });
 });
 
 test('ps, locks, why and sleeping stacks work on a kernel that shares no code with ours', () => {

@@ -189,6 +189,15 @@ reader: cmp dword [x], 0\nje reader\nhalt`;
   expect(debug(COUNTER)('drain')).toContain('--model tso');
 });
 
+test('a program that polls for a key stops each continue until it gets one', () => {
+  const source =
+    '.include "asm/machine.asm"\n.cpus 1\n_start: mov eax, [TERMINALS + TERM_DATA]\ntest eax, eax\njs _start\nhalt';
+  const run = debug(source);
+  for (const _ of [1, 2]) expect(run('continue')).toContain('waits for a key');
+  expect(run('type "y"', 'continue')).toMatch(/^ok: /);
+  expect(run.value('eax')).toBe(121);
+});
+
 test('the shell is typed into, and going back takes the keys back', () => {
   const image = imageOfFile('examples/shell.asm');
   const run = debug(image, { engine: 'interpreter' });
