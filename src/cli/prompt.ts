@@ -8,6 +8,7 @@ import { setImmediate } from 'node:timers/promises';
 import { isatty } from 'node:tty';
 import type { Debugger } from '../debugger/debugger';
 import { UserError } from '../isa/user-error';
+import { printable } from '../report/text';
 import { writeWhole } from './files';
 import { isClosed, write } from './terminal';
 
@@ -121,12 +122,18 @@ export class Prompt {
     this.busy = true;
     let rested = performance.now();
     const deadline = rested + this.timeout * 1000;
-    for (const text of this.target.perform(line)) {
-      write(1, text);
-      if (isClosed(1) || performance.now() > deadline) this.target.interrupt();
-      if (performance.now() - rested < PIECE_MS) continue;
-      await setImmediate();
-      rested = performance.now();
+    try {
+      for (const text of this.target.perform(line)) {
+        write(1, text);
+        if (isClosed(1) || performance.now() > deadline) this.target.interrupt();
+        if (performance.now() - rested < PIECE_MS) continue;
+        await setImmediate();
+        rested = performance.now();
+      }
+    } catch (error) {
+      // The session may hold hours of work, which can still be saved.
+      if (process.env.SMPLAB_STACK) throw error;
+      write(1, `${printable(`error: smplab itself failed, which is a bug in it: ${String(error)}`)}\n`);
     }
     this.busy = false;
   }

@@ -2,6 +2,7 @@
 
 import type { StackFrame } from '../analysis/backtrace';
 import { sourceLineAt } from '../analysis/names';
+import { symbolTable } from '../expression/symbols';
 import { Op } from '../isa/instructions';
 import { Reg } from '../isa/registers';
 import { isInterrupt } from '../machine/ending';
@@ -93,6 +94,11 @@ export function lineAround(machine: Machine, pc: number): number[] {
     addresses.unshift(at);
   for (let at = program.at(pc)?.next; belongs(at); at = program.at(at)?.next) addresses.push(at);
   return addresses;
+}
+
+/** Whether the source line at `pc` does not itself spell the instruction there. */
+export function isExpanded(machine: Machine, pc: number): boolean {
+  return symbolTable(machine.image).lineAt(pc)?.from !== undefined || lineAround(machine, pc).length > 1;
 }
 
 /** Runs at least one instruction, and on until the CPU is outside `inside`. Calls and handlers run through. */

@@ -25,7 +25,7 @@ import { indent, printable, widthOf } from '../report/text';
 import type { Finding } from '../schedule/verdict';
 import type { Breakpoint } from './breakpoints';
 import { addressText } from './formats';
-import { lineAround } from './goals';
+import { isExpanded } from './goals';
 import type { Happening, Hit } from './points';
 import { orError, showDisplays } from './printing';
 import type { Session, Stop } from './session';
@@ -62,7 +62,7 @@ export function codeRows(session: Session, pc: number): string[] {
   const instruction = machine.program.at(pc);
   if (!line || !instruction) return [];
   const row = sourceRow(session, line, colors.bold('=>'));
-  if (!symbolTable(image).lineAt(pc)?.from && lineAround(machine, pc).length === 1) return [row];
+  if (!isExpanded(machine, pc)) return [row];
   return [row, colors.dim(printable(`         at ${hex(pc)}: ${formatInstruction(instruction, image)}`))];
 }
 

@@ -153,13 +153,12 @@ export class Session {
     this.midwayStarts.clear();
   }
 
-  /** Call it before a command moves the machine. */
-  depart(): void {
+  /** A copy of each CPU's registers, for `earlier`. */
+  records(): Int32Array[] {
     const { machine } = this;
-    this.earlier = this.cpus().map((cpu) =>
+    return this.cpus().map((cpu) =>
       machine.words.slice(machine.record(cpu), machine.record(cpu) + Cpu.Status),
     );
-    this.unfinished = undefined;
   }
 
   /** A stepping command runs the CPU; `first` if this is the command's first step. */

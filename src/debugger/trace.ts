@@ -1,28 +1,35 @@
 // What a stretch of the run did, a line a step. It is found by replay, so running costs nothing for it.
 
 import { grouped } from '../analysis/names';
+import { formatInstruction } from '../assembler/disassemble';
 import { REGISTERS } from '../isa/registers';
 import { Cpu } from '../machine/layout';
-import { describeStep, type StepRecord, StepRecorder } from '../report/steps';
+import { describeStep, type StepRecord, StepRecorder, takenInterrupt } from '../report/steps';
 import { indent, table } from '../report/text';
+import { isExpanded } from './goals';
 import type { Work } from './history';
 import { baseName } from './locations';
 import type { Session } from './session';
 
-/** A command that takes more steps than this does not list them. */
-export const MAX_STEPS_TOLD = 24;
+/** What to say in place of the statement: of a macro's line, which of its instructions ran. */
+function deedOf({ image, machine }: Session, record: StepRecord): string | undefined {
+  const { event, pc } = record;
+  if (event?.kind === 'set-register' && event.register >= REGISTERS.length)
+    return `${event.register === Cpu.Pc ? 'pc' : 'flags'} set by hand`;
+  const instruction =
+    event || takenInterrupt(image, record) !== undefined ? undefined : machine.program.at(pc);
+  return instruction && isExpanded(machine, pc) ? formatInstruction(instruction, image) : undefined;
+}
 
 /** `a = 1` would read as the answer of a `print`, so what a step sets is told with an arrow. */
 function rowOf(session: Session, record: StepRecord): string[] {
   const [place, statement, effects] = describeStep(session.image, record);
-  const { event, cpu, step } = record;
-  const special = event?.kind === 'set-register' && event.register >= REGISTERS.length;
-  const deed = special ? `${event.register === Cpu.Pc ? 'pc' : 'flags'} set by hand` : statement;
+  const { cpu, step } = record;
   return [
     grouped(step),
     cpu === undefined ? '' : `CPU ${cpu}`,
     baseName(place),
-    deed,
+    deedOf(session, record) ?? statement,
     effects.replaceAll(' = ', ' <- '),
   ];
 }

@@ -91,7 +91,8 @@ test('next, finish and until keep to their own frame, through recursion, macros 
   expect(run.value('[calls]')).toBe(2);
   expect(run('finish')).toContain('_start at test.asm:10');
   expect(run('nexti')).toContain('_start at test.asm:10');
-  expect(run('step', 'finish')).toMatch(/^It returned, with 42 in eax.\n.*test.asm:11/);
+  expect(run('step')).toMatch(/^ +\d+ +CPU 0 +test.asm:10 +call leaf\n/);
+  expect(run('finish')).toMatch(/^It returned, with 42 in eax.\n.*test.asm:11/);
   expect(run('until', 'until', 'until')).toContain('test.asm:14');
   expect(run('finish')).toContain('error: nothing called the outermost frame');
   expect(run('goto 0', 'next 3')).toContain('test.asm:11');
@@ -123,6 +124,7 @@ test('a lone CPU that spins says for what, and resume lets the others help', () 
   const waits = /CPU 1 can get no further alone.*\n {2}CPU 1 spins at test.asm:\d+ for 'busy', held by CPU 0/;
   expect(run('next 2', 'cpu 1', 'next 2')).toMatch(waits);
   expect(run.target.machine.steps).toBeLessThan(200);
+  expect(run('until nowhere')).toContain('error: ');
   expect(run('resume')).toMatch(/CPU 1 in _start at test.asm:7/);
   expect(run('restart', 'next 2', 'cpu 1', 'step 50')).toMatch(waits);
   expect(run('cpu 0', 'step')).not.toContain('no further');

@@ -1,6 +1,5 @@
 // Commands that change the machine by hand. Each change is a step of the run, so it is recorded and can be undone.
 
-import { count } from '../../analysis/names';
 import { cpuState, FLAGS_REGISTER, PC_REGISTER } from '../../expression/expression';
 import { tokenize } from '../../expression/lexer';
 import { stringBytes } from '../../expression/literals';
@@ -16,6 +15,7 @@ import { bufferedCount } from '../../machine/store-buffer';
 import { countIn, cpuIn, cpusIn, pick, required, splitWord, type Topic, unitIn } from '../command';
 import { valueText } from '../formats';
 import type { Work } from '../history';
+import { tellOfFork } from '../moving';
 import { showDisplays } from '../printing';
 import { announce, showFinding, showPosition } from '../scene';
 import type { Session } from '../session';
@@ -27,17 +27,20 @@ import { INTERRUPT_NAMES, vectorsIn } from '../vectors';
 const GDB_SETTINGS =
   /^(pagination|confirm|height|width|disassembly-flavor|scheduler-locking|print|verbose|style)\s+\w[\w ]*$/;
 
+function checkNotOver({ history }: Session): void {
+  if (history.verdict)
+    throw new UserError("the run has ended; go back first, with 'reverse-step' or 'backward'");
+}
+
 /** Takes the choices, or if the machine does not allow the first, says `refusal`. */
 function change(session: Session, choices: readonly Choice[], refusal: string): void {
   const { history, machine } = session;
-  if (history.verdict)
-    throw new UserError("the run has ended; go back first, with 'reverse-step' or 'backward'");
+  checkNotOver(session);
   if (choices.length === 0 || !machine.allows(choices[0])) throw new UserError(refusal);
   const { forgotten } = history;
-  session.depart();
+  session.earlier = session.records();
   for (const choice of choices) if (!history.verdict) history.takeByHand(choice);
-  if (history.forgotten > forgotten)
-    session.say(`A new future starts here, in place of ${count(history.forgotten - forgotten, 'step')}.`);
+  tellOfFork(session, forgotten);
 }
 
 function conclude(session: Session): void {
@@ -160,8 +163,7 @@ function type(session: Session, args: string): void {
   const { history, machine } = session;
   const [, unit = '0', text] = /^(?:(?:terminal\s+)?([01])\s+)?(.*)$/s.exec(args) as RegExpExecArray;
   const terminal = Number(unit);
-  if (history.verdict)
-    throw new UserError("the run has ended; go back first, with 'reverse-step' or 'backward'");
+  checkNotOver(session);
   const waiting = history.keys.waiting(history.step, terminal, keysReceived(machine, terminal));
   const typed = keysIn(text);
   if (viewTerminal(machine, terminal).atEnd || (typed.length > 0 && waiting.includes(END_OF_INPUT)))

@@ -11,19 +11,14 @@ import { countIn, numberIn, required, type Topic } from '../command';
 import { goForward } from '../forward';
 import { lineAround } from '../goals';
 import type { Work } from '../history';
+import { repeat, reversing } from '../moving';
 import type { Hit } from '../points';
-import { accessLines, announce } from '../scene';
+import { accessLines } from '../scene';
 import type { Session, Stop } from '../session';
 import { showSteps } from '../trace';
 import { placeNamed } from '../values';
-import { repeat } from './stepping';
 
 const MAX_TRACED = 10_000;
-
-function* reversing(session: Session, move: () => Work<Stop>): Work {
-  session.depart();
-  announce(session, yield* move());
-}
 
 function instructionsBack(session: Session, times: number, halves = false): Work<Stop> {
   return goBack(session, { points: [], counting: { subject: session.subject, count: times, halves } });

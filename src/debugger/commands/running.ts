@@ -11,11 +11,12 @@ import { type Command, numberIn, required, splitWord } from '../command';
 import { goForward } from '../forward';
 import type { Work } from '../history';
 import { fileNamed, movedLine } from '../locations';
+import { moving } from '../moving';
 import { orError } from '../printing';
 import { announce } from '../scene';
 import type { DebuggerHost, Session } from '../session';
 import { goToStep } from './reversing';
-import { continuing, moving } from './stepping';
+import { continuing } from './stepping';
 import { conditionOf, describeBreakpoint, triggerOf } from './stopping';
 
 export function hostMethod<K extends keyof DebuggerHost>(

@@ -11,31 +11,12 @@ import { goForward } from '../forward';
 import { arrival, type Goal, Instructions, lineAround, over, pastLoop, steps } from '../goals';
 import type { Work } from '../history';
 import { addressesNamed } from '../locations';
-import { announce } from '../scene';
+import { moving, repeat } from '../moving';
 import type { Session, Stop } from '../session';
 import { isSpinning, whyStuck } from '../stuck';
-import { MAX_STEPS_TOLD, showSteps } from '../trace';
 
 /** After a `step`, a CPU is said to wait if it stands in an endless loop no longer than this. */
 const SHORT_LAP = 64;
-
-/** Runs a command that moves the machine or changes it, and says so if that gave up a known future. */
-export function* moving(session: Session, move: () => Work<Stop>, tellSteps = true): Work {
-  const { history } = session;
-  const { step, forgotten } = history;
-  if (history.verdict) {
-    const why = `${history.verdict.verdict}: ${history.verdict.message}`;
-    session.say(`The run has ended (${why}).`, "Go back with 'reverse-step', or start again with 'run'.");
-    return;
-  }
-  session.depart();
-  const stop = yield* move();
-  if (history.forgotten > forgotten)
-    session.say(`A new future starts here, in place of ${count(history.forgotten - forgotten, 'step')}.`);
-  if (tellSteps && history.step > step && history.step - step <= MAX_STEPS_TOLD)
-    yield* showSteps(session, step, history.step);
-  announce(session, stop);
-}
 
 /** Runs the selected CPU alone, or with a process to follow, the whole machine. */
 function* pursue(session: Session, goal: Goal, impatient = true): Work<Stop> {
@@ -54,16 +35,6 @@ function* pursue(session: Session, goal: Goal, impatient = true): Work<Stop> {
     ...stop,
     notes: [...(stop.notes ?? []), "'resume' lets the whole machine run until it gets there."],
   };
-}
-
-/** Does it `times` times, unless something stops it sooner. */
-export function* repeat(session: Session, times: number, once: () => Work<Stop>): Work<Stop> {
-  let stop: Stop = { reached: true };
-  for (let i = 0; i < times && stop.reached && !stop.hits?.length; i++) {
-    stop = yield* once();
-    session.select(stop.cpu ?? session.cpu);
-  }
-  return stop;
 }
 
 function* step(session: Session, times: number): Work<Stop> {
