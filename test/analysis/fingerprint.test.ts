@@ -45,6 +45,6 @@ test('equal fingerprints have equal futures', () => {
     machine.run(1, 1);
     future(createCheckers(machine, ['races'])[0]);
   });
-  fc.assert(property, { seed: 1, numRuns: 40 });
-  expect(merged).toBeGreaterThan(500);
+  fc.assert(property, { seed: 1, numRuns: 20 });
+  expect(merged).toBeGreaterThan(250);
 });

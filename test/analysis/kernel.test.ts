@@ -19,13 +19,14 @@ test.each(KERNEL_PROGRAMS.map((name, i) => [name, LOCKS[i % LOCKS.length]]))(
   '%s with %s is clean',
   (name, LOCK) => {
     const image = stress(name, { LOCK, TIME_SLICE: 200, ROUNDS: 2 }, noGlance);
-    for (const schedule of schedules(2, [3])) passes(image, { ...schedule, check });
+    for (const schedule of schedules(2, [3])) passes(image, { ...schedule, check, engine: 'interpreter' });
   },
 );
 
 test.each(['demo', 'shell'])('the %s is clean', (name) => {
   passes(imageOfFile(`examples/${name}.asm`, { edit: noGlance }), {
     cpus: 3,
+    engine: 'interpreter',
     input: 'write 2 kept\nread 2\nstart crash\nps\n',
     check,
   });

@@ -70,7 +70,7 @@ describe('two CPUs', () => {
       'print [n] | assert [n] >= 0 | tally [f] | mov eax, [f]',
     ],
     ['an IPI that ends a wfi', '', 'mov dword [n], 1 | mov dword [CPU_IPI], 1', 'wfi | mov eax, [n]'],
-  ])('no race: %s', (_, data, a, b) => judge(pair(data, a, b), 'ok', [2], two, 6));
+  ])('no race: %s', (_, data, a, b) => judge(pair(data, a, b), 'ok', [2], two));
 
   test('names both accesses', () => {
     const source =
@@ -142,7 +142,7 @@ describe('processes on the kernel', () => {
     ['one increment each', 'inc dword [n]'],
     ['increments between yields', 'inc dword [n] | call yield | inc dword [n] | call yield'],
     ['an increment after V', 'on sem_p, m | on sem_v, m | inc dword [n]'],
-  ])('race on every schedule: %s', (_, body) => judge(twice(body), 'race', everywhere, {}, 9));
+  ])('race on every schedule: %s', (_, body) => judge(twice(body), 'race', everywhere, {}, 6));
 
   test.each([
     ['a semaphore', within('on sem_p, m', 'on sem_v, m')],

@@ -8,7 +8,8 @@ import { bare, lines, workers } from '../analysis/support';
 import { usePages } from '../support/browser';
 import { folderWith, imageOf, imageOfFile, runProgram, smplab } from '../support/programs';
 
-const recorded = (image, options = {}) => runProgram(image, { record: true, ...options }).run.recording();
+const recorded = (image, options = {}) =>
+  runProgram(image, { record: true, engine: 'interpreter', ram: 2 << 20, ...options }).run.recording();
 
 /** Each span with its lane's name and its label. */
 const spansOf = ({ lanes, labels }) =>
