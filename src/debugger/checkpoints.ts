@@ -20,11 +20,13 @@ export interface Checkpoint {
 export interface Budget {
   /** The steps from one checkpoint to the next, before thinning. */
   readonly spacing: number;
+  /** A program that writes much memory gets fewer, so that they copy about this much for each step. */
+  readonly bytesPerStep: number;
   readonly count: number;
   readonly bytes: number;
 }
 
-export const DEFAULT_BUDGET: Budget = { spacing: 1 << 16, count: 256, bytes: 160 << 20 };
+export const DEFAULT_BUDGET: Budget = { spacing: 1 << 16, bytesPerStep: 4, count: 256, bytes: 160 << 20 };
 
 /** A guess at what a checker's copy takes, and what a checkpoint does besides its pages. */
 const CHECKER_BYTES = 1 << 20;
@@ -42,6 +44,7 @@ export class Checkpoints {
   bytes = 0;
   /** In order. The first is at reset, and stays. */
   private readonly entries: Entry[] = [];
+  private lastCopied = 0;
 
   constructor(private readonly budget: Budget) {}
 
@@ -54,12 +57,19 @@ export class Checkpoints {
     return this.entries[this.indexUpTo(step)].checkpoint;
   }
 
+  /** Whether the last one before this step is far enough behind. */
+  isDue(step: number): boolean {
+    const gap = step - this.upTo(step).snapshot.steps;
+    return gap > 0 && gap >= this.lastCopied / this.budget.bytesPerStep;
+  }
+
   add(checkpoint: Checkpoint): void {
     const step = checkpoint.snapshot.steps;
     const index = this.indexUpTo(step) + 1;
     this.entries.splice(index, 0, { step, checkpoint, bytes: 0 });
     this.weigh(index);
     this.weigh(index + 1);
+    this.lastCopied = index > 0 ? this.entries[index].bytes : 0;
     while (this.count > 3 && (this.count > this.budget.count || this.bytes > this.budget.bytes))
       this.remove(this.leastMissed(step));
   }

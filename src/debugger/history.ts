@@ -137,7 +137,7 @@ export class History {
     if (cpu !== undefined) this.lastRan[cpu] = this.step;
     this.effort += taken + CHOICE_COST;
     this.rule();
-    if (this.step % this.spacing === 0) this.checkpoint();
+    if (this.step % this.spacing === 0 && this.checkpoints.isDue(this.step)) this.checkpoint();
     return taken;
   }
 

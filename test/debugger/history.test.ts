@@ -9,7 +9,7 @@ import { wildProgram } from '../support/random-programs';
 import { COUNTER, DEVICES, debug, LOCKED, sessionOn } from './support';
 
 /** So small that checkpoints are made, thinned and dropped all the time. */
-const budget = { spacing: 16, count: 6, bytes: 1 << 20 };
+const budget = { spacing: 16, bytesPerStep: Infinity, count: 6, bytes: 1 << 20 };
 const machine = { ram: 1 << 18, cpus: 3, check: ['none'], engine: 'interpreter' };
 const images = [1, 2, 3, 4, 5, 6].map((seed) => imageOf(wildProgram(seed)));
 const world = fc.record({
@@ -157,7 +157,7 @@ _start: and ecx, 0xfffc
         inc dword [area + ecx]
         add ecx, 260
         jmp _start`;
-  const run = debug(source, { budget: { spacing: 256, count: 1000, bytes: 1 << 20 } });
+  const run = debug(source, { budget: { spacing: 256, bytesPerStep: 100, count: 1000, bytes: 1 << 20 } });
   run('goto 777');
   const early = run.state();
   for (const steps of [10_000, 100_000]) {

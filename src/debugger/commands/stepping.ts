@@ -7,7 +7,7 @@ import { UserError } from '../../isa/user-error';
 import { ActorState, Status } from '../../machine/layout';
 import { countIn, cpusIn, required, type Topic } from '../command';
 import { wordText } from '../formats';
-import { goForward } from '../forward';
+import { goForward, type Plan } from '../forward';
 import { arrival, type Goal, Instructions, lineAround, over, pastLoop, steps } from '../goals';
 import type { Work } from '../history';
 import { addressesNamed } from '../locations';
@@ -126,6 +126,13 @@ function until(session: Session, args: string): Work<Stop> {
   );
 }
 
+/** If something stops it on the way, it can be resumed again. */
+function* resume(session: Session, aim: NonNullable<Plan['aim']>): Work<Stop> {
+  const stop = yield* goForward(session, { aim });
+  if (!stop.reached) session.unfinished = { ...aim };
+  return stop;
+}
+
 export function continuing(session: Session, times = 1): Work {
   const once = function* (): Work<Stop> {
     let stop = yield* goForward(session, {});
@@ -229,7 +236,7 @@ export const stepping: Topic = {
       run(session) {
         const aim = session.unfinished;
         if (!aim) throw new UserError("no command was left unfinished; 'continue' runs the whole machine");
-        return moving(session, () => goForward(session, { aim }), false);
+        return moving(session, () => resume(session, aim), false);
       },
     },
     {
