@@ -6,7 +6,6 @@ import { Judge } from '../analysis/judge';
 import { actorName } from '../analysis/names';
 import { explainWaits } from '../analysis/waits';
 import { symbolTable } from '../expression/symbols';
-import { Op } from '../isa/instructions';
 import { Probe } from '../isa/probes';
 import type { Choice } from '../machine/choice';
 import type { Machine } from '../machine/machine';
@@ -16,6 +15,7 @@ import { boot, type Setup } from '../schedule/setup';
 import type { Finding, Verdict } from '../schedule/verdict';
 import { cpusOf } from './agents';
 import { findingOf } from './graph/histories';
+import { hasProbe } from './uses';
 
 export interface Want {
   readonly actor: number;
@@ -40,15 +40,13 @@ function deadlockOf(machine: Machine): Finding {
       details: waits,
     };
   }
-  const marksProgress = machine.program.instructions.some(
-    (each) => each?.op === Op.Probe && each.variant === Probe.Progress,
-  );
+
   const hint =
     "A program that is meant to loop for ever should say 'probe progress' where it does useful work.";
   return {
     verdict: 'deadlock',
     message: "the CPUs spin or sleep for ever: no schedule leads on to the end or to a 'probe progress'",
-    details: marksProgress ? waits : [...waits, hint],
+    details: hasProbe(machine.image, Probe.Progress) ? waits : [...waits, hint],
   };
 }
 

@@ -1,17 +1,46 @@
 // What a search has covered, in words.
 
 import { count, grouped } from '../analysis/names';
+import { Probe } from '../isa/probes';
 import type { Setup } from '../schedule/setup';
 import type { ExhaustiveSearch } from './exhaustive';
 import { MOST_ALTERNATIVES } from './graph/graph';
 import type { SampleOptions, Sampler } from './schedules/sampler';
+import { hasProbe } from './uses';
 
 /** `2 CPUs under sc; checked assertions, faults, exclusion, deadlock`. */
-export function describeScope({ config, checks }: Setup): string {
-  const optional = { races: 'races', order: 'lock order', starvation: 'starvation', none: [] };
-  const checked = ['assertions', 'faults', ...(config.exclusion ? ['exclusion'] : []), 'deadlock'];
-  const all = new Set([...checked, ...checks.check.flatMap((name) => optional[name])]);
-  return `${count(config.cpus, 'CPU')} under ${config.model}; checked: ${[...all].join(', ')}`;
+export function describeScope({ image, config, checks }: Setup): string {
+  const checked = {
+    assertions: true,
+    faults: true,
+    exclusion: config.exclusion && hasProbe(image, Probe.Acquire),
+    deadlock: true,
+    starvation: checks.check.includes('starvation') && hasProbe(image, Probe.Want),
+    races: checks.check.includes('races'),
+    'lock order': checks.check.includes('order'),
+  };
+  const names = Object.entries(checked).flatMap(([name, on]) => (on ? [name] : []));
+  return `${count(config.cpus, 'CPU')} under ${config.model}; checked: ${names.join(', ')}`;
+}
+
+/** What a reader might think was covered, and was not. */
+export function describeLimits(
+  { image, checks }: Setup,
+  search: ExhaustiveSearch,
+  { input }: SampleOptions,
+): string[] {
+  const [acquires, wants] = [hasProbe(image, Probe.Acquire), hasProbe(image, Probe.Want)];
+  return [
+    checks.check.includes('starvation') &&
+      !wants &&
+      "Nobody can starve, since nobody ever wants anything: mark where a CPU asks for a lock with 'probe want, L'.",
+    checks.check.includes('order') &&
+      !acquires &&
+      !hasProbe(image, Probe.Down) &&
+      "There is no lock order to check: mark where a lock is taken with 'probe acquire, L'.",
+    search.listened &&
+      `The program reads a terminal, and was given ${count(input?.length ?? 0, 'key')} (--input).`,
+  ].filter((line) => typeof line === 'string');
 }
 
 export function describeSearch(search: ExhaustiveSearch, { maxSteps = 0 }: SampleOptions): string[] {

@@ -2,6 +2,7 @@
 
 import { createCheckers } from '../analysis/checkers';
 import { Judge } from '../analysis/judge';
+import { Op } from '../isa/instructions';
 import type { Choice } from '../machine/choice';
 import type { Machine, Snapshot } from '../machine/machine';
 import { boot, type Setup } from '../schedule/setup';
@@ -12,9 +13,11 @@ import { findDeadlocks, findFairCycles, type Trap } from './graph/cycles';
 import { exitFor, StateGraph } from './graph/graph';
 import type { Assumption } from './graph/mover';
 import { type Observed, observedBy } from './graph/observed';
-import { cheapestPath, fairCycle, type Hop } from './graph/paths';
+import { cheapestPath, fairCycle, firstPath, type Hop } from './graph/paths';
+import { Persistence } from './graph/persistence';
 import { Wants } from './graph/wants';
 import type { Outcomes } from './outcomes';
+import { hasInstruction } from './uses';
 
 export interface SearchLimits {
   readonly maxStates?: number;
@@ -33,6 +36,8 @@ const LONGEST_MOVE = 1 << 20;
 const FIRST_LOOK = 1 << 16;
 /** The work that a failure may cost beyond what found it, in looking for a shorter way to it. */
 const SHORTENING_WORK = 2_000_000;
+/** Past this many, the way by which the failure was found will do. */
+const MOST_PATH_NODES = 1_500_000;
 /** Tables grow by doubling, and the look at cycles needs room of its own. */
 const MEMORY_HEADROOM = 2;
 
@@ -47,6 +52,8 @@ export class ExhaustiveSearch {
   private readonly reset: Snapshot;
   private readonly refuted = new Set<Assumption>();
   private wants: Wants | undefined;
+  /** Whether moves that commute are tried in every order. The shortest counterexample needs that. */
+  private everyOrder = false;
   private workBefore = 0;
   private nextLook = FIRST_LOOK;
   private trap: (Trap & { readonly starving?: Want }) | undefined;
@@ -119,7 +126,11 @@ export class ExhaustiveSearch {
     };
     const endsWith = (edge: number): boolean =>
       trap ? componentOf(graph.target(edge)) > 0 : graph.target(edge) === exitFor(verdict);
-    const path = componentOf(0) > 0 ? [] : cheapestPath(graph, { start: 0, endsWith, passes });
+    const path =
+      componentOf(0) > 0
+        ? []
+        : (cheapestPath(graph, { start: 0, endsWith, passes, most: MOST_PATH_NODES }) ??
+          firstPath(graph, endsWith));
     if (!path) throw new Error('no path leads to the failure');
     const choicesOf = (hops: readonly Hop[]): Choice[] =>
       hops.flatMap(({ from, edge }) => graph.choicesOf(from, edge));
@@ -141,8 +152,8 @@ export class ExhaustiveSearch {
     ) {
       graph.expand(this.expanded);
       this.expanded++;
-      if (graph.mover.broken) {
-        this.startAgainWithout(graph.mover.broken);
+      if (graph.mover.broken || (graph.failure && !this.everyOrder)) {
+        this.startAgain(graph.mover.broken);
         return;
       }
     }
@@ -156,8 +167,9 @@ export class ExhaustiveSearch {
     if (this.verdict && stopsAtFailure) this.end = 'failure';
   }
 
-  private startAgainWithout(assumption: Assumption): void {
-    this.refuted.add(assumption);
+  private startAgain(without: Assumption | undefined): void {
+    if (without) this.refuted.add(without);
+    this.everyOrder = true;
     this.workBefore = this.work;
     this.expanded = 0;
     this.trap = undefined;
@@ -171,8 +183,16 @@ export class ExhaustiveSearch {
     const cpus = cpusOf(machine);
     const checkers = createCheckers(machine, check);
     const wants = check.includes('starvation') ? new Wants(machine) : undefined;
+    const skipsStates = limits.reduce && !wants && judge.invariants.length === 0;
+    const skipsOrders =
+      skipsStates && checkers.length === 0 && limits.maxSteps === undefined && !this.everyOrder;
+    const persistence = skipsOrders ? Persistence.of(machine) : undefined;
+
     const graph = new StateGraph(machine, {
       ...limits,
+      persistence,
+      localApart: persistence !== undefined,
+      runsAlone: skipsStates && (hasInstruction(machine.image, Op.Wfi) || machine.cpus === 1),
       refuted: this.refuted,
       observed: this.observed,
       fair: wants !== undefined,
@@ -190,6 +210,7 @@ export class ExhaustiveSearch {
     });
     graph.store.limit = limits.maxStates ?? Infinity;
     this.wants = wants;
+    this.everyOrder = !persistence;
     return graph;
   }
 }

@@ -8,11 +8,11 @@ import type { Recording } from '../schedule/recording';
 import type { Setup } from '../schedule/setup';
 import type { Finding } from '../schedule/verdict';
 import { confirm } from './confirm';
-import { describeSamples, describeScope, describeSearch } from './coverage';
+import { describeLimits, describeSamples, describeScope, describeSearch } from './coverage';
 import { ExhaustiveSearch } from './exhaustive';
 import { Outcomes } from './outcomes';
-import { hasProcesses } from './schedules/batch';
 import { type Pieces, type SampleOptions, Sampler } from './schedules/sampler';
+import { hasProcesses } from './uses';
 
 export const STRATEGIES = ['auto', 'exhaustive', 'bounded', 'random'] as const;
 export type Strategy = (typeof STRATEGIES)[number];
@@ -52,6 +52,8 @@ export interface ExploreResult extends Finding {
 const FOR_PROGRAMS = { first: 30_000_000, all: 200_000_000, steps: 150_000_000 };
 /** A kernel has too many states unless the test is tiny, so there the schedules get the most. */
 const FOR_KERNELS = { first: 200_000, all: 50_000_000, steps: 400_000_000 };
+/** The steps of a kernel's run beyond which its states are surely too many. */
+const LONGEST_PROVABLE = 3000;
 const PIECE = 200_000;
 /** The shares of the schedules' budget for a first random sample, and at most for the bounded search. */
 const FIRST_SAMPLE = 1 / 32;
@@ -96,7 +98,7 @@ export class Exploration {
   /** The whole exploration. A caller that leaves it early calls `stop`. */
   *pieces(): Pieces<void> {
     const { strategy, options, search } = this;
-    const budget = hasProcesses(this.setup) ? FOR_KERNELS : FOR_PROGRAMS;
+    const budget = hasProcesses(this.setup.image) ? FOR_KERNELS : FOR_PROGRAMS;
     const unlimited =
       strategy === 'exhaustive' || options.maxStates !== undefined || options.maxMemory !== undefined;
     if (strategy === 'exhaustive' || strategy === 'auto')
@@ -111,7 +113,8 @@ export class Exploration {
     if (strategy === 'auto') {
       yield* sampler.sample(Math.min(wanted, Math.ceil((FIRST_SAMPLE * budget.steps) / sampler.cost)), steps);
       yield* this.widenUpTo(Math.min(1, options.preemptions ?? 1), sampler, budget.steps * BOUNDED_SHARE);
-      yield* this.searchUntil(unlimited ? Infinity : budget.all);
+      const hopeless = budget === FOR_KERNELS && sampler.length > LONGEST_PROVABLE;
+      yield* this.searchUntil(unlimited ? Infinity : hopeless ? budget.all / 16 : budget.all);
       if (this.isOver()) return;
     }
     if (strategy !== 'random')
@@ -197,11 +200,7 @@ export class Exploration {
 
   private success(): Finding {
     const message = `no schedule fails: all ${count(this.states, 'state')} explored (${describeScope(this.setup)})`;
-    const keys = count(this.options.input?.length ?? 0, 'key');
-    const details = this.search.listened
-      ? [`The program reads a terminal, and was given ${keys} (--input).`]
-      : [];
-    return { verdict: 'ok', message, details };
+    return { verdict: 'ok', message, details: describeLimits(this.setup, this.search, this.options) };
   }
 
   private shortfall(coverage: readonly string[]): Finding {
@@ -223,7 +222,11 @@ export class Exploration {
         ? 'there are too many to try them all'
         : `a ${this.strategy} search does not try them all`;
     const reason = this.stopped ?? (search.end ? reasons[search.end] : plain);
-    const details = [`Covered (${describeScope(this.setup)}):`, ...coverage.map((line) => `- ${line}`)];
+    const details = [
+      `Covered (${describeScope(this.setup)}):`,
+      ...coverage.map((line) => `- ${line}`),
+      ...describeLimits(this.setup, search, options),
+    ];
     const covered = parts.filter(Boolean).join(' and ');
     return {
       verdict: 'incomplete',

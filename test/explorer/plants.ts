@@ -11,6 +11,8 @@ export const PROGRAMS = {
   sleepers: { path: 'test/kernel/programs/sleepers.asm', defines: { WORKERS: 2, ROUNDS: 2 } },
   family: { path: 'test/kernel/programs/family.asm', defines: { CHILDREN: 2, GRANDCHILDREN: 1 } },
   blocks: { path: 'test/explorer/programs/blocks.asm' },
+  crossing: { path: 'test/explorer/programs/blocks.asm', defines: { WORKERS: 2, BLOCKS: 4 } },
+  scarce: { path: 'test/explorer/programs/blocks.asm', defines: { WORKERS: 2, NBUF: 1 } },
   alone: { path: 'test/explorer/programs/blocks.asm', defines: { WORKERS: 1 }, cpus: 1 },
   handler: { path: 'test/explorer/programs/handler.asm', cpus: 1 },
   dijkstra: {
@@ -28,8 +30,7 @@ export const PLANTS = [
     edits: [['idle.asm', 'doze: wfi', 'doze: sti | wfi']],
   },
   {
-    name: "a miss holds its own hash queue while it takes the victim's",
-    program: 'blocks',
+    name: "a miss holds its own hash queue while it takes the victim's", program: 'crossing',
     edits: [
       [
         'cache.asm',
@@ -154,8 +155,7 @@ export const PLANTS = [
     edits: [['cache.asm', 'jnz overtaken', '']],
   },
   {
-    name: "brelse does V outside the free list's lock",
-    program: 'blocks',
+    name: "brelse does V outside the free list's lock", program: 'scarce',
     edits: [
       [
         'cache.asm',

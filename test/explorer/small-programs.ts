@@ -131,6 +131,50 @@ on_fault: mov [seen], esi
   halt
 `;
 
+/** Without loops, calls or devices, so that the partial-order reduction applies. */
+export function straightProgram(seed) {
+  const d = dice(seed);
+  const cpus = d.pick([2, 3, 3, 4]);
+  const entry = Array.from({ length: cpus }, (_, me) => `cpu_${me}`);
+  let labels = 0;
+  const piece = () => {
+    const parts = {
+      r: d.pick(['eax', 'ecx']),
+      q: 'eax',
+      v: d.pick(['[x]', '[y]', '[z]']),
+      n: 1 + d.below(2),
+      cc: 'z',
+    };
+    const { r, v, n } = parts;
+    const common = [`mov dword ${v}, ${n}`, `mov ${r}, ${v}`];
+    const rare = [
+      ...THEMES.memory(parts),
+      ...THEMES.atomics(parts).slice(0, -1),
+      `cmp dword ${v}, 0 | je L | mov dword [z], 3 | L:`,
+      'choose ecx, 2',
+    ];
+    return d
+      .pick(d.chance(0.6) ? common : rare)
+      .replace(/\bL\b/g, `l${labels++}`)
+      .split(' | ');
+  };
+  const bodies = entry.flatMap((name) => [
+    `${name}:`,
+    ...Array.from({ length: 1 + d.below(6 - cpus) }, piece).flat(),
+    'halt',
+  ]);
+  return {
+    source: `x: .dd 0\ny: .dd 0\nz: .dd 0\n${bodies.join('\n')}\n`,
+    options: {
+      cpus,
+      entry,
+      ram: 0x10000,
+      model: d.pick(['sc', 'tso', 'tso']),
+      show: ['[x]', '[y]', '[z]', ...entry.flatMap((_, cpu) => [`cpu${cpu}.eax`, `cpu${cpu}.ecx`])],
+    },
+  };
+}
+
 export function smallProgram(seed) {
   const d = dice(seed);
   const themes = ['memory', ...Array.from({ length: 1 + d.below(3) }, () => d.pick(Object.keys(THEMES)))];

@@ -9,6 +9,7 @@ import { VERDICTS, type Verdict } from '../../schedule/verdict';
 import { Agent } from '../agents';
 import { Histories } from './histories';
 import { type MoveRules, Mover } from './mover';
+import { Persistence } from './persistence';
 import { Shortcuts } from './shortcuts';
 import { StateStore } from './states';
 import { IntList } from './tables';
@@ -52,6 +53,8 @@ export interface GraphPlan extends MoveRules {
   /** Whether the search starts at reset, where no device has anything to do. */
   readonly fromReset: boolean;
   readonly maxSteps?: number;
+  /** If given, only the agents that it chooses are tried in each state. */
+  readonly persistence?: Persistence;
 }
 
 export class StateGraph {
@@ -82,9 +85,11 @@ export class StateGraph {
     mover.wipeAll();
     this.mover = mover;
     this.store = new StateStore(machine);
+    // A move that depends on what the other CPUs are doing cannot be remembered.
+    const selfContained = !plan.runsAlone || machine.cpus === 1;
     const observers = [mover, ...(plan.observers ?? [])];
     if (plan.checkers?.length) this.histories = new Histories(machine, plan.checkers, observers);
-    else if (plan.reduce && plan.fromReset && !machine.tso) {
+    else if (plan.reduce && plan.fromReset && !plan.persistence && !machine.tso && selfContained) {
       const shortcuts = new Shortcuts(machine, this.store);
       mover.wiped = (index) => shortcuts.wiped(index);
       observers.push(shortcuts);
@@ -145,7 +150,8 @@ export class StateGraph {
     const { plan } = this;
     const first = this.targets.length;
     this.store.select(state);
-    if (plan.everyState || plan.visit) this.store.load();
+    if (plan.everyState || plan.visit || plan.persistence) this.store.load();
+    const chosen = plan.persistence?.choose();
     plan.visit?.(state);
     const verdict = plan.everyState ? plan.judge() : undefined;
     if (verdict) this.addEdge(this.exit(verdict), Agent.None, 0, false);
@@ -153,7 +159,7 @@ export class StateGraph {
       for (let i = 0; i < plan.agents.length; i++) {
         const agent = plan.agents[i];
         if (agent >= Agent.Timer && !this.mover.devicesUsed) break;
-        this.addMoves(state, agent);
+        if (chosen === undefined || Persistence.includes(chosen, agent)) this.addMoves(state, agent);
       }
     }
     this.starts.items[state] = first;

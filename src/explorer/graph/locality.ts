@@ -7,13 +7,15 @@ import { Flag, Reg } from '../../isa/registers';
 import { isDevice } from '../../machine/bus';
 import { MAX_DISKS } from '../../machine/config';
 import { isBusy } from '../../machine/devices/disk';
+import { timerArmed } from '../../machine/devices/timers';
 import { Cpu, Status, Store } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
 import { Permit } from '../../machine/memory';
 import { addressOf } from '../../machine/operands';
-import { type Argument, type Decoded, Kind } from '../../machine/program';
+import { type Decoded, Kind } from '../../machine/program';
 import { RETURN_TO_HALT } from '../../machine/step';
 import { bufferedCount, forward } from '../../machine/store-buffer';
+import { DEVICES, isEnabled } from '../agents';
 import { effectsOf, Live } from './liveness';
 import type { Observed } from './observed';
 
@@ -112,18 +114,31 @@ export class Locality {
 
   /** Whether the CPU's next move can tell that its timer has fired. If not, the timer may as well wait. */
   noticesTimer(cpu: number): boolean {
+    return this.isLocal(cpu) || !this.ignoresDevices(cpu);
+  }
+
+  /** Whether nothing can happen beside this CPU until it uses a device. Then all memory is as good as its own. */
+  isAlone(cpu: number): boolean {
+    const { machine } = this;
+    for (let other = 0; other < machine.cpus; other++) {
+      if (
+        other !== cpu &&
+        (machine.canRun(other) || timerArmed(machine, other) || bufferedCount(machine, other) > 0)
+      )
+        return false;
+    }
+    return !DEVICES.some((agent) => isEnabled(machine, agent));
+  }
+
+  /** Whether the CPU's next step neither uses a device nor can give way to an interrupt. */
+  ignoresDevices(cpu: number): boolean {
     const { machine } = this;
     const instruction = machine.instruction(cpu);
-    if (
-      !instruction ||
-      instruction.op === Op.Wfi ||
-      machine.flags(cpu) & Flag.Interrupts ||
-      this.isLocal(cpu)
-    )
-      return true;
-    const isRegister = (operand: Argument): boolean =>
-      operand.kind === Kind.Memory && isDevice(addressOf(machine, cpu, operand));
-    return instruction.args.some(isRegister);
+    if (!instruction || instruction.op === Op.Wfi || machine.flags(cpu) & Flag.Interrupts) return false;
+    for (const operand of instruction.args) {
+      if (operand.kind === Kind.Memory && isDevice(addressOf(machine, cpu, operand))) return false;
+    }
+    return true;
   }
 
   private owns(cpu: number, address: number, size: number): boolean {

@@ -40,6 +40,10 @@ export interface MoveRules {
   /** Checkers watch the run. */
   readonly history: boolean;
   readonly input: Uint8Array;
+  /** A move that starts with a local step must be local throughout. */
+  readonly localApart?: boolean;
+  /** A CPU that is alone runs on while interrupts are masked. Nothing may need the states in between. */
+  readonly runsAlone?: boolean;
   /** The most steps in one move. */
   readonly longest: number;
 }
@@ -162,16 +166,25 @@ export class Mover implements Observer {
 
   private runCpu(cpu: number, value: number, log: Choice[] | undefined): void {
     const { machine, locality, rules } = this;
-    let shared = !rules.reduce || !locality.isLocal(cpu);
+    let shared = !rules.reduce || rules.localApart || !locality.isLocal(cpu);
     if (machine.alternatives(cpu) > 0) this.apply({ kind: 'choose', cpu, value }, log);
     else this.takeStep(cpu, log);
 
     // A local loop may never end. Stopping anywhere is sound, so a hash is enough to notice (Brent's method).
     let mark = 0;
     let turns = 0;
+    const alone = rules.runsAlone && locality.isAlone(cpu);
     for (let steps = 1; rules.reduce && steps < rules.longest && !machine.ending; steps++) {
       if (machine.tso) this.drainLocally(cpu, log);
-      if (!locality.isLocal(cpu)) {
+      if (alone) {
+        while (bufferedCount(machine, cpu) > 0) this.apply({ kind: 'drain', cpu }, log);
+        if (
+          machine.status(cpu) > Status.Midway ||
+          !locality.ignoresDevices(cpu) ||
+          machine.alternatives(cpu) > 0
+        )
+          return;
+      } else if (!locality.isLocal(cpu)) {
         if (shared || !this.mayGoStraightOn(cpu)) return;
         shared = true;
       }

@@ -68,12 +68,14 @@ export interface Route {
   readonly endsWith: (edge: number) => boolean;
   /** Whether it may lead through this state. If so, the state must be expanded by the time this returns. */
   readonly passes: (state: number) => boolean;
+  /** Gives up after this many pairs. */
+  readonly most?: number;
 }
 
 /** Dijkstra's algorithm, over pairs of a state and the CPU that ran last. An interrupt counts as a switch. */
 export function cheapestPath(
   graph: StateGraph,
-  { start, after = Agent.None, endsWith, passes }: Route,
+  { start, after = Agent.None, endsWith, passes, most = Infinity }: Route,
 ): Hop[] | undefined {
   const GOAL = -1;
   const nodes = new PairTable();
@@ -93,7 +95,7 @@ export function cheapestPath(
     queue.push(node, cost);
   };
 
-  for (reach(start, after, 0, -1, -1); queue.size > 0; ) {
+  for (reach(start, after, 0, -1, -1); queue.size > 0 && nodes.size < most; ) {
     const cost = queue.topCost;
     const node = queue.pop();
     const state = nodes.first(node);
@@ -111,9 +113,31 @@ export function cheapestPath(
       const switches = isCpu
         ? agent !== last && last !== Agent.None
         : agent >= Agent.Timer && agent !== Agent.None;
-      const total = cost + graph.steps(edge) + (switches ? SWITCH : 0);
+      // Of two stories that mirror each other, the one that opens with CPU 0 reads better.
+      const opening = node === 0 ? agent / 256 : 0;
+      const total = cost + opening + graph.steps(edge) + (switches ? SWITCH : 0);
       if (endsWith(edge)) reach(GOAL, 0, total, node, edge);
       else if (graph.target(edge) >= 0) reach(graph.target(edge), isCpu ? agent : last, total, node, edge);
+    }
+  }
+  return undefined;
+}
+
+/** The path from state 0 by which a breadth-first search came to such an edge. */
+export function firstPath(graph: StateGraph, endsWith: (edge: number) => boolean): Hop[] | undefined {
+  const parents = new Int32Array(graph.size).fill(-1);
+  const edges = new Int32Array(graph.size);
+  for (let from = 0; from < graph.size; from++) {
+    for (let edge = graph.firstEdge(from); edge < graph.endEdge(from); edge++) {
+      const to = graph.target(edge);
+      if (endsWith(edge)) {
+        const path = [{ from, edge }];
+        for (let at = from; at !== 0; at = parents[at]) path.push({ from: parents[at], edge: edges[at] });
+        return path.reverse();
+      }
+      if (to <= from || parents[to] >= 0) continue;
+      parents[to] = from;
+      edges[to] = edge;
     }
   }
   return undefined;

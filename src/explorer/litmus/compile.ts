@@ -115,7 +115,13 @@ export function compileLitmus(test: LitmusTest, observed: readonly Place[]): Com
     );
     const body = wide ? column.flatMap(withWidthChecks) : column;
     const laid = place(
-      [...prologue, ...body, plain(Op.Halt), { label: TOO_WIDE }, plain(Op.Poweroff, [constant(1)])],
+      [
+        ...prologue,
+        ...body,
+        plain(Op.Halt),
+        { label: TOO_WIDE },
+        plain(Op.Assert, [constant(0), constant(1)]),
+      ],
       end,
     );
     symbols.push({ name: `P${thread}`, kind: 'proc', value: end, size: laid.end - end });

@@ -21,6 +21,9 @@ export interface LitmusResult {
 /** The search met a bound, so the states are not all known. */
 export class LitmusIncomplete extends LitmusError {}
 
+/** Setting up the machine costs more than most tests do, and less without room for disks. */
+const NO_DISK = { blocks: 0, read: () => undefined };
+
 function byText(a: string, b: string): number {
   return a < b ? -1 : Number(a > b);
 }
@@ -56,13 +59,14 @@ function finalValues(
     model,
     bufferDepth,
     ram: LITMUS_RAM,
+    disks: [NO_DISK, NO_DISK],
     show: expressions,
   };
   const { verdict, message, outcomes, depthReached } = explore(prepare(image, options, true), {
     ...bounds,
     strategy: 'exhaustive',
   });
-  if (verdict === 'failed')
+  if (verdict === 'assertion')
     throw new LitmusError('cannot model a 64-bit value that leaves the range from 0 to 2^31 - 1');
   if (verdict === 'deadlock') throw new LitmusError('cannot model a thread that may loop for ever');
   if (verdict === 'fault')

@@ -1,12 +1,10 @@
 // Schedules in batches. A batch and its result are plain data, and the result depends on nothing else, so it
 // makes no difference which thread or machine plays it.
 
-import { Op } from '../../isa/instructions';
-import { Probe } from '../../isa/probes';
-import { programOf } from '../../machine/program';
 import type { Setup } from '../../schedule/setup';
 import { translator } from '../../translator/translator';
 import { Outcomes } from '../outcomes';
+import { hasProcesses } from '../uses';
 import { BoundedSchedule, type Departure } from './bounded';
 import { type Disturber, type Horizon, Player } from './player';
 import { RandomSchedule } from './random';
@@ -42,11 +40,6 @@ export interface PlayOptions {
   readonly engine?: 'translator' | 'interpreter';
 }
 
-/** Whether the program tells of processes, as a kernel does. */
-export function hasProcesses({ image }: Setup): boolean {
-  return programOf(image).instructions.some((each) => each?.op === Op.Probe && each.variant === Probe.Switch);
-}
-
 export class BatchPlayer {
   readonly player: Player;
 
@@ -55,7 +48,7 @@ export class BatchPlayer {
     private readonly options: PlayOptions,
   ) {
     const engine = options.engine === 'interpreter' ? undefined : translator;
-    this.player = new Player(setup, options.input ?? new Uint8Array(), hasProcesses(setup), engine);
+    this.player = new Player(setup, options.input ?? new Uint8Array(), hasProcesses(setup.image), engine);
   }
 
   disturberFor(schedule: Schedule, { length }: Batch): Disturber {

@@ -11,6 +11,7 @@ import type { Choice } from '../../machine/choice';
 import type { EngineFactory } from '../../machine/engine';
 import { Cpu } from '../../machine/layout';
 import type { Machine, Snapshot } from '../../machine/machine';
+import type { Observer } from '../../machine/observer';
 import { boot, type Setup } from '../../schedule/setup';
 import type { Verdict } from '../../schedule/verdict';
 import { Agent, cpusOf, DEVICES, drainsOf, eventOf, isEnabled, timersOf } from '../agents';
@@ -54,6 +55,7 @@ export class Player {
   readonly prelude: Choice[] = [];
   /** If set, every choice is added. */
   log: Choice[] | undefined;
+  watcher: Observer | undefined;
   /** Decides whether a schedule that goes on and on is a deadlock. */
   stalls: (machine: Machine, budget: number) => boolean = isStalled;
   /** The agents but the timers, the most favoured first. */
@@ -112,10 +114,9 @@ export class Player {
   play(disturber: Disturber, horizon: Horizon): Verdict {
     const { machine } = this;
     machine.restore(this.start);
-    if (this.firstCheckers.length > 0) {
-      this.checkers = this.firstCheckers.map((checker) => checker.clone());
-      machine.setObservers(this.checkers);
-    }
+    this.checkers = this.firstCheckers.map((checker) => checker.clone());
+    const observers = this.watcher ? [...this.checkers, this.watcher] : this.checkers;
+    if (observers.length + machine.observers.all.length > 0) machine.setObservers(observers);
     this.begin(disturber);
     let { progress } = machine;
     for (let suspect = horizon.suspect; !this.verdict; ) {
@@ -228,7 +229,10 @@ export class Player {
       this.turn += taken;
       if (this.verdict) return;
       if (!machine.canRun(agent)) this.requeue(agent);
-      else if (machine.clock.paused || (this.left === 0 && (this.turn >= this.patience || this.repeats(agent))))
+      else if (
+        machine.clock.paused ||
+        (this.left === 0 && (this.turn >= this.patience || this.repeats(agent)))
+      )
         this.spun(agent);
     }
   }

@@ -26,12 +26,13 @@ export class RandomSchedule implements Disturber {
     index: number,
     private readonly length: number,
     quantum: number | undefined,
+    shareOfPct = SHARE_OF_PCT,
   ) {
     const random = new Random(
       (seed % 2 ** 20) * 2 ** 32 + ((index + Math.floor(seed / 2 ** 20) * 0x9e3779b1) % 2 ** 32),
     );
     this.random = random;
-    if (random.next() < SHARE_OF_PCT) {
+    if (random.next() < shareOfPct) {
       const points = Array.from({ length: 1 + random.below(MOST_CHANGES) }, () => 1 + random.below(length));
       this.points = points.sort((a, b) => b - a);
     } else {

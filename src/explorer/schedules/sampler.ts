@@ -6,8 +6,9 @@ import type { Observed } from '../graph/observed';
 import type { Outcomes } from '../outcomes';
 import { type Batch, BatchPlayer, type BatchResult, type PlayOptions, type Schedule } from './batch';
 import { type Departure, departuresAfter } from './bounded';
-import { type Horizon, UNDISTURBED } from './player';
-import { shrink } from './shrink';
+import { type Disturber, type Horizon, UNDISTURBED } from './player';
+import { RandomSchedule } from './random';
+import { attempt, shrink, type Trial } from './shrink';
 
 /**
  * Work that is done in pieces. It yields nothing between pieces of its own. When it yields batches, it wants the
@@ -33,6 +34,9 @@ const LONGEST_RUN = 1 << 24;
 const ENDLESS_LENGTH = 20_000;
 /** Departures are made in no more than this many first steps. */
 const SURVEYED_STEPS = 200_000;
+/** A counterexample with more switches than this is worth so many steps of looking for another. */
+const FEW_SWITCHES = 40;
+const SECOND_SEARCH_STEPS = 40_000_000;
 /** An invariant is looked at after every step, and checkers watch every access. */
 const COST_WITH_INVARIANTS = 6;
 const COST_WITH_CHECKERS = 10;
@@ -47,9 +51,11 @@ export class Sampler {
   depthReached = false;
   counterexample: Counterexample | undefined;
   horizon: Horizon;
+  /** About how many steps a schedule takes. */
+  length = 0;
   private readonly batches: BatchPlayer;
   private readonly weight: number;
-  private length = 0;
+
   private nextRandom = 0;
   /** How many schedules have exactly one departure. */
   private breadth: number | undefined;
@@ -125,6 +131,28 @@ export class Sampler {
     yield* this.playAll(this.share(numbers(), from), 'random', budget);
   }
 
+  /** Keeps the failure at once, in case the search is stopped, and then looks for a simpler way to it. */
+  private *explain(failing: Disturber): Pieces<void> {
+    const { player } = this.batches;
+    const { horizon, length } = this;
+    const keep = ({ verdict, choices }: Trial): void => {
+      this.counterexample = { verdict, choices: [...player.prelude, ...choices] };
+    };
+    const first = attempt(player, failing, horizon);
+    keep(first);
+    const shrunk = yield* shrink(player, first, horizon);
+    keep(shrunk);
+    // A tangled schedule seldom survives any change, but a plainer one may fail as well.
+    for (let index = 0; shrunk.switches > FEW_SWITCHES && index * this.cost < SECOND_SEARCH_STEPS; index++) {
+      const plain = (): Disturber => new RandomSchedule(0, index, length, undefined, 1);
+      yield;
+      if (player.play(plain(), horizon) !== first.verdict) continue;
+      const other = yield* shrink(player, attempt(player, plain(), horizon), horizon);
+      if (other.switches < shrunk.switches) keep(other);
+      return;
+    }
+  }
+
   private survey(before: readonly Departure[]): Departure[] {
     const horizon = { ...this.horizon, limit: Math.min(this.horizon.limit, SURVEYED_STEPS) };
     return departuresAfter(this.batches.player, before, horizon, this.observed);
@@ -169,7 +197,7 @@ export class Sampler {
       for (const values of result.outcomes) this.outcomes.add(values);
       if (result.failed) {
         const failing = this.batches.disturberFor(batch.schedules[result.played - 1], batch);
-        this.counterexample = yield* shrink(this.batches.player, failing, horizon);
+        yield* this.explain(failing);
       }
     }
     return false;

@@ -5,7 +5,7 @@ import type { Choice } from '../../machine/choice';
 import { Cpu } from '../../machine/layout';
 import { ChoiceLog } from '../../schedule/choice-log';
 import type { Verdict } from '../../schedule/verdict';
-import type { Counterexample } from '../confirm';
+import { Agent } from '../agents';
 import { mix } from '../graph/tables';
 import { isStalled } from '../stall';
 import { seemsStalled } from '../stall/lasso';
@@ -15,10 +15,13 @@ import type { Disturber, Horizon, Player } from './player';
 const BUDGET = 30_000_000;
 const TRIAL_COST = 2000;
 const CHOICE_COST = 40;
+/** How much dearer a step is in a run that ends by spinning, and what the proof of that may take. */
+const SPINNING_COST = 20;
+const PROOF_STEPS = 1 << 18;
 /** A spinning run of more steps than this is not trimmed. */
 const LONGEST_TRIMMED = 1 << 20;
 
-interface Trial {
+export interface Trial {
   readonly verdict: Verdict;
   readonly choices: readonly Choice[];
   readonly switches: number;
@@ -58,13 +61,24 @@ function switchesIn(choices: readonly Choice[]): number {
   return switches;
 }
 
-function attempt(player: Player, disturber: Disturber, horizon: Horizon): Trial {
+function trialOf(verdict: Verdict, log: ChoiceLog): Trial {
+  const choices = [...log.choices()];
+  return { verdict, choices, switches: switchesIn(choices), steps: log.steps };
+}
+
+function replay(player: Player, { choices, steps }: Trial): void {
+  const { stalls } = player;
+  player.stalls = () => false;
+  player.play(following(choices), { suspect: Infinity, limit: steps });
+  player.stalls = stalls;
+}
+
+export function attempt(player: Player, disturber: Disturber, horizon: Horizon): Trial {
   const log: Choice[] = [];
   player.log = log;
   const verdict = player.play(disturber, horizon);
   player.log = undefined;
-  const choices = [...ChoiceLog.of(log).choices()];
-  return { verdict, choices, switches: switchesIn(choices), steps: player.steps };
+  return trialOf(verdict, ChoiceLog.of(log));
 }
 
 /** Simpler ways to write `choices[start..end)`. */
@@ -86,12 +100,12 @@ function variations(choices: readonly Choice[], start: number, end: number): Cho
 }
 
 /** Cuts a run that ends by spinning after the last step at which any CPU did something new. */
-function withoutSpinning(player: Player, { choices, steps }: Trial, horizon: Horizon): readonly Choice[] {
+function withoutSpinning(player: Player, trial: Trial): Trial {
   const { machine } = player;
-  if (steps > LONGEST_TRIMMED) return choices;
+  if (trial.steps > LONGEST_TRIMMED) return trial;
   const seen = new Set<number>();
   let news = 0;
-  const stop = machine.observe({
+  player.watcher = {
     step(cpu) {
       let hash = machine.ledger.actorOn(cpu);
       for (let register = 0; register <= Cpu.Pc; register++)
@@ -99,39 +113,37 @@ function withoutSpinning(player: Player, { choices, steps }: Trial, horizon: Hor
       if (!seen.has(hash)) news = player.steps + 1;
       seen.add(hash);
     },
-  });
-  player.play(following(choices), { ...horizon, limit: steps });
-  stop();
-  const log = ChoiceLog.of(choices);
-  log.truncate(news || steps);
-  return [...log.choices()];
+  };
+  replay(player, trial);
+  player.watcher = undefined;
+  const log = ChoiceLog.of(trial.choices);
+  log.truncate(news);
+  return trialOf(trial.verdict, log);
 }
 
-/** Yields between trials. The schedule must fail. */
-export function* shrink(
-  player: Player,
-  failing: Disturber,
-  horizon: Horizon,
-): Generator<undefined, Counterexample> {
-  const first = attempt(player, failing, horizon);
-  const spins = first.verdict === 'deadlock' && cpuCanRun(player);
+function isSimpler(a: Trial, b: Trial): boolean {
+  return a.switches < b.switches || (a.switches === b.switches && a.steps < b.steps);
+}
+
+/** Yields between trials. `first` must be what the player has just played. */
+export function* shrink(player: Player, first: Trial, horizon: Horizon): Generator<undefined, Trial> {
+  const spins = first.verdict === 'deadlock' && player.next() !== Agent.None;
+  const trimmed = (trial: Trial): Trial => (spins ? withoutSpinning(player, trial) : trial);
   const trials = { suspect: horizon.suspect, limit: Math.min(horizon.limit, 2 * first.steps + 1000) };
-  let best = first;
-  let spent = 0;
   player.stalls = seemsStalled;
-  if (spins) best = { ...first, choices: withoutSpinning(player, first, horizon) };
+  let best = trimmed(first);
+  let spent = 0;
   for (let improved = true; improved && spent < BUDGET; ) {
     improved = false;
     for (let width = best.choices.length; width >= 1; width = width > 4 ? Math.ceil(width / 2) : width - 1) {
       for (let end = best.choices.length; end >= width && spent < BUDGET; end -= Math.ceil(width / 3)) {
         for (const choices of variations(best.choices, end - width, end)) {
-          let trial = attempt(player, following(choices), trials);
-          spent += TRIAL_COST + trial.steps * (spins ? 50 : 1) + CHOICE_COST * choices.length;
+          const trial = attempt(player, following(choices), trials);
+          spent += TRIAL_COST + trial.steps * (spins ? SPINNING_COST : 1) + CHOICE_COST * choices.length;
           yield;
-          if (trial.verdict !== first.verdict) continue;
-          if (spins) trial = measured(trial.verdict, withoutSpinning(player, trial, horizon));
-          if (!isSimpler(trial, measured(best.verdict, best.choices))) continue;
-          best = trial;
+          const candidate = trial.verdict === first.verdict ? trimmed(trial) : best;
+          if (!isSimpler(candidate, best)) continue;
+          best = candidate;
           improved = true;
           end = Math.min(end, best.choices.length + 1);
           break;
@@ -139,26 +151,9 @@ export function* shrink(
       }
     }
   }
-  // The trials only seemed to stall, so the last must be shown to.
   player.stalls = isStalled;
-  const proven =
-    first.verdict !== 'deadlock' ||
-    player.play(following(best.choices), { suspect: 1, limit: 1 }) === 'deadlock' ||
-    isStalled(player.machine, 1 << 18);
-  return { verdict: first.verdict, choices: [...player.prelude, ...(proven ? best : first).choices] };
-}
-
-function cpuCanRun(player: Player): boolean {
-  return (
-    player.line.some((agent) => agent < player.machine.cpus && player.machine.canRun(agent)) ||
-    player.machine.armedEvents().length > 0
-  );
-}
-
-function measured(verdict: Verdict, choices: readonly Choice[]): Trial {
-  return { verdict, choices, switches: switchesIn(choices), steps: ChoiceLog.of(choices).steps };
-}
-
-function isSimpler(a: Trial, b: Trial): boolean {
-  return a.switches < b.switches || (a.switches === b.switches && a.steps < b.steps);
+  if (first.verdict !== 'deadlock') return best;
+  // The trials only seemed to stall, so the last must be shown to.
+  replay(player, best);
+  return player.next() === Agent.None || isStalled(player.machine, PROOF_STEPS) ? best : first;
 }

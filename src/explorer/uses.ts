@@ -1,0 +1,19 @@
+// What a program's code has in it.
+
+import type { Image } from '../isa/image';
+import { Op } from '../isa/instructions';
+import { Probe } from '../isa/probes';
+import { programOf } from '../machine/program';
+
+export function hasInstruction(image: Image, op: Op): boolean {
+  return programOf(image).instructions.some((each) => each?.op === op);
+}
+
+export function hasProbe(image: Image, kind: Probe): boolean {
+  return programOf(image).instructions.some((each) => each?.op === Op.Probe && each.variant === kind);
+}
+
+/** Whether it tells of processes, as a kernel does. */
+export function hasProcesses(image: Image): boolean {
+  return hasProbe(image, Probe.Switch);
+}
