@@ -59,6 +59,7 @@ found:  mov     dword [cpu_busy + ecx*4], 1
         dec     dword [idle_count]
         mov     eax, [CLOCK_TIME]
         tally   [counters + counter.idle_time], eax
+        xor     eax, eax                ; the time goes no further, so the tools know that nothing waits for it
         mov     [CPU_IPI], ecx
         ret
 endp

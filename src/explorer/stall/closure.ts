@@ -11,11 +11,12 @@ import { cpusOf, DEVICES, drainsOf, isEnabled, timersOf } from '../agents';
 import { StateGraph } from '../graph/graph';
 import type { Assumption } from '../graph/mover';
 import { aside, STALL_RULES } from './lasso';
+import { CLOCK_TIME, type TimeWatch } from './time';
 
 export type Closure = 'closed' | 'open' | 'too-large';
 
 /** The device registers through which a CPU affects only itself: `CPU_COUNT`, `CPU_TIMER` and `CLOCK_TIME`. */
-const OWN_REGISTERS = new Set([0xffff1000 | 0, 0xffff1004 | 0, 0xffff2000 | 0]);
+const OWN_REGISTERS = new Set([0xffff1000 | 0, 0xffff1004 | 0, CLOCK_TIME]);
 
 /** Stands in a footprint for all that the ledger knows of processes. */
 const PROCESSES = -1;
@@ -59,6 +60,7 @@ class Prover {
 
   constructor(
     private readonly machine: Machine,
+    private readonly time: TimeWatch,
     private work: number,
   ) {}
 
@@ -101,7 +103,7 @@ class Prover {
           visit();
           met ||= goesOn();
         },
-        observers: [footprint],
+        observers: [footprint, this.time],
         fromReset: false,
       });
       for (let state = 0; state < graph.size; state++) {
@@ -111,7 +113,7 @@ class Prover {
         if (graph.mover.broken) return graph.mover.broken;
         for (let edge = graph.firstEdge(state); edge < graph.endEdge(state); edge++)
           met ||= graph.target(edge) < 0;
-        if (met || goesOn()) return 'open';
+        if (met || goesOn() || this.time.matters) return 'open';
         if (this.work < 0) return 'too-large';
       }
       return footprint;
@@ -123,6 +125,6 @@ class Prover {
 }
 
 /** Leaves the machine as it was. */
-export function closureOf(machine: Machine, work: number): Closure {
-  return new Prover(machine, work).prove();
+export function closureOf(machine: Machine, time: TimeWatch, work: number): Closure {
+  return new Prover(machine, time, work).prove();
 }

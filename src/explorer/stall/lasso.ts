@@ -75,19 +75,28 @@ function playRound(machine: Machine, mover: Mover): void {
   }
 }
 
+function isSame(a: Int32Array, b: Int32Array): boolean {
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+  return true;
+}
+
 /** No proof: another schedule may still lead on. */
 export function seemsStalled(machine: Machine, budgetSteps: number): boolean {
   return aside(machine, (goesOn) => {
     const mover = new Mover(machine, STALL_RULES);
     const end = machine.steps + budgetSteps;
-    let mark = '';
-    // Brent's method. Hashing the machine costs as much as some hundred steps.
+    const cpus = machine.words.subarray(machine.record(0), machine.record(machine.cpus));
+    let mark = { cpus: cpus.slice(), digest: '' };
+    // Brent's method. A round costs as much as some hundred steps, however few it takes.
     for (let round = 1; machine.steps + 100 * round < end; round++) {
       playRound(machine, mover);
       if (goesOn()) return false;
-      const digest = machine.digest();
-      if (digest === mark) return true;
-      if ((round & (round - 1)) === 0) mark = digest;
+      // Hashing the whole machine is dear, and in a healthy run some register nearly always differs.
+      const repeated = isSame(cpus, mark.cpus);
+      if (repeated && machine.digest() === mark.digest) return true;
+      if (repeated && mark.digest === '') mark.digest = machine.digest();
+      else if ((round & (round - 1)) === 0)
+        mark = { cpus: cpus.slice(), digest: mark.digest && machine.digest() };
     }
     return false;
   });

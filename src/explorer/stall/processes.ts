@@ -11,12 +11,13 @@ import { Frame } from '../../machine/traps';
 import { Random } from '../../schedule/random';
 import { Agent, cpusOf, DEVICES, drainsOf, eventOf, isEnabled, isTimer, timersOf } from '../agents';
 import { aside, STALL_RULES } from './lasso';
+import type { TimeWatch } from './time';
 
 const STEPS = 1 << 21;
 /** Slices are from 1 to 2 to this power steps long. */
 const SLICE_BITS = 10;
 
-export function onlyKernelMoves(machine: Machine): boolean {
+export function onlyKernelMoves(machine: Machine, time: TimeWatch): boolean {
   if (machine.ledger.records().length === machine.cpus) return false;
   return aside(machine, (goesOn) => {
     const changed = new Set<number>();
@@ -32,7 +33,7 @@ export function onlyKernelMoves(machine: Machine): boolean {
       if (kind !== Access.Drain && !own && word(Cpu.Flags) & Flag.Interrupts) exposed.add(address >> 2);
       moves ||= changed.has(address >> 2) && exposed.has(address >> 2);
     };
-    machine.setObservers([{ access }]);
+    machine.setObservers([{ access }, time]);
 
     const random = new Random(1);
     const cpus = cpusOf(machine);
@@ -46,7 +47,7 @@ export function onlyKernelMoves(machine: Machine): boolean {
         machine.run(agent, Math.floor(2 ** (SLICE_BITS * random.next())));
       } else if (!isTimer(agent) || random.below(8) === 0)
         machine.apply(eventOf(machine, agent, STALL_RULES.input));
-      if (moves || goesOn()) return false;
+      if (moves || time.matters || goesOn()) return false;
     }
     return true;
   });

@@ -1,0 +1,46 @@
+// A search stops the clock and the counters of `tally`, or no state would ever repeat. In a live run they move,
+// so a program that looks at them may go on where the search sees it stand still.
+
+import { Op } from '../../isa/instructions';
+import type { Machine } from '../../machine/machine';
+import type { Access, Observer } from '../../machine/observer';
+import { addressOf } from '../../machine/operands';
+import { Kind } from '../../machine/program';
+import { effectsOf, liveBefore } from '../graph/liveness';
+
+export const CLOCK_TIME = 0xffff2000 | 0;
+
+export class TimeWatch implements Observer {
+  /** Whether the time or a counter has been read, to some effect. */
+  matters = false;
+  private readonly timed: boolean;
+  private readonly counters = new Set<number>();
+  private readonly touched = new Set<number>();
+
+  constructor(private readonly machine: Machine) {
+    this.timed = !machine.timeless;
+  }
+
+  step(cpu: number): void {
+    const instruction = this.machine.instruction(cpu);
+    if (!this.timed || instruction?.op !== Op.Tally) return;
+    const index = addressOf(this.machine, cpu, instruction.a) >> 2;
+    this.counters.add(index);
+    this.matters ||= this.touched.has(index);
+  }
+
+  access(_cpu: number, _kind: Access, address: number): void {
+    this.touched.add(address >> 2);
+    this.matters ||= this.counters.has(address >> 2);
+  }
+
+  device(cpu: number, _write: boolean, address: number): void {
+    const { program } = this.machine;
+    const instruction = this.machine.instruction(cpu);
+    if (!this.timed || (address | 0) !== CLOCK_TIME || !instruction) return;
+    const live = liveBefore(program, { always: 0, atHalt: 0, plainReturns: false });
+    const loads = instruction.op === Op.Mov && instruction.a.kind === Kind.Register;
+    this.matters ||=
+      !loads || (live[program.ordinalAt(instruction.address) + 1] & effectsOf(instruction).changes) !== 0;
+  }
+}
