@@ -14,7 +14,7 @@
 ;           => ok: under Hoare it is safe, and nobody starves
 ;       smplab explore allocator.asm -D MODEL -D FIX=WHILE
 ;           => ok: under Mesa, with the test made again after each wait
-;       smplab run allocator.asm
+;       smplab run allocator.asm --cpus 1
 ;           => exclusion: the same on the kernel
 ;       smplab run allocator.asm -D FIX --check races,order
 ;           => ok

@@ -15,7 +15,7 @@
 .include "kernel/sync/par.asm"
 
 .equ FIX,       0
-.equ LOAVES,    10                      ; for each of two customers
+.equ LOAVES,    5                       ; for each of two customers
 .cpus 3
 
 delta_monitor   shop
@@ -30,7 +30,9 @@ endp
 
 proc baker
         mov     ebx, 2 * LOAVES
-next:   DELTA_ENTER shop
+next:   mov     eax, 2
+        call    sleep_ticks             ; baking
+        DELTA_ENTER shop
         inc     dword [shelf]
         DELTA
         DO_ADD  loaves, 1

@@ -9,7 +9,7 @@
 ;       smplab explore dijkstra.asm -D BUG=SCAN
 ;           => exclusion: the search for rivals starts at 1, and overlooks CPU 0
 ;       smplab explore dijkstra.asm -D BUG=WRAP
-;           => deadlock: the ring wraps round to 1, so on its second entry CPU 0 never comes to itself
+;           => deadlock: the ring wraps to 1, so once `lastid` has left 0, CPU 0 never comes to itself
 ;       smplab explore dijkstra.asm -D BUG=GLOBAL --cpus 3 --check starvation
 ;           => starvation: two locks share one `lastid`, and using one resets the other's turn
 ;       smplab explore dijkstra.asm -D BUG=GLOBAL --cpus 3 --check starvation -D FIX

@@ -33,6 +33,7 @@ model_semaphore queues, 1, 2
 model_semaphore buffers, 1, BUFFERS
 model_semaphore free_lock, 1
 model_semaphore any_free, 0
+.sync                                   ; `lookup` also reads those of the other queue
 blocks:         .space 4 * BUFFERS      ; the block in each buffer, or 0
 free_list:      .dd (1 << BUFFERS) - 1
 waiting:        .dd 0

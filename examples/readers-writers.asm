@@ -18,7 +18,7 @@
 ;           => ok: two never show it
 ;       smplab explore readers-writers.asm -D MODEL -D FIX --check starvation
 ;           => ok: under Hoare it is safe, and nobody starves
-;       smplab run readers-writers.asm
+;       smplab run readers-writers.asm --cpus 1
 ;           => exclusion: the same on the kernel
 ;       smplab run readers-writers.asm -D FIX=WHILE
 ;           => deadlock

@@ -5,7 +5,7 @@
 ; mend retakes the lock. If still queued, it unlinks, adds 1 back and fails. Otherwise V won: it
 ; succeeds, and leaves the signal pending.
 ;
-; Each CPU stands for a process that uses the semaphore once. CPU 2 first signals CPU 1.
+; Each CPU stands for a process that uses the semaphore twice. CPU 2 first signals CPU 1.
 ;
 ; Source: Bach, fig. 12.8.
 ;
@@ -21,6 +21,7 @@
 .equ FIX,       0
 .equ TARGET,    1                       ; who is signalled,
 .equ SENDER,    2                       ; and by whom
+.equ ROUNDS,    2
 .cpus 3
 
 .struct process
@@ -31,6 +32,7 @@ asleep:         .dd 0
 signalled:      .dd 0
 .ends
 
+.sync
 processes:      .instance process, MAX_CPUS
 .equ target,    offset processes + TARGET * process.size
 
@@ -51,6 +53,7 @@ again:  lock bts dword [guard], 0
 proc _start
         imul    ebx, eax, process.size
         add     ebx, offset processes
+        mov     ebp, ROUNDS
         cmp     eax, SENDER
         jne     work
         Pprim                           ; post and wake under the lock that the sleeper looks under
@@ -64,7 +67,9 @@ work:   call    P
         probe   acquire, section
         probe   release, section
         call    V
-done:   ret
+done:   dec     ebp
+        jnz     work
+        ret
 endp
 
 ; P() -> eax = 0, or -1 for a signal

@@ -15,6 +15,7 @@
 
 .equ FIX,       0
 .equ PREEMPT,   0
+.equ NPROC,     2
 .include "kernel/kernel.asm"
 .include "asm/locks/tas.asm"
 .cpus 1

@@ -24,6 +24,7 @@ prior:  .dd 0
 asleep: .dd 0
 .ends
 
+.sync
 processes:      .instance process, MAX_CPUS
 
 guard:          .dd 0                   ; the semaphore

@@ -29,7 +29,9 @@
 .equ ZOMBIE,    2
 
 model_semaphore zombies, 0              ; the parent's
+.sync
 child_state:    .dd ALIVE
+.sync
 child_on_cpu:   .dd 1
 child_stack:    .dd 0                   ; a name for the probes
 

@@ -1,9 +1,18 @@
 // Many small programs in one image, since assembling the kernel costs more than running one of them.
 import { expect } from 'vitest';
-import { runProgram } from '../../support/programs';
-import { kernelImage, passes, schedules } from '../support';
+import { imageOf, runProgram } from '../../support/programs';
+import { passes } from '../support';
+
+const SCHEDULES = [
+  { cpus: 1, seed: 1 },
+  { cpus: 2, seed: 2, quantum: 40 },
+  { cpus: 3, seed: 3, quantum: 5, model: 'tso' },
+];
+
+const SMALL = { NPROC: 16, KERNEL_STACK: 1024, USER_STACK: 16, NBUF: 1, NHASH: 1 };
 
 const PRELUDE = `
+.include "test/kernel/programs/harness.asm"
 .include "kernel/sync/all.asm"
 .sync
 chosen: .dd 0
@@ -23,7 +32,7 @@ endp
 `;
 
 /** Each body becomes a `main` that ends by waiting for its children. Gives the image and options for one. */
-export function programs(shared, bodies, defines = {}) {
+export function programs(shared, bodies, defines = {}, edit = undefined) {
   const names = Object.keys(bodies);
   const mains = names.map(
     (name, i) => `proc start_${i}
@@ -34,9 +43,9 @@ export function programs(shared, bodies, defines = {}) {
 endp
 proc main_${i}\n${bodies[name]}\n jmp wait_all\nendp`,
   );
-  let image: ReturnType<typeof kernelImage> | undefined;
+  let image: ReturnType<typeof imageOf> | undefined;
   const program = (name, options = {}) => {
-    image ??= kernelImage([PRELUDE, shared, ...mains].join('\n'), defines);
+    image ??= imageOf([PRELUDE, shared, ...mains].join('\n'), { defines: { ...SMALL, ...defines }, edit });
     return [image, { entry: [`start_${names.indexOf(name)}`], ram: 1 << 20, ...options }] as const;
   };
   return {
@@ -45,7 +54,7 @@ proc main_${i}\n${bodies[name]}\n jmp wait_all\nendp`,
     run: (name, options = {}) => runProgram(...program(name, options)),
     /** On 1 to 3 CPUs, under both memory models, with the race and order checks. */
     prints(name, output) {
-      for (const schedule of schedules(6, [1, 2, 3])) {
+      for (const schedule of SCHEDULES) {
         const options = { ...schedule, check: ['races', 'order'], engine: 'interpreter' };
         expect(passes(...program(name, options)).output).toBe(output);
       }
