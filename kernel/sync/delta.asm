@@ -28,6 +28,9 @@ value:          .dd 0
 kind:           .dd 0
 .ends
 
+; No kind lies below this. An ordinary semaphore has a small number in that place, and is refused.
+.equ FIRST_ADDRESS, 0x1000
+
 .struct dsem_kind
 add:            .dd 0
 set:            .dd 0
@@ -115,7 +118,6 @@ name:   .type   operation
 .macro do_by_kind slot, name, place, x=0, y=0, z=[0]
         push_operands place, x, y, z
         mov     r11d, [r11d + dsem.kind]
-        assert  r11d != 0, "panic: \name: this is not a Delta semaphore"
         assert  [r11d + slot] != 0, "panic: \name: this kind of semaphore has no such operation"
         push    dword [r11d + slot]
         count_term
@@ -128,6 +130,7 @@ name:   .type   operation
         push    y
         push    x
         lea     r11d, place
+        assert  [r11d + dsem.kind] >= FIRST_ADDRESS, "panic: DELTA: this is not a Delta semaphore"
         push    r11d
 .endm
 

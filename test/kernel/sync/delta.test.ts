@@ -188,7 +188,7 @@ endp
     petri: 'fork fire\n settle\n print [spent]\n DO_SET z, 0\n call wait\n print [spent], [token]',
     stuck: 'FROM token\n fork fire',
     doubled: 'FROM token, token',
-    plain: 'DO_ADD plain, 1',
+    plain: 'POSITIVE plain',
     forbidden: 'DO_ADD list, 1',
     reenter: 'DELTA_ENTER shop\n DELTA_ENTER shop',
     leaver: 'DELTA_ENTER shop\n fork leaver',
@@ -228,7 +228,7 @@ describe('Delta', () => {
     expect(suite.hangs('stuck')).toMatch(/process 2 \(fire\) sleeps .* semaphore 'token' .*by process 1/));
   test.each([
     ['doubled', 'delta_act: an earlier term of this Delta took what a later one needs'],
-    ['plain', 'DO_ADD: this is not a Delta semaphore'],
+    ['plain', 'DELTA: this is not a Delta semaphore'],
     ['forbidden', 'DO_ADD: this kind of semaphore has no such operation'],
     ['reenter', 'delta_enter_test: process 1 is already inside the monitor'],
     ['leaver', 'delta_leave: process 2 is not inside the monitor'],
