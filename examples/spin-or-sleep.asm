@@ -80,7 +80,8 @@ again:  mov     eax, [which]
         call    [enter]
         mov     ecx, [CLOCK_TIME]
         add     ecx, [length]
-work:   cmp     [CLOCK_TIME], ecx
+work:   probe   progress                ; this loop stands for useful work
+        cmp     [CLOCK_TIME], ecx
         js      work
         mov     eax, [which]
         call    [leave]
