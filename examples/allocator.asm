@@ -1,4 +1,4 @@
-; A monitor that hands out one resource: `if` is enough for Hoare, and Mesa needs `while`.
+; A monitor for one resource: `if` is enough for Hoare, and Mesa needs `while`.
 ;
 ; A process that finds the resource busy waits, and takes it when signalled. Under Hoare's discipline
 ; it runs at once, so the resource is still free. Under Mesa's a newcomer can get in first.

@@ -1,4 +1,4 @@
-; Producers and consumers with three semaphores, and the order that their P's must come in.
+; Producers and consumers with three semaphores, and the order of their P's.
 ;
 ; One semaphore counts free slots, one counts items, and one guards the buffer. A producer that takes
 ; the guard first and then finds no slot sleeps holding it, and no consumer can get in to make one.

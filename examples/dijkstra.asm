@@ -1,4 +1,4 @@
-; Dijkstra's lock from loads and stores, and the three mistakes in its printing.
+; Dijkstra's lock from loads and stores, and three mistakes in its printing.
 ;
 ; A CPU waits until nobody from `lastid` round to itself wants the lock. Then it claims the lock,
 ; and backs off if anyone else has. The figure has three mistakes, and BUG picks the one to keep.

@@ -1,4 +1,4 @@
-; The book's getblk returns the wrong block and, once that is mended, can livelock.
+; The book's getblk returns the wrong block and, once mended, can livelock.
 ;
 ; To sleep for a busy buffer, getblk lets go of the hash queue. When it wakes, the buffer may hold
 ; another block: the figure notices, lets go, and then falls through as if all were well. With the

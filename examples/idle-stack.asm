@@ -1,4 +1,4 @@
-; A CPU that idles on its last process's stack writes there while another CPU runs that process.
+; Idling on the last process's stack puts two CPUs on one stack.
 ;
 ; On one CPU it is harmless to wait for an interrupt wherever you happen to be. On two, the process
 ; can wake and move to the other CPU, and the next interrupt here pushes its frame onto a stack that

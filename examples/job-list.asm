@@ -1,4 +1,4 @@
-; A structured semaphore is a count and a list in one, so there is no lock to forget.
+; A structured semaphore is a count and a list in one, with no lock to forget.
 ;
 ; Jobs go on the end of the list, and an urgent pair goes in after the first. The worker takes them
 ; from the front, sleeping while there are none; whoever inserts sleeps while there is no room.

@@ -1,4 +1,4 @@
-; An Ada task that keeps a stack of items, and accepts only the calls that it can serve.
+; An Ada task that keeps a stack, and accepts only the calls that it can serve.
 ;
 ; The data belongs to the task, so it needs no lock. Guards close `put` while the stack is full and
 ; `get` while it is empty, and callers of a closed entry simply wait. Without the guards the task

@@ -1,4 +1,4 @@
-; A sleeper that wakes must ask the queue, under the lock, whether V or a signal woke it.
+; Only the queue, under its lock, can say whether V or a signal woke a sleeper.
 ;
 ; After the switch the figure checks for signals as it did before: add 1 back, unlock, and fail. But
 ; it no longer holds the lock, it may still be on the queue, and V may already have chosen it. The

@@ -1,4 +1,4 @@
-; An `up` that wakes only when the new value is 0 or more leaves sleepers asleep.
+; An `up` that wakes only at 0 or more leaves sleepers asleep.
 ;
 ; A negative value counts the sleepers. With one of them, `up` brings it to 0 and either rule wakes
 ; it. With two it comes to -1, and the book's rule wakes nobody. The right rule is to wake exactly

@@ -50,7 +50,8 @@ proc channel_send
         test    eax, eax
         jnz     second
         mov     [errands + r8d*4], esp
-        sleep_in [ebx + channel.first], [ebx + channel.guard], [ebx], [ebx + channel.receiver + channel_end.user]
+        mov     r9d, [ebx + channel.receiver + channel_end.user]
+        sleep_in [ebx + channel.first], [ebx + channel.guard], [ebx], r9d
         jmp     done
 second: errand_of eax
         mov     edx, [esp]
@@ -76,7 +77,8 @@ proc channel_receive
         test    eax, eax
         jnz     second
         mov     [errands + r8d*4], esp
-        sleep_in [ebx + channel.first], [ebx + channel.guard], [ebx], [ebx + channel.sender + channel_end.user]
+        mov     r9d, [ebx + channel.sender + channel_end.user]
+        sleep_in [ebx + channel.first], [ebx + channel.guard], [ebx], r9d
         jmp     done
 second: errand_of eax
         mov     edx, [eax]

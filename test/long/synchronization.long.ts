@@ -29,7 +29,11 @@ test.each(CLAIMS.filter(({ command }) => command.startsWith('run')))(
 test.each(CLAIMS.filter(({ command, verdict }) => /^run.*races,order/.test(command) && verdict === 'ok'))(
   '$command on random schedules under TSO',
   ({ command }) => {
-    const result = perform(command.replace('run', 'explore'), { model: 'tso', strategy: 'random', schedules: 20 });
+    const result = perform(command.replace('run', 'explore'), {
+      model: 'tso',
+      strategy: 'random',
+      schedules: 20,
+    });
     expect(result.verdict, result.text).toBe('incomplete');
   },
 );
