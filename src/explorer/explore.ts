@@ -48,15 +48,22 @@ export interface ExploreResult extends Finding {
   readonly recording?: Recording;
 }
 
-/** For the exhaustive search, in its units of work: before any schedule is played, and in all. */
-const FOR_PROGRAMS = { first: 30_000_000, all: 200_000_000, steps: 150_000_000 };
+interface Budget {
+  /** For the exhaustive search, in its units of work: before any schedule is played, and in all. */
+  readonly first: number;
+  readonly all: number;
+  /** For the schedules, in steps. */
+  readonly steps: number;
+}
+
+const FOR_PROGRAMS: Budget = { first: 8_000_000, all: 110_000_000, steps: 150_000_000 };
 /** A kernel has too many states unless the test is tiny, so there the schedules get the most. */
-const FOR_KERNELS = { first: 200_000, all: 50_000_000, steps: 400_000_000 };
+const FOR_KERNELS: Budget = { first: 100_000, all: 60_000_000, steps: 500_000_000 };
 /** The steps of a kernel's run beyond which its states are surely too many. */
 const LONGEST_PROVABLE = 3000;
 const PIECE = 200_000;
-/** The shares of the schedules' budget for a first random sample, and at most for the bounded search. */
-const FIRST_SAMPLE = 1 / 32;
+/** Shares of the schedules' budget: for a first look of each kind, and at most for the bounded search. */
+const FIRST_LOOK = 1 / 32;
 const BOUNDED_SHARE = 1 / 2;
 const MOST_DEPARTURES = 8;
 
@@ -64,6 +71,7 @@ export class Exploration {
   private readonly outcomes = new Outcomes();
   private readonly search: ExhaustiveSearch;
   private readonly strategy: Strategy;
+  private readonly budget: Budget;
   private sampler: Sampler | undefined;
   private stopped: string | undefined;
 
@@ -79,6 +87,7 @@ export class Exploration {
       this.outcomes,
     );
     this.strategy = options.strategy ?? 'auto';
+    this.budget = hasProcesses(setup.image) ? FOR_KERNELS : FOR_PROGRAMS;
   }
 
   get states(): number {
@@ -97,33 +106,28 @@ export class Exploration {
 
   /** The whole exploration. A caller that leaves it early calls `stop`. */
   *pieces(): Pieces<void> {
-    const { strategy, options, search } = this;
-    const budget = hasProcesses(this.setup.image) ? FOR_KERNELS : FOR_PROGRAMS;
-    const unlimited =
-      strategy === 'exhaustive' || options.maxStates !== undefined || options.maxMemory !== undefined;
-    if (strategy === 'exhaustive' || strategy === 'auto')
-      yield* this.searchUntil(strategy === 'auto' ? budget.first : Infinity);
-    if (strategy === 'exhaustive' || this.isOver()) return;
+    const { strategy, options, budget } = this;
+    if (strategy === 'exhaustive') return yield* this.searchUntil(Infinity);
+    if (strategy === 'auto') yield* this.searchUntil(budget.first);
+    if (this.isOver()) return yield* this.gatherOutcomes();
 
-    const sampler = new Sampler(this.setup, options, search.observed, this.outcomes);
+    const sampler = new Sampler(this.setup, options, this.search.observed, this.outcomes);
     this.sampler = sampler;
     yield* sampler.measure();
-    const wanted = options.schedules ?? Math.ceil(budget.steps / sampler.cost);
+    const schedules = options.schedules ?? Math.ceil(budget.steps / sampler.cost);
     const steps = options.schedules === undefined ? budget.steps : Infinity;
-    if (strategy === 'auto') {
-      yield* sampler.sample(Math.min(wanted, Math.ceil((FIRST_SAMPLE * budget.steps) / sampler.cost)), steps);
-      yield* this.widenUpTo(Math.min(1, options.preemptions ?? 1), sampler, budget.steps * BOUNDED_SHARE);
-      const hopeless = budget === FOR_KERNELS && sampler.length > LONGEST_PROVABLE;
-      yield* this.searchUntil(unlimited ? Infinity : hopeless ? budget.all / 16 : budget.all);
-      if (this.isOver()) return;
-    }
-    if (strategy !== 'random')
-      yield* this.widenUpTo(
-        options.preemptions ?? MOST_DEPARTURES,
-        sampler,
-        budget.steps * (strategy === 'auto' ? BOUNDED_SHARE : 1),
-      );
-    if (strategy !== 'bounded') yield* sampler.sample(wanted, steps);
+    const bound = options.preemptions ?? MOST_DEPARTURES;
+    if (strategy === 'random') return yield* sampler.sample(schedules, steps);
+    if (strategy === 'bounded') return yield* this.widenUpTo(bound, sampler, budget.steps);
+
+    // What is cheap comes first. Of that, one preemption comes before chance, since it makes the plainer story.
+    const firstLook = FIRST_LOOK * budget.steps;
+    yield* this.widenUpTo(Math.min(1, bound), sampler, firstLook);
+    yield* sampler.sample(Math.min(schedules, Math.ceil(firstLook / sampler.cost)), steps);
+    if (!this.isOver()) yield* this.searchUntil(this.workAllowed(sampler));
+    if (!this.isOver()) yield* this.widenUpTo(bound, sampler, BOUNDED_SHARE * budget.steps);
+    if (!this.isOver()) yield* sampler.sample(schedules, steps);
+    yield* this.gatherOutcomes();
   }
 
   /** Says why the exploration was left early. */
@@ -133,8 +137,9 @@ export class Exploration {
   }
 
   result(): ExploreResult {
-    const { search, sampler, options, states, schedules } = this;
+    const { search, sampler, options, schedules } = this;
     const searched = this.strategy === 'auto' || this.strategy === 'exhaustive';
+    const states = searched ? this.states : 0;
     const coverage = [
       ...(searched ? describeSearch(search, options) : []),
       ...(sampler ? describeSamples(sampler, options) : []),
@@ -171,16 +176,26 @@ export class Exploration {
     );
   }
 
+  /** A bound on states or memory takes the place of the budget. */
+  private workAllowed(sampler: Sampler): number {
+    const { options, budget } = this;
+    if (options.maxStates !== undefined || options.maxMemory !== undefined) return Infinity;
+    return budget === FOR_KERNELS && sampler.length > LONGEST_PROVABLE ? budget.all / 16 : budget.all;
+  }
+
   private *searchUntil(work: number): Pieces<void> {
     const { search } = this;
-    if (this.sampler?.counterexample) return;
-    // After a failure it goes on only for the outcomes, which no schedule would complete.
-    const goal = (): number => (search.verdict ? Math.max(work, FOR_PROGRAMS.first) : work);
-    while (!search.end && search.work < goal()) {
-      search.advance(Math.min(goal(), search.work + PIECE));
+    while (!search.end && search.work < work) {
+      search.advance(Math.min(work, search.work + PIECE));
       yield;
     }
     if (!search.end) search.lookAtCycles();
+  }
+
+  /** A failure ends the search, unless every outcome is wanted and may yet be had. */
+  private *gatherOutcomes(): Pieces<void> {
+    if (this.setup.checks.show.length > 0 && this.budget === FOR_PROGRAMS)
+      yield* this.searchUntil(FOR_PROGRAMS.all / 2);
   }
 
   /** A bound that the user has set is reached whatever it costs. */
@@ -227,6 +242,8 @@ export class Exploration {
       ...coverage.map((line) => `- ${line}`),
       ...describeLimits(this.setup, search, options),
     ];
+    if (!this.stopped && !search.end && this.strategy === 'auto')
+      details.push('To go further, give --schedules N, --preemptions N or --strategy exhaustive.');
     const covered = parts.filter(Boolean).join(' and ');
     return {
       verdict: 'incomplete',

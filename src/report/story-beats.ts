@@ -1,7 +1,8 @@
 // The steps of a recording that are worth telling, in the user's own names.
 
-import { actorName, count, routineName, sourceLineAt, statementAt } from '../analysis/names';
+import { actorName, count, hex, routineName, sourceLineAt, statementAt } from '../analysis/names';
 import { symbolTable } from '../expression/symbols';
+import type { Image } from '../isa/image';
 import { Op } from '../isa/instructions';
 import { Probe } from '../isa/probes';
 import { REGISTERS } from '../isa/registers';
@@ -28,75 +29,87 @@ export interface Beat {
 interface Moment extends Beat {
   /** For a step in library code that may be folded away: the routine that the user's code called. */
   readonly inside: string | undefined;
+  /** `idle` is for a kernel's CPU that has no process to run; `aside`, for a timer or a drain. */
+  readonly role: 'step' | 'idle' | 'aside';
 }
 
 /** Of a longer run only the end is told. */
 const MOST_STEPS = 100_000;
 /** So many lines before a failure are told wherever they are. */
 const LAST_LINES = 4;
+/** How many drains may lie between two steps that are still taken for neighbours. */
+const LOOK_AHEAD = 16;
 
 const TOLD_ALWAYS = new Set([Op.Halt, Op.Poweroff, Op.Wfi, Op.Choose, Op.Mfence]);
 
+/** The main file is the user's own, even if it came with the package. */
+function isLibrary(image: Image, pc: number): boolean {
+  const line = sourceLineAt(image, pc);
+  return line !== undefined && line.file > 0 && image.sources[line.file].library;
+}
+
 class Narrator {
   readonly moments: Moment[] = [];
-  /** For each actor that is in library code: the routine through which it came there. */
-  private readonly entered = new Map<number, string>();
+  /** For each actor, and each handler that it is in, while in library code: the routine through which it came there. */
+  private readonly entered = new Map<string, string>();
+  private readonly hasProcesses: boolean;
   /** The stacks that CPUs have been on. What happens there is not shared, unless another CPU reaches in. */
   private readonly stackUsers = new Map<number, number>();
 
   constructor(
     private readonly machine: Machine,
     private readonly lastStep: number,
-  ) {}
+  ) {
+    this.hasProcesses = machine.program.instructions.some(
+      (each) => each?.op === Op.Probe && each.variant === Probe.Switch,
+    );
+  }
 
   hear(record: StepRecord): void {
-    const { machine } = this;
-    const { image } = machine;
-    const { cpu, step, pc, actor, event } = record;
-    if (event || cpu === undefined) {
-      const drained = this.effectsOf(record, '');
-      const text = event?.kind === 'drain' ? drained : event && describeEvent(event);
-      if (text)
-        this.moments.push({
-          cpu,
-          step,
-          place: '',
-          text,
-          effect: '',
-          inside: event?.kind === 'drain' ? '' : undefined,
-        });
-      return;
-    }
-    this.stackUsers.set(machine.register(cpu, Cpu.StackHigh), cpu);
-    const line = sourceLineAt(image, pc);
-    const place = line ? `${image.sources[line.file].name.replace(/^.*[\\/]/, '')}:${line.line}` : '?';
-    const library = line !== undefined && image.sources[line.file].library && line.file > 0;
-    if (!library) this.entered.delete(actor);
-    else if (!this.entered.has(actor)) this.entered.set(actor, routineName(image, pc));
-    const add = (text: string, effect = '', inside = this.entered.get(actor)): void => {
-      this.moments.push({ cpu, step, place, text, effect, inside });
-    };
-
-    const vector = takenInterrupt(image, record);
-    const probe = record.effects.find((effect) => effect.kind === 'probe');
-    const told = probe && this.describeProbe(probe);
-    if (vector !== undefined)
+    const { cpu, step, event } = record;
+    if (event?.kind === 'drain') {
+      const text = this.effectsOf(record, '');
+      if (text) this.moments.push({ cpu, step, place: '', text, effect: '', inside: '', role: 'aside' });
+    } else if (event) {
       this.moments.push({
         cpu,
         step,
-        place,
-        text: `takes the ${vectorName(vector)}`,
+        place: '',
+        text: describeEvent(event),
         effect: '',
-        inside: undefined,
+        inside: event.kind === 'timer' ? '' : undefined,
+        role: 'aside',
       });
-    else if (told && probe.probe >= Probe.Spawn)
-      this.moments.push({ cpu, step, place, text: told, effect: '', inside: undefined });
-    else if (told) add(told);
-    else if (!probe) {
+    } else if (cpu !== undefined) this.hearCpu(cpu, record);
+  }
+
+  private hearCpu(cpu: number, record: StepRecord): void {
+    const { machine, entered } = this;
+    const { image, ledger } = machine;
+    const { step, pc, actor } = record;
+    this.stackUsers.set(machine.register(cpu, Cpu.StackHigh), cpu);
+    const line = sourceLineAt(image, pc);
+    const place = line ? `${image.sources[line.file].name.replace(/^.*[\\/]/, '')}:${line.line}` : hex(pc);
+    const library = isLibrary(image, pc);
+    const vector = takenInterrupt(image, record);
+    const context = `${actor} ${ledger.handlersOn(cpu)}`;
+    if (!library || vector !== undefined) entered.delete(context);
+    else if (!entered.has(context)) entered.set(context, routineName(image, pc));
+    const idles = library && actor < 0 && this.hasProcesses && ledger.handlersOn(cpu) === 0;
+    const add = (text: string, effect: string, inside: string | undefined): void => {
+      this.moments.push({ cpu, step, place, text, effect, inside, role: idles ? 'idle' : 'step' });
+    };
+
+    const probe = record.effects.find((effect) => effect.kind === 'probe');
+    if (vector !== undefined) add(`takes the ${vectorName(vector)}`, '', undefined);
+    else if (probe) {
+      const text = this.describeProbe(probe);
+      if (text) add(text, '', probe.probe >= Probe.Spawn ? undefined : entered.get(context));
+    } else {
       const statement = statementAt(image, pc);
       const effect = this.effectsOf(record, statement);
       if (effect !== undefined || step === this.lastStep || this.isLandmark(record, library))
-        add(statement, effect);
+        add(statement, effect ?? '', entered.get(context));
     }
   }
 
@@ -108,11 +121,9 @@ class Narrator {
     if (!instruction || TOLD_ALWAYS.has(instruction.op) || machine.status(cpu) === Status.Halted) return true;
     if (instruction.op === Op.Jmp && instruction.a.value === pc) return true;
     if (library) return false;
-    const target = instruction.op === Op.Call ? sourceLineAt(image, machine.pc(cpu)) : undefined;
-    return (
-      [Op.Cli, Op.Sti, Op.Int, Op.Iret].includes(instruction.op) ||
-      (target !== undefined && image.sources[target.file].library)
-    );
+    const callsLibrary =
+      (instruction.op === Op.Call || instruction.op === Op.Jmp) && isLibrary(image, machine.pc(cpu));
+    return [Op.Cli, Op.Sti, Op.Int, Op.Iret].includes(instruction.op) || callsLibrary;
   }
 
   /** What the step did that others can see; undefined if nothing. It may be empty if the statement says it all. */
@@ -120,7 +131,7 @@ class Narrator {
     const { machine } = this;
     const instruction = event ? undefined : machine.program.at(pc);
     const plainStore = instruction?.op === Op.Mov && instruction.b.kind === Kind.Constant;
-    const parts = effects.flatMap((effect) => {
+    const parts = effects.flatMap((effect, i) => {
       if (effect.kind === 'register')
         return instruction?.op === Op.Choose ? [`${REGISTERS[effect.register]} = ${effect.value}`] : [];
       if (effect.kind === 'device') return [effect.write ? '' : `reads ${effect.value}`];
@@ -132,8 +143,15 @@ class Narrator {
         return [];
       const name = symbolTable(machine.image).describe(effect.address);
       const value = this.valueName(effect.value);
-      const named = statement.includes(`[${name}]`);
-      if (effect.access === Access.Drain) return [`[${name}] = ${value} reaches memory`];
+      const again = effects.some(
+        (other, j) =>
+          j < i &&
+          other.kind === 'access' &&
+          other.access === Access.AtomicRead &&
+          other.address === effect.address,
+      );
+      const named = again || statement.includes(`[${name}]`);
+      if (effect.access === Access.Drain) return [`${name} = ${value} reaches memory`];
       if (effect.access !== Access.Write && effect.access !== Access.AtomicWrite)
         return [named ? `reads ${value}` : `reads ${value} from ${name}`];
       const written = named ? (plainStore ? '' : `writes ${value}`) : `${name} = ${value}`;
@@ -175,33 +193,17 @@ class Narrator {
   }
 }
 
-/** Keeps of library code only where a CPU is stopped in it, and what leads straight to the failure. */
-function fold(moments: readonly Moment[]): Beat[] {
-  const beats: Beat[] = [];
-  const lastOfCpu = new Map(moments.map(({ cpu }, i) => [cpu, i]));
-  let hidden: Moment[] = [];
-  for (const [i, moment] of moments.entries()) {
-    const next = moments[i + 1];
-    const stopped = next?.cpu !== moment.cpu || next.text.startsWith('takes the ');
-    const near = i >= moments.length - LAST_LINES || i === lastOfCpu.get(moment.cpu);
-    if (moment.inside !== undefined && !stopped && !near) {
-      if (moment.inside) hidden.push(moment);
-      continue;
-    }
-    if (moment.inside && hidden.length > 1) {
-      const steps = count(moment.step - hidden[0].step, 'step');
-      beats.push({
-        cpu: moment.cpu,
-        step: hidden[0].step,
-        place: '',
-        text: `... ${steps} in ${moment.inside}`,
-        effect: '',
-      });
-    } else if (moment.inside) beats.push(...hidden);
-    beats.push(moment);
-    hidden = [];
-  }
-  return beats;
+/** Keeps of library code only where a CPU is stopped in the middle of it, and what leads straight to the failure. */
+function fold(moments: readonly Moment[], hangs: boolean): Beat[] {
+  const last = moments.at(-1);
+  return moments.flatMap((moment, i) => {
+    const { cpu, inside, role } = moment;
+    if (inside === undefined) return [moment];
+    const next = moments.slice(i + 1, i + LOOK_AHEAD).find((each) => each.inside !== '');
+    if (!hangs && last?.inside && cpu === last.cpu && i >= moments.length - LAST_LINES) return [moment];
+    if (role !== 'step' || next?.cpu === cpu) return [];
+    return [{ ...moment, effect: `${moment.effect} (in ${inside})`.trimStart() }];
+  });
 }
 
 /** Every shared step, and the same with library code folded. */
@@ -219,7 +221,8 @@ export function beatsOf(recording: Recording): { full: Beat[]; folded: Beat[] } 
   };
   playUntil(steps - MOST_STEPS);
   const skipped = machine.steps;
-  const narrator = new Narrator(machine, steps);
+  const hangs = recording.finding?.verdict === 'deadlock' || recording.finding?.verdict === 'starvation';
+  const narrator = new Narrator(machine, hangs ? -1 : steps);
   const recorder = new StepRecorder(machine, (record) => narrator.hear(record));
   machine.observe(recorder);
   playUntil(steps);
@@ -228,5 +231,8 @@ export function beatsOf(recording: Recording): { full: Beat[]; folded: Beat[] } 
     skipped > 0
       ? [{ cpu: undefined, step: 0, place: '', text: `... after ${count(skipped, 'step')} ...`, effect: '' }]
       : [];
-  return { full: [...opening, ...narrator.moments], folded: [...opening, ...fold(narrator.moments)] };
+  return {
+    full: [...opening, ...narrator.moments],
+    folded: [...opening, ...fold(narrator.moments, hangs)],
+  };
 }

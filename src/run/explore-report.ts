@@ -2,9 +2,11 @@
 
 import { count } from '../analysis/names';
 import type { ExploreResult } from '../explorer/explore';
-import { formatFinding, formatScene } from '../report/finding';
+import { formatFinding } from '../report/finding';
 import { formatStory } from '../report/story';
 import { indent, table } from '../report/text';
+import { whereCpusAre, whereSleepersAre } from '../report/whereabouts';
+import type { Recording } from '../schedule/recording';
 import { Run } from './run';
 
 const MOST_OUTCOMES_LISTED = 1000;
@@ -27,25 +29,32 @@ function formatOutcomes({ outcomes, complete }: ExploreResult, shown: readonly s
   ];
 }
 
+/** Where everyone is at the end, unless the story and the details have said it all. */
+function sceneOf(recording: Recording, { verdict, details = [] }: ExploreResult): string[] {
+  const run = new Run(recording);
+  run.advance(Infinity);
+  const { machine } = run;
+  const cpus = whereCpusAre(machine);
+  if (verdict === 'deadlock' && details.length === 0) return [...cpus, ...whereSleepersAre(machine)];
+  const inCalls = cpus.length > 2 * machine.cpus;
+  return inCalls && machine.ending?.kind !== 'halted' && machine.ending?.kind !== 'poweroff' ? cpus : [];
+}
+
 /** `shown` are the texts of the `show` expressions. */
 export function formatExploration(result: ExploreResult, shown: readonly string[], color = false): string[] {
-  const { recording, verdict, states, schedules } = result;
+  const { recording, states, schedules } = result;
   const head = formatFinding(result, color);
   if (!recording) return [...head, ...formatOutcomes(result, shown)];
 
   const story = formatStory(recording);
-  const run = new Run(recording, { engine: 'interpreter' });
-  run.advance(Infinity);
-  // The story ends at the failing line. Only a hang, or a failure deep in a call, needs more.
-  const scene = formatScene(run.machine, result);
-  const needed = verdict === 'deadlock' || verdict === 'starvation' || scene.length > 2 * run.machine.cpus;
-  const searched = [count(states, 'state'), ...(schedules > 0 ? [count(schedules, 'schedule')] : [])].join(
-    ' and ',
-  );
+  const scene = sceneOf(recording, result);
+  const searched = [states > 0 && count(states, 'state'), schedules > 0 && count(schedules, 'schedule')]
+    .filter(Boolean)
+    .join(' and ');
   return [
     ...head,
     ...(story.length > 0 ? ['', ...indent(story)] : []),
-    ...(needed && run.machine.ending?.kind !== 'halted' ? ['', 'At the end:', ...indent(scene)] : []),
+    ...(scene.length > 0 ? ['', 'At the end:', ...indent(scene)] : []),
     ...formatOutcomes(result, shown),
     '',
     `This run of ${count(recording.choices.steps, 'step')} was found among ${searched}, and confirmed by replay.`,

@@ -30,7 +30,8 @@ export const PLANTS = [
     edits: [['idle.asm', 'doze: wfi', 'doze: sti | wfi']],
   },
   {
-    name: "a miss holds its own hash queue while it takes the victim's", program: 'crossing',
+    name: "a miss holds its own hash queue while it takes the victim's",
+    program: 'crossing',
     edits: [
       [
         'cache.asm',
@@ -155,7 +156,8 @@ export const PLANTS = [
     edits: [['cache.asm', 'jnz overtaken', '']],
   },
   {
-    name: "brelse does V outside the free list's lock", program: 'scarce',
+    name: "brelse does V outside the free list's lock",
+    program: 'scarce',
     edits: [
       [
         'cache.asm',

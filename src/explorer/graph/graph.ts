@@ -34,7 +34,7 @@ const enum Label {
 
 /** What things cost, in units of about a tenth of a microsecond. Budgets count these, so that results repeat. */
 const enum Work {
-  Shortcut = 2,
+  Shortcut = 3,
   Move = 12,
   History = 300,
 }

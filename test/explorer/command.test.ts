@@ -1,0 +1,121 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { CLI, folderWith, smplab } from '../support/programs';
+import { COUNTER, FLAG, LOCKED } from './sources';
+
+const ENDLESS = 'n: .dd 0\n_start: inc dword [n]\nprobe progress\njmp _start';
+
+function inFolder(files) {
+  const [cwd, temp] = [folderWith(files), folderWith()];
+  return { cwd, run: (...args) => smplab(args, { cwd, env: { TMPDIR: temp } }) };
+}
+
+test('a counterexample is told in columns, and ends with a command that opens it', () => {
+  const { cwd, run } = inFolder({ 'flag.asm': FLAG });
+  const { status, stdout, stderr } = run('explore', 'flag.asm');
+  expect([status, stdout]).toEqual([1, '']);
+  expect(stderr).toContain(`exclusion: CPU 0 and CPU 1 both hold 'busy'
+
+  CPU 0                                     CPU 1
+  flag.asm:3  cmp dword [busy], 0  reads 0
+                                            flag.asm:3  cmp dword [busy], 0  reads 0
+                                            flag.asm:5  mov dword [busy], 1
+                                            flag.asm:6  holds busy
+  flag.asm:5  mov dword [busy], 1
+  flag.asm:6  holds busy
+`);
+  const [, file] = /smplab debug (\S+)\n$/.exec(stderr);
+  expect(readdirSync(cwd)).toEqual(['flag.asm']);
+  expect(run('run', file).stderr).toContain('exclusion: ');
+  expect(run('explore', file)).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('is a recording'),
+  });
+});
+
+test('--json, --record, --timeline and --trace', () => {
+  const { cwd, run } = inFolder({ 'a.asm': COUNTER });
+  const { stdout, stderr } = run(
+    'explore',
+    'a.asm',
+    '--show',
+    '[total]',
+    '--json',
+    '--record',
+    'a b.smr',
+    '--timeline',
+    'a.html',
+    '--trace',
+  );
+  expect(JSON.parse(stdout)).toMatchObject({
+    verdict: 'assertion',
+    complete: true,
+    outcomes: [[2], [3], [4], [5], [6]],
+    recording: 'a b.smr',
+    report: expect.stringContaining("smplab debug 'a b.smr'"),
+  });
+  expect(stderr).toMatch(/^ +1 +CPU 0 +a.asm:4/);
+  expect(readFileSync(join(cwd, 'a.html'), 'utf8')).toContain('total');
+});
+
+test('the result does not depend on --jobs', () => {
+  const { run } = inFolder({ 'a.asm': LOCKED });
+  const [one, two] = ['1', '2'].map(
+    (jobs) =>
+      run(
+        'explore',
+        'a.asm',
+        '--cpus',
+        '8',
+        '--strategy',
+        'random',
+        '--schedules',
+        '20000',
+        '--show',
+        '[turn]',
+        '--json',
+        '--jobs',
+        jobs,
+      ).stdout,
+  );
+  expect(JSON.parse(two)).toMatchObject({ verdict: 'incomplete', schedules: 20_001, outcomes: [[0]] });
+  expect(two).toBe(one);
+});
+
+test('--timeout ends incomplete', () => {
+  const { status, stderr } = inFolder({ 'a.asm': ENDLESS }).run('explore', 'a.asm', '--timeout', '0.1');
+  expect([status, stderr]).toEqual([3, expect.stringMatching(/^incomplete: .*--timeout/)]);
+});
+
+test('Ctrl-C ends incomplete, with what was covered', async () => {
+  const folder = folderWith({ 'a.asm': `w: .db 0, 0, 0, 0\n${ENDLESS}\nmov eax, [w]` });
+  const child = spawn(process.execPath, [CLI, 'explore', 'a.asm', '--json', '--strategy', 'exhaustive'], {
+    cwd: folder,
+  });
+  let output = '';
+  child.stdout.on('data', (bytes) => {
+    output += bytes;
+  });
+  // The assembler's warning shows that the command is under way.
+  await once(child.stderr, 'data');
+  await new Promise((resolve) => setTimeout(resolve, 1000));
+  child.kill('SIGINT');
+  expect((await once(child, 'close'))[0]).toBe(3);
+  expect(JSON.parse(output)).toMatchObject({
+    message: expect.stringContaining('interrupted'),
+    complete: false,
+  });
+});
+
+test.each([
+  [['--shard', '3/2'], 'I/N'],
+  [['--strategy', 'random', '--check', 'starvation'], 'needs the exhaustive search'],
+])('%j is refused', (flags, why) => {
+  expect(inFolder({ 'a.asm': FLAG }).run('explore', 'a.asm', ...flags)).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining(why),
+  });
+});

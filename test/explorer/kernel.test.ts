@@ -1,0 +1,34 @@
+import { expect, test } from 'vitest';
+import { explore } from '../../src/explorer/explore';
+import { Run } from '../../src/run/run';
+import { prepare } from '../../src/schedule/setup';
+import { finish, imageOf } from '../support/programs';
+import { kernelSetup, PLANTS, PROGRAMS } from './plants';
+
+test.each(PLANTS)('finds it when $name', ({ program, edits }) => {
+  const { verdict, recording } = explore(kernelSetup(program, edits), {
+    strategy: 'random',
+    schedules: 3000,
+  });
+  expect(['assertion', 'exclusion', 'deadlock']).toContain(verdict);
+  expect(finish(new Run(recording)).verdict).toBe(verdict);
+});
+
+test.each(Object.keys(PROGRAMS))(
+  'finds nothing in the true kernel with %s, and says what it covered',
+  (program) => {
+    const result = explore(kernelSetup(program), { strategy: 'random', schedules: 150 });
+    expect(result).toMatchObject({ verdict: 'incomplete', complete: false, schedules: 151 });
+    expect(result.coverage.join('\n')).toMatch(/150 random schedules from seed 1\n.*after boot/);
+  },
+);
+
+test('the smallest kernel program is proved', () => {
+  const image = imageOf('.include "kernel/kernel.asm"\nproc main\nxor eax, eax\nret\nendp', {
+    defines: { NPROC: 2 },
+  });
+  expect(explore(prepare(image, {}, true), { strategy: 'exhaustive' })).toMatchObject({
+    verdict: 'ok',
+    complete: true,
+  });
+});
