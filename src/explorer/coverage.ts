@@ -1,12 +1,14 @@
 // What a search has covered, in words.
 
 import { count, grouped } from '../analysis/names';
+import { Op } from '../isa/instructions';
 import { Probe } from '../isa/probes';
 import type { Setup } from '../schedule/setup';
 import type { ExhaustiveSearch } from './exhaustive';
 import { MOST_ALTERNATIVES } from './graph/graph';
+import { MOST_VALUES } from './schedules/bounded';
 import type { SampleOptions, Sampler } from './schedules/sampler';
-import { hasProbe } from './uses';
+import { hasInstruction, hasProbe } from './uses';
 
 /** `2 CPUs under sc; checked assertions, faults, exclusion, deadlock`. */
 export function describeScope({ image, config, checks }: Setup): string {
@@ -59,13 +61,20 @@ export function describeSearch(search: ExhaustiveSearch, { maxSteps = 0 }: Sampl
   ];
 }
 
-export function describeSamples(sampler: Sampler, { seed = 1, shard }: SampleOptions): string[] {
+export function describeSamples(
+  { image }: Setup,
+  sampler: Sampler,
+  { seed = 1, shard }: SampleOptions,
+): string[] {
   const { played, bound, bootSteps, horizon } = sampler;
   const departures = `${count(bound, 'preemption or interrupt', 'preemptions or interrupts')}`;
   const all = `${shard ? "this shard's part of all" : 'all'} with at most ${departures}${sampler.surveysAll ? '' : ' early in the run'}`;
   return [
     played.bounded > 1 &&
       `${count(played.bounded, 'schedule')} close to round robin${bound > 0 ? `, among them ${all}` : ''}`,
+    played.bounded > 1 &&
+      hasInstruction(image, Op.Choose) &&
+      `among those, a 'choose' that gives 1 to ${MOST_VALUES - 1} counts as a preemption`,
     played.bounded === 1 && 'the round-robin schedule',
     played.random > 0 && `${count(played.random, 'random schedule')} from seed ${seed}`,
     shard && `the schedules are shard ${shard.index} of ${shard.count}`,

@@ -183,7 +183,7 @@ export class ExhaustiveSearch {
     const cpus = cpusOf(machine);
     const checkers = createCheckers(machine, check);
     const wants = check.includes('starvation') ? new Wants(machine) : undefined;
-    const skipsStates = limits.reduce && !wants && judge.invariants.length === 0;
+    const skipsStates = limits.reduce && !wants && !this.observed.throughout;
     const skipsOrders =
       skipsStates && checkers.length === 0 && limits.maxSteps === undefined && !this.everyOrder;
     const persistence = skipsOrders ? Persistence.of(machine) : undefined;
@@ -203,7 +203,7 @@ export class ExhaustiveSearch {
         this.outcomes.note(machine, judge);
         return judge.finding()?.verdict;
       },
-      everyState: judge.invariants.length > 0,
+      everyState: this.observed.throughout,
       visit: wants && ((state) => wants.note(state)),
       checkers,
       fromReset: true,

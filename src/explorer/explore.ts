@@ -142,7 +142,7 @@ export class Exploration {
     const states = searched ? this.states : 0;
     const coverage = [
       ...(searched ? describeSearch(search, options) : []),
-      ...(sampler ? describeSamples(sampler, options) : []),
+      ...(sampler ? describeSamples(this.setup, sampler, options) : []),
     ];
     const { complete } = search;
     const outcomes = this.outcomes.sorted();
@@ -166,13 +166,13 @@ export class Exploration {
     };
   }
 
-  /** Whether nothing is left to do. Only a want of memory leaves room for schedules. */
+  /** Whether nothing is left to do. Schedules store no states, so those under way go on when there is no room for more. */
   private isOver(): boolean {
     const { end, verdict } = this.search;
+    const full =
+      end === 'memory' || (end === 'states' && this.sampler !== undefined && this.budget === FOR_KERNELS);
     return (
-      verdict !== undefined ||
-      this.sampler?.counterexample !== undefined ||
-      (end !== undefined && end !== 'memory')
+      verdict !== undefined || this.sampler?.counterexample !== undefined || (end !== undefined && !full)
     );
   }
 

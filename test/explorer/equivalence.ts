@@ -5,11 +5,11 @@ import { Run } from '../../src/run/run';
 import { prepare } from '../../src/schedule/setup';
 import { finish, imageOf } from '../support/programs';
 import { referenceSearch } from './reference';
-import { smallProgram, straightProgram } from './small-programs';
+import { registerProgram, smallProgram, straightProgram } from './small-programs';
 
 /** Returns the verdict, or undefined if the program has more states than `limit`. */
 export function checkEquivalence(seed, limit) {
-  const { source, options } = seed % 5 === 0 ? straightProgram(seed) : smallProgram(seed);
+  const { source, options } = ([straightProgram, registerProgram][seed % 6] ?? smallProgram)(seed);
   const setup = prepare(imageOf(source), options, true);
   const reference = referenceSearch(setup, limit);
   if (!reference) return undefined;

@@ -1,5 +1,5 @@
 // Seeded random programs with few states, each mixing a handful of the things that a reduction could get wrong.
-import { dice } from '../support/random-programs';
+import { anyInstruction, dice } from '../support/random-programs';
 
 const REGISTERS = ['eax', 'ecx', 'edx', 'esi'];
 const CONDITIONS = ['z', 'nz', 'c', 'nc', 's', 'l', 'g', 'o', 'be'];
@@ -64,6 +64,11 @@ const THEMES = {
     `mov ebp, offset L | mov ${q}, ${v} | jmp ebp | L:`,
     `mov byte [esp - 8], 1 | mov ${q}, ${v} | mov ${r}, [esp - 8]`,
     'mov ebp, offset leaf | call ebp',
+  ],
+  switches: ({ r, q, v, me }) => [
+    `mov ebp, esp | mov esp, offset block + ${128 * (me + 1)} | push ${r} | mov ${r}, ${v} | call leaf | pop ${q} | mov esp, ebp`,
+    `mov ${r}, [block + 124]`,
+    `mov ebp, esp | mov esp, offset block + 128 | push 1 | mov ${q}, ${v} | pop ${r} | mov esp, ebp`,
   ],
   spins: ({ v, n }) => [
     `L: cmp dword ${v}, ${n} | je L`,
@@ -171,6 +176,35 @@ export function straightProgram(seed) {
       ram: 0x10000,
       model: d.pick(['sc', 'tso', 'tso']),
       show: ['[x]', '[y]', '[z]', ...entry.flatMap((_, cpu) => [`cpu${cpu}.eax`, `cpu${cpu}.ecx`])],
+    },
+  };
+}
+
+/** Any instructions, with a store now and then at which dead registers are wiped, to try the table of their effects. */
+export function registerProgram(seed) {
+  const d = dice(seed);
+  const FEW = { ebx: 'eax', esi: 'ecx', edi: 'edx', ebp: 'eax', bl: 'al', sil: 'cl', dil: 'dl', bpl: 'al' };
+  const lines = ['mov eax, 0x80000001', 'mov ecx, -2', 'mov edx, 0x17f', 'add eax, ecx'];
+  while (lines.length < 24) {
+    const line = anyInstruction(d, 'l', 1)
+      .replace(/\br\d+([db])\b/g, (_, size) =>
+        d.pick(size === 'd' ? ['eax', 'ecx', 'edx'] : ['al', 'cl', 'dl']),
+      )
+      .replace(/\w+/g, (word) => FEW[word] ?? word);
+    if (
+      /^(j|call|ret|i?div|i?nt|iret|sti|p[uo]|probe|insque|remque|halt|wfi|assert)|esp|\[[eA-Z]|\*4|\+ 1\]|bt\w? dword/.test(
+        line,
+      )
+    )
+      continue;
+    lines.push(line, `mov dword [shared + 32], ${lines.length}`);
+  }
+  return {
+    source: `shared: .space 64\nidle: halt\ncpu_0:\n${lines.join('\n')}\nhalt\n`,
+    options: {
+      entry: ['cpu_0', 'idle'],
+      ram: 0x10000,
+      show: [d.pick(['eax', 'ecx', 'edx', 'flags']), `[shared + ${4 * d.below(8)}]`],
     },
   };
 }

@@ -146,10 +146,10 @@ export class Locality {
     return this.given.privateStacks && address >= start && address < end && (address & (size - 1)) === 0;
   }
 
-  /** A halt drains the buffer. It may also end the run, and so forestall a disk's transfer. */
+  /** A halt drains the buffer. It may also end the run, and so forestall a disk's transfer or an invariant. */
   private haltsUnseen(cpu: number): boolean {
     for (let disk = 0; disk < MAX_DISKS; disk++) if (isBusy(this.machine, disk)) return false;
-    return bufferedCount(this.machine, cpu) === 0;
+    return bufferedCount(this.machine, cpu) === 0 && !this.given.observed.throughout;
   }
 
   private hasRoom(cpu: number): boolean {

@@ -17,6 +17,8 @@ export interface Observed {
   readonly anyAddress: boolean;
   /** Whether a `poweroff` may end the run and show how far the other CPUs had come. */
   readonly cutShort: boolean;
+  /** Whether every state is looked at, and not only the last. */
+  readonly throughout: boolean;
 }
 
 export const NOTHING_OBSERVED: Observed = {
@@ -26,6 +28,7 @@ export const NOTHING_OBSERVED: Observed = {
   addresses: [],
   anyAddress: false,
   cutShort: false,
+  throughout: false,
 };
 
 export function observedBy({ expects, invariants, shows }: Judge, program: Program): Observed {
@@ -47,5 +50,6 @@ export function observedBy({ expects, invariants, shows }: Judge, program: Progr
     addresses: all.flatMap(({ expression }) => expression.reads.addresses),
     anyAddress: all.some(({ expression }) => expression.reads.computed),
     cutShort,
+    throughout: invariants.length > 0,
   };
 }

@@ -140,24 +140,50 @@ export class StateStore {
 
   /** The selected state with the noted changes, stored if it is new; -1 if that would pass the limit. */
   successor(): number {
-    const { nodes, undo } = this;
     const { items, length } = this.changes;
+    this.dropChanges();
+    return length === 2 ? this.withOneChange(items[0], items[1]) : this.withChanges(items, length);
+  }
+
+  /** Most moves change only the CPU's own record. */
+  private withOneChange(slot: number, id: number): number {
+    const { nodes } = this;
+    let tree = this.leafFor(slot, id);
+    for (let width = this.width >> 1; width >= 2; width >>= 1) {
+      const place = slot & (width - 1);
+      tree =
+        slot & width ? this.join(nodes[2 * width + place], tree) : this.join(tree, nodes[3 * width + place]);
+    }
+    return slot & 1 ? this.stateOf(nodes[2], tree) : this.stateOf(tree, nodes[3]);
+  }
+
+  private withChanges(items: Int32Array, length: number): number {
+    const { nodes, undo } = this;
     for (let i = 0; i < length; i += 2)
-      this.replace(this.width + items[i], items[i + 1] === this.original.items[items[i]] ? 0 : -items[i + 1]);
+      this.replace(this.width + items[i], this.leafFor(items[i], items[i + 1]));
     for (let width = this.width >> 1; width >= 2; width >>= 1) {
       for (let i = 0; i < length; i += 2) {
         const place = items[i] & (width - 1);
-        const left = nodes[2 * width + place];
-        const right = nodes[3 * width + place];
-        this.replace(width + place, right === 0 && left <= 0 ? left : 1 + this.branches.intern(left, right));
+        this.replace(width + place, this.join(nodes[2 * width + place], nodes[3 * width + place]));
       }
     }
-    const { roots } = this;
-    const state = roots.size < this.limit ? roots.intern(nodes[2], nodes[3]) : roots.find(nodes[2], nodes[3]);
+    const state = this.stateOf(nodes[2], nodes[3]);
     for (; undo.length > 0; undo.length -= 2)
       nodes[undo.items[undo.length - 2]] = undo.items[undo.length - 1];
-    this.dropChanges();
     return state;
+  }
+
+  private leafFor(slot: number, id: number): number {
+    return id === this.original.items[slot] ? 0 : -id;
+  }
+
+  private join(left: number, right: number): number {
+    return right === 0 && left <= 0 ? left : 1 + this.branches.intern(left, right);
+  }
+
+  private stateOf(left: number, right: number): number {
+    const { roots } = this;
+    return roots.size < this.limit ? roots.intern(left, right) : roots.find(left, right);
   }
 
   private replace(index: number, tree: number): void {

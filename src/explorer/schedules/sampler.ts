@@ -32,6 +32,8 @@ const BATCHES_AHEAD = 128;
 /** A run that has not ended after this many steps is taken for endless, and is then tried only this far. */
 const LONGEST_RUN = 1 << 24;
 const ENDLESS_LENGTH = 20_000;
+/** `maxSteps` takes the place of `LONGEST_RUN` up to here. A run is played in one piece, deaf to Ctrl-C. */
+const LONGEST_ALLOWED = 1 << 28;
 /** Departures are made in no more than this many first steps. */
 const SURVEYED_STEPS = 200_000;
 /** A counterexample with more switches than this is worth so many steps of looking for another. */
@@ -75,7 +77,13 @@ export class Sampler {
         : 1;
     this.batches = new BatchPlayer(setup, options);
     const allowed = Math.max(0, (options.maxSteps ?? Infinity) - this.bootSteps);
-    this.horizon = { suspect: 4096, limit: Math.min(allowed, Math.floor(LONGEST_RUN / this.weight)) };
+    this.horizon = {
+      suspect: 4096,
+      limit: Math.min(
+        allowed,
+        Math.floor((options.maxSteps === undefined ? LONGEST_RUN : LONGEST_ALLOWED) / this.weight),
+      ),
+    };
   }
 
   /** How many steps precede every schedule. */
