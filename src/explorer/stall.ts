@@ -1,6 +1,7 @@
 // Whether a live run can still get anywhere.
 
 import type { Machine } from '../machine/machine';
+import { isBusy } from './stall/busy';
 import { closureOf } from './stall/closure';
 import { seemsStalled } from './stall/lasso';
 import { onlyKernelMoves } from './stall/processes';
@@ -17,7 +18,7 @@ const PROOF_FOR_A_STEP = 8;
  * Leaves the machine as it was.
  */
 export function isStalled(machine: Machine, budgetSteps: number): boolean {
-  if (!seemsStalled(machine, budgetSteps)) return false;
+  if (!seemsStalled(machine, budgetSteps) || (!machine.timeless && isBusy(machine))) return false;
   const time = new TimeWatch(machine);
   const closure = closureOf(machine, time, Math.max(LEAST_PROOF, budgetSteps * PROOF_FOR_A_STEP));
   return closure === 'too-large' ? onlyKernelMoves(machine, time) : closure === 'closed';

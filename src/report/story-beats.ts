@@ -106,7 +106,8 @@ class Narrator {
       const text = this.describeProbe(probe);
       if (text) add(text, '', probe.probe >= Probe.Spawn ? undefined : entered.get(context));
     } else {
-      const statement = statementAt(image, pc);
+      // The verdict quotes the message of an `assert`.
+      const statement = statementAt(image, pc).replace(/^(assert [^"]*), ?".*/i, '$1');
       const effect = this.effectsOf(record, statement);
       if (effect !== undefined || step === this.lastStep || this.isLandmark(record, library))
         add(statement, effect ?? '', entered.get(context));

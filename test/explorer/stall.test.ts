@@ -36,6 +36,7 @@ test.each([
     '_start: test eax, eax\njz done\nspin: inc ecx\ncmp dword [x], 0\nje spin\ndone: halt',
     {},
   ],
+  ['they jump to themselves', '_start: jmp _start', {}],
   [
     'two keep undoing each other',
     '_start: mov [x], eax\ncmp dword [x], 2\njne _start\nhalt',
@@ -47,6 +48,7 @@ test.each([
 
 test.each([
   ['it counts', '_start: inc dword [x]\njnz _start\nhalt'],
+  ['it keeps busy', '_start: inc eax\njmp _start'],
   ['it makes progress', '_start: probe progress\njmp _start'],
   ['it prints', '_start: print "."\njmp _start'],
   ['it waits for the clock', '_start: cmp dword [CLOCK_TIME], 9000000\njl _start\nhalt'],

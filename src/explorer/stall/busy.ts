@@ -1,0 +1,44 @@
+// An endless loop that computes, and looks at nothing, is not waiting: it is how people keep a CPU busy.
+
+import { Op } from '../../isa/instructions';
+import { Cpu } from '../../machine/layout';
+import type { Machine } from '../../machine/machine';
+import { Access } from '../../machine/observer';
+import { cpusOf } from '../agents';
+import { aside } from './lasso';
+
+const TRIAL_STEPS = 2048;
+
+function computes(machine: Machine, cpu: number): boolean {
+  return aside(machine, () => {
+    const registers = machine.words.subarray(machine.record(cpu), machine.record(cpu) + Cpu.Pc + 1);
+    let mark = registers.slice();
+    let reads = false;
+    let branches = false;
+    machine.setObservers([
+      {
+        access(_cpu, kind, address) {
+          const own =
+            address >= machine.register(cpu, Cpu.StackLow) && address < machine.register(cpu, Cpu.StackHigh);
+          reads ||= !own && (kind === Access.Read || kind === Access.AtomicRead);
+        },
+        device(_cpu, write) {
+          reads ||= !write;
+        },
+      },
+    ]);
+    for (let step = 1; step <= TRIAL_STEPS; step++) {
+      if (!machine.allows({ kind: 'run', cpu, steps: 1 })) return false;
+      branches ||= machine.instruction(cpu)?.op === Op.Jcc;
+      machine.run(cpu, 1);
+      if ((reads && branches) || registers.every((value, i) => value === mark[i])) return false;
+      if ((step & (step - 1)) === 0) mark = registers.slice();
+    }
+    return true;
+  });
+}
+
+/** Whether some CPU's registers keep changing in a loop that nothing it reads could end. */
+export function isBusy(machine: Machine): boolean {
+  return cpusOf(machine).some((cpu) => computes(machine, cpu));
+}
