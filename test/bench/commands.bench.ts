@@ -58,7 +58,7 @@ endp
 function assemble(lines: number, tries: number): number {
   const count = lines / 10;
   const routines = Array.from({ length: count }, (_, n) => routine(n)).join('');
-  writeFileSync(join(folder, 'long.asm'), `_start:\n${routines}routine${count}: halt\n`);
+  writeFileSync(join(folder, 'long.asm'), `_start: nop\n${routines}routine${count}: halt\n`);
   const { seconds } = time(['asm', 'long.asm', '-o', 'long.smx'], tries);
   const { values } = JSON.parse(
     time(['run', 'long.smx', '--cpus', '1', '--json', '--show', '[count701]'], 1).stdout,
