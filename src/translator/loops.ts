@@ -4,7 +4,7 @@ import { Op } from '../isa/instructions';
 import { type Block, isJump, targetOf } from './blocks';
 
 /** A slice that starts inside a loop is interpreted up to the top, so the way there must be short. */
-const MOST_STEPS = 100;
+const MOST_STEPS = 64;
 
 /** The addresses that a block goes on to without a look at the stack or a register. */
 function successors({ last }: Block): number[] {

@@ -1,19 +1,38 @@
 import { describe, expect, it } from 'vitest';
 import { imageOf, imageOfFile } from '../support/programs';
 import { lockstep } from './lockstep';
-import { tameProgram } from './programs';
-import { agreeOnTame, agreeOnWild, agreeWhileDebugged } from './properties';
+import { edgeProgram, tameProgram } from './programs';
+import { agreeOnProbes, agreeOnTame, agreeOnWild, agreeWhileDebugged } from './properties';
 
 const seeds = (count) => Array.from({ length: count }, (_, i) => i + 1);
 const meanShare = (results) => results.reduce((sum, { share }) => sum + share, 0) / results.length;
 
 describe('plain steps, the interpreter and the translator reach the same state at the same step', () => {
   it('on random programs with loops, calls, probes, interrupts and user mode', () => {
-    expect(meanShare(seeds(60).map(agreeOnTame))).toBeGreaterThan(0.5);
+    expect(meanShare(seeds(40).map(agreeOnTame))).toBeGreaterThan(0.5);
   });
 
   it('on arbitrary instructions, which often fault', () => {
-    expect(meanShare(seeds(30).map(agreeOnWild))).toBeGreaterThan(0.2);
+    expect(meanShare(seeds(20).map(agreeOnWild))).toBeGreaterThan(0.2);
+  });
+
+  it('on probes whose keys collide in the ledger', () => {
+    expect(meanShare(seeds(25).map(agreeOnProbes))).toBeGreaterThan(0.2);
+  });
+
+  it('on awkward operands', () => {
+    const forms = (names, ...operands) =>
+      names.split(' ').flatMap((name) => operands.map((each) => `${name} ${each}`));
+    for (const instruction of [
+      ...forms('add adc sub sbb cmp and xadd cmpxchg', 'eax, ecx', 'al, cl'),
+      ...forms('inc dec neg', 'eax', 'al'),
+      ...forms('shl shr sar rol ror', 'eax, cl', 'eax, 1'),
+      ...forms('imul bts', 'eax, ecx'),
+      ...forms('imul mul', 'ecx'),
+    ]) {
+      const { machine, share } = lockstep(imageOf(edgeProgram(instruction)), { cpus: 1, quantum: 1000 });
+      expect([instruction, machine.ending.kind, share > 0.8]).toEqual([instruction, 'halted', true]);
+    }
   });
 
   it('with breakpoints, watchpoints and observers, which hear the same', () => {

@@ -27,10 +27,13 @@ function sameCpus(a, b) {
 const cpusOf = (machine) => [...machine.words.subarray(machine.record(0), machine.record(machine.cpus))];
 
 /**
- * Compares the CPUs after every slice, and all state now and then. `meddle(machine, slice)` is called on each
+ * Compares the CPUs after every slice, and all state now and then, or always if `thorough`. `meddle(machine, slice)` is called on each
  * machine before each slice. Returns the translator's machine, and the share of its steps that compiled code took.
  */
-export function lockstep(image, { steps = 20_000, policy = {}, meddle = undefined, ...options } = {}) {
+export function lockstep(
+  image,
+  { steps = 20_000, policy = {}, meddle = undefined, thorough = false, ...options } = {},
+) {
   const setup = prepare(image, { ram: 1 << 20, ...options }, options.timeless);
   const outputs = [[], [], []];
   const [first, second, third] = outputs.map((output) => ({ output: (byte) => output.push(byte) }));
@@ -50,7 +53,7 @@ export function lockstep(image, { steps = 20_000, policy = {}, meddle = undefine
     const pc = plain.register(choice.cpu ?? 0, Cpu.Pc);
     for (const other of others) other.clock.nextDue = plain.clock.nextDue;
     const taken = plain.apply(choice);
-    const whole = plain.steps >= digestAt;
+    const whole = thorough || plain.steps >= digestAt;
     if (whole) digestAt = plain.steps * 1.5;
     for (const other of others) {
       const took = other.apply(choice);

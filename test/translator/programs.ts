@@ -129,3 +129,40 @@ ${sequence(14, 2, 0)}
 ${[1, 2, 3].map((n) => `f${n}: ${sequence(5, 1, n)}\nret 4`).join('\n')}
 `;
 }
+
+/** Nothing but probes on crowded keys, in a process, whose record has a page of its own. Each is a block. */
+export function probingProgram(seed) {
+  const d = dice(seed);
+  const keys = Array.from({ length: 4 }, () => d.pick(KEYS));
+  const kinds =
+    'want want want acquire acquire release release release up down cancel handoff adopt share'.split(' ');
+  const probes = Array.from(
+    { length: 24 },
+    (_, i) => `probe ${d.pick(kinds)}, ${d.pick(keys)}\njmp l${i}\nl${i}:`,
+  );
+  return `_start: probe switch, eax\nagain: ${probes.join('\n')}\nmov edx, offset again\njmp edx`;
+}
+
+/** Tries one instruction, on eax and ecx, with every pair of awkward values and both carries. esi sums it all up. */
+export function edgeProgram(instruction) {
+  return `
+edges:  .dd 0, 1, 31, 0x7f, 0x80, 0xff, 0x7fffffff, 0x80000000, 0x80000001, -1
+_start: xor ebp, ebp
+again:  mov eax, ebp
+        shr eax, 1
+        xor edx, edx
+        mov ecx, 10
+        div ecx
+        mov eax, [edges + eax*4]
+        mov ecx, [edges + edx*4]
+        bt ebp, 0
+        ${instruction}
+        pushf
+        ${CONDITIONS.map(([name]) => `set${name} bl\nlea esi, [ebx + esi*2]`).join('\n')}
+        pop ebx
+        ${['eax', 'ebx', 'ecx', 'edx', 'esi'].map((name) => `imul edi, edi, 31\nadd edi, ${name}`).join('\n')}
+        inc ebp
+        cmp ebp, 200
+        jb again
+        halt`;
+}

@@ -2,7 +2,7 @@
 import { imageOf } from '../support/programs';
 import { dice, wildProgram } from '../support/random-programs';
 import { lockstep } from './lockstep';
-import { tameProgram } from './programs';
+import { probingProgram, tameProgram } from './programs';
 
 function optionsOf(seed) {
   const d = dice(seed);
@@ -21,6 +21,10 @@ export const agreeOnTame = (seed) =>
 
 export const agreeOnWild = (seed) =>
   lockstep(imageOf(wildProgram(seed)), { ...optionsOf(seed), check: seed % 4 ? ['none'] : [], steps: 8000 });
+
+/** Comparing digests takes the changed pages, so a write that failed to note its page shows at the next one. */
+export const agreeOnProbes = (seed) =>
+  lockstep(imageOf(probingProgram(seed)), { ...optionsOf(seed), quantum: 25, steps: 1500, thorough: true });
 
 /** With breakpoints that come and go, snapshots, and later a watchpoint and an observer of probes. */
 export function agreeWhileDebugged(seed) {
