@@ -22,15 +22,22 @@ export interface Policy {
 /** How many sets of breakpoints keep their regions. */
 const MOST_PLANS = 8;
 
+const enum Stage {
+  Cold = 0,
+  Waiting = 1,
+  /** Compiled, or never to be. */
+  Settled = 2,
+}
+
 const sizeOf = (blocks: readonly Block[]): number => blocks.reduce((sum, { steps }) => sum + steps, 0);
 
 /** The regions for one set of breakpoints. A block with a breakpoint is never compiled. */
 export class Plan {
   /** Replaced whole when it changes. */
   regions: readonly Region[];
-  /** By a block's index: whether it is compiled, or never will be. */
-  private readonly settled: Uint8Array;
-  private readonly waiting = new Set<Block>();
+  /** The `Stage` of each block, by its index. */
+  private readonly stages: Uint8Array;
+  private waiting: Block[] = [];
   /** The steps that the waiting blocks have cost, less the cost of compiling them. */
   private debt = 0;
 
@@ -41,20 +48,21 @@ export class Plan {
   ) {
     const stops = ({ instructions }: Block): boolean =>
       breakpoints.size > 0 && instructions.some(({ address }) => breakpoints.has(address));
-    this.settled = Uint8Array.from(profile.blocks.all, (block) => Number(stops(block)));
+    this.stages = Uint8Array.from(profile.blocks.all, (block) => (stops(block) ? Stage.Settled : Stage.Cold));
     this.regions = inherited.filter(({ blocks }) => !blocks.some(stops));
-    for (const { blocks } of this.regions) for (const { index } of blocks) this.settled[index] = 1;
+    for (const { blocks } of this.regions) for (const { index } of blocks) this.stages[index] = Stage.Settled;
   }
 
   /** Notes that the block with this index is about to be interpreted. */
   count(index: number): void {
     const { heat, policy, blocks } = this.profile;
-    if (this.settled[index] || ++heat[index] < policy.hot) return;
+    if (this.stages[index] === Stage.Settled || ++heat[index] < policy.hot) return;
     const block = blocks.all[index];
-    if (!this.waiting.has(block)) {
-      if (this.waiting.size === 0)
+    if (this.stages[index] === Stage.Cold) {
+      if (this.waiting.length === 0)
         this.debt = -policy.regionCost - policy.stepCost * this.openSize(block.user);
-      this.waiting.add(block);
+      this.stages[index] = Stage.Waiting;
+      this.waiting.push(block);
       this.debt -= policy.stepCost * block.steps;
     }
     this.debt += block.steps;
@@ -73,14 +81,14 @@ export class Plan {
 
   private compile(): void {
     for (const user of [false, true]) {
-      const added = [...this.waiting].filter((block) => block.user === user);
+      const added = this.waiting.filter((block) => block.user === user);
       if (added.length === 0) continue;
       const open = this.open(user);
       const regions = this.profile.compile([...added, ...(open?.blocks ?? [])]);
       if (regions) this.regions = [...this.regions.filter((region) => region !== open), ...regions];
     }
-    for (const { index } of this.waiting) this.settled[index] = 1;
-    this.waiting.clear();
+    for (const { index } of this.waiting) this.stages[index] = Stage.Settled;
+    this.waiting = [];
   }
 }
 

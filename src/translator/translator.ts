@@ -17,7 +17,7 @@ const POLICY: Policy = {
   hot: 8,
   regionCost: 100_000,
   stepCost: 500,
-  regionSize: 2000,
+  regionSize: 1500,
 };
 
 /** The host swaps in optimized code only between calls, so none may be long. */

@@ -7,7 +7,8 @@ export type Label = object;
 type Marker =
   | { readonly kind: 'open'; readonly label: Label }
   | { readonly kind: 'close' }
-  | { readonly kind: 'depth'; readonly label: Label };
+  | { readonly kind: 'depth'; readonly label: Label }
+  | { readonly kind: 'sized'; readonly code: Code };
 
 export type Code = number | Marker | readonly Code[];
 
@@ -105,16 +106,24 @@ export function branchTable(index: Code, labels: readonly Label[], otherwise: La
   return [index, 0x0e, unsigned(labels.length), labels.map(depth), depth(otherwise)];
 }
 
+const isList = (code: Code): code is readonly Code[] => Array.isArray(code);
+
 function flatten(code: Code): number[] {
   const bytes: number[] = [];
   const levels = new Map<Label, number>();
   let level = 0;
   const visit = (part: Code): void => {
     if (typeof part === 'number') bytes.push(part);
-    else if (!('kind' in part)) for (let i = 0; i < part.length; i++) visit(part[i]);
+    else if (isList(part)) for (let i = 0; i < part.length; i++) visit(part[i]);
     else if (part.kind === 'open') levels.set(part.label, ++level);
     else if (part.kind === 'close') level--;
-    else visit(unsigned(level - (levels.get(part.label) as number)));
+    else if (part.kind === 'depth') visit(unsigned(level - (levels.get(part.label) as number)));
+    else {
+      // A number may be padded to five bytes, so the length can be filled in afterwards.
+      const start = bytes.push(0x80, 0x80, 0x80, 0x80, 0);
+      visit(part.code);
+      for (let i = 0; i < 4; i++) bytes[start - 5 + i] |= ((bytes.length - start) >> (7 * i)) & 0x7f;
+    }
   };
   visit(code);
   return bytes;
@@ -122,11 +131,7 @@ function flatten(code: Code): number[] {
 
 const list = (items: readonly Code[]): Code => [unsigned(items.length), items];
 const name = (text: string): Code => list(Array.from(text, (letter) => letter.charCodeAt(0)));
-
-function sized(code: Code): Code {
-  const bytes = flatten(code);
-  return [unsigned(bytes.length), bytes];
-}
+const sized = (code: Code): Code => ({ kind: 'sized', code });
 
 /** Every function here takes some dwords and returns one. */
 export interface ModuleParts {
@@ -151,7 +156,7 @@ export function moduleOf({
   const run = imports.length;
   const limits = [sharedMemory ? 0x03 : 0x01, 0, unsigned(0x10000)];
   const memory = [name('host'), name('memory'), 0x02, limits];
-  return Uint8Array.from(
+  return new Uint8Array(
     flatten([
       [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0],
       section(1, [...imports.map(([, count]) => signature(count)), signature(parameters)]),
