@@ -187,6 +187,16 @@ export class Interpreter implements Engine {
           a = zero = sign = signed ? a >> b : (a >>> b) | 0;
           break;
         }
+        case Micro.Rol:
+        case Micro.Ror: {
+          if ((b & 31) === 0) break;
+          const leftward = code[at + Field.Micro] === Micro.Rol;
+          a = leftward ? (a << b) | (a >>> (32 - b)) : (a >>> b) | (a << (32 - b));
+          const carry = leftward ? a & 1 : a >>> 31;
+          minuend = minuendFor(carry, (a >>> 31) ^ (leftward ? carry : (a >>> 30) & 1));
+          subtrahend = subtrahendFor(carry);
+          break;
+        }
         case Micro.Multiply: {
           const product = Math.imul(a, b);
           minuend = 0;
