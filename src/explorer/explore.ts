@@ -59,12 +59,13 @@ interface Budget {
 const FOR_PROGRAMS: Budget = { first: 8_000_000, all: 110_000_000, steps: 150_000_000 };
 /** A kernel has too many states unless the test is tiny, so there the schedules get the most. */
 const FOR_KERNELS: Budget = { first: 100_000, all: 60_000_000, steps: 500_000_000 };
-/** The steps of a kernel's run beyond which its states are surely too many. */
-const LONGEST_PROVABLE = 3000;
+/** The steps of a kernel's run beyond which its states are surely too many, on one CPU and on more. */
+const LONGEST_PROVABLE = { alone: 3000, together: 800 };
 const PIECE = 200_000;
 /** Shares of the schedules' budget: for a first look of each kind, and at most for the bounded search. */
 const FIRST_LOOK = 1 / 32;
 const BOUNDED_SHARE = 1 / 2;
+const LEAST_FIRST_SCHEDULES = 12;
 const MOST_DEPARTURES = 8;
 
 export class Exploration {
@@ -123,7 +124,10 @@ export class Exploration {
     // What is cheap comes first. Of that, one preemption comes before chance, since it makes the plainer story.
     const firstLook = FIRST_LOOK * budget.steps;
     yield* this.widenUpTo(Math.min(1, bound), sampler, firstLook);
-    yield* sampler.sample(Math.min(schedules, Math.ceil(firstLook / sampler.cost)), steps);
+    yield* sampler.sample(
+      Math.min(schedules, Math.max(LEAST_FIRST_SCHEDULES, Math.ceil(firstLook / sampler.cost))),
+      steps,
+    );
     if (!this.isOver()) yield* this.searchUntil(this.workAllowed(sampler));
     if (!this.isOver()) yield* this.widenUpTo(bound, sampler, BOUNDED_SHARE * budget.steps);
     if (!this.isOver()) yield* sampler.sample(schedules, steps);
@@ -180,7 +184,8 @@ export class Exploration {
   private workAllowed(sampler: Sampler): number {
     const { options, budget } = this;
     if (options.maxStates !== undefined || options.maxMemory !== undefined) return Infinity;
-    return budget === FOR_KERNELS && sampler.length > LONGEST_PROVABLE ? budget.all / 16 : budget.all;
+    const longest = this.setup.config.cpus === 1 ? LONGEST_PROVABLE.alone : LONGEST_PROVABLE.together;
+    return budget === FOR_KERNELS && sampler.length > longest ? budget.all / 16 : budget.all;
   }
 
   private *searchUntil(work: number): Pieces<void> {

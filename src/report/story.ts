@@ -16,32 +16,38 @@ const PAGE_WIDTH = 120;
 const LEAST_INDENT = 14;
 const LONGEST_STATEMENT = 44;
 
-function isSame(a: Beat | undefined, b: Beat | undefined): boolean {
-  return !!a && !!b && a.cpu === b.cpu && a.place === b.place && a.text === b.text && a.effect === b.effect;
-}
+type Likeness = (a: Beat, b: Beat) => boolean;
+
+const sameStatement: Likeness = (a, b) => a.cpu === b.cpu && a.place === b.place && a.text === b.text;
+const sameStep: Likeness = (a, b) => sameStatement(a, b) && a.effect === b.effect;
 
 function remark(cpu: number | undefined, step: number, text: string): Beat {
   return { cpu, step, place: '', text, effect: '' };
 }
 
-/** Counts the rounds of a loop instead of telling them. */
-function withoutRepeats(beats: readonly Beat[]): Beat[] {
+/** Counts the rounds of a loop instead of telling them, if it has at least `least`. With a `note`, the last round is told too. */
+function withoutLoops(beats: readonly Beat[], alike: Likeness, least: number, note: string): Beat[] {
   const told: Beat[] = [];
   for (let at = 0; at < beats.length; ) {
     let length = 1;
     let rounds = 1;
     for (let period = 1; period <= LONGEST_REPEAT && rounds === 1; period++) {
       let same = 0;
-      while (isSame(beats[at + same], beats[at + period + same])) same++;
-      if (same >= 2 * period) [length, rounds] = [period, 1 + Math.floor(same / period)];
+      while (at + period + same < beats.length && alike(beats[at + same], beats[at + period + same])) same++;
+      if (same >= (least - 1) * period)
+        [length, rounds] = [period, Math.floor(same / period) + (note ? 0 : 1)];
     }
     told.push(...beats.slice(at, at + length));
     at += length * rounds;
     const { cpu, step } = beats[at - 1];
     const what = length === 1 ? 'the same' : `the last ${length} lines`;
-    if (rounds > 1) told.push(remark(cpu, step, `... ${what} ${count(rounds - 1, 'more time')}`));
+    if (rounds > 1) told.push(remark(cpu, step, `... ${what} ${count(rounds - 1, 'more time')}${note}`));
   }
   return told;
+}
+
+function withoutRepeats(beats: readonly Beat[]): Beat[] {
+  return withoutLoops(withoutLoops(beats, sameStep, 3, ''), sameStatement, 8, ', with other values');
 }
 
 function shortened(beats: readonly Beat[], most: number): Beat[] {

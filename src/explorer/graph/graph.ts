@@ -36,10 +36,12 @@ const enum Label {
 const enum Work {
   Shortcut = 3,
   Move = 12,
-  History = 300,
+  /** With checkers: this, and more for each character of what they remember. */
+  History = 200,
+  Character = 3,
 }
 
-export const MOST_ALTERNATIVES = 1 << 20;
+export const MOST_ALTERNATIVES = 1 << 18;
 
 export interface GraphPlan extends MoveRules {
   readonly agents: readonly number[];
@@ -221,7 +223,7 @@ export class StateGraph {
       verdict = histories.suspend(progress || verdict === 'ok') ?? verdict;
     store.noteChanges();
     if (!verdict) shortcuts?.learn(agent, steps, progress);
-    this.work += steps + (histories ? Work.History : Work.Move);
+    this.work += steps + (histories ? Work.History + Work.Character * histories.length : Work.Move);
     this.addEdge(this.arrive(state, steps, verdict), agent, steps, progress);
   }
 

@@ -28,6 +28,8 @@ function fingerprintOf(checkers: readonly Checker[]): string {
 
 export class Histories {
   bytes = 0;
+  /** The length of the last fingerprint, which tells what a move costs. */
+  length = 0;
   private readonly kept: (readonly Checker[])[];
   private readonly numbers = new Map<string, number>();
   private active: readonly Checker[] = [];
@@ -53,6 +55,7 @@ export class Histories {
     const finding = findingOf(this.active, concluding);
     if (finding || this.machine.ending) return finding?.verdict;
     const fingerprint = fingerprintOf(this.active);
+    this.length = fingerprint.length;
     const number = this.numbers.get(fingerprint) ?? this.kept.length;
     if (number === this.kept.length) {
       this.numbers.set(fingerprint, number);

@@ -41,7 +41,7 @@ const FEW_SWITCHES = 40;
 const SECOND_SEARCH_STEPS = 40_000_000;
 /** An invariant is looked at after every step, and checkers watch every access. */
 const COST_WITH_INVARIANTS = 6;
-const COST_WITH_CHECKERS = 10;
+const COST_WITH_CHECKERS = 16;
 
 export class Sampler {
   /** How many schedules of each kind have been played, and how many of all were cut off. */
