@@ -56,9 +56,9 @@ interface Budget {
   readonly steps: number;
 }
 
-const FOR_PROGRAMS: Budget = { first: 8_000_000, all: 110_000_000, steps: 150_000_000 };
+const FOR_PROGRAMS: Budget = { first: 8_000_000, all: 110_000_000, steps: 250_000_000 };
 /** A kernel has too many states unless the test is tiny, so there the schedules get the most. */
-const FOR_KERNELS: Budget = { first: 100_000, all: 60_000_000, steps: 500_000_000 };
+const FOR_KERNELS: Budget = { first: 100_000, all: 60_000_000, steps: 900_000_000 };
 /** The steps of a kernel's run beyond which its states are surely too many, on one CPU and on more. */
 const LONGEST_PROVABLE = { alone: 3000, together: 800 };
 const PIECE = 200_000;

@@ -20,8 +20,8 @@ function search(source, options = {}) {
 const switches = ({ recording }) => [...recording.choices.choices()].length - 1;
 
 test('the reduced search finds the outcomes and verdicts of an unreduced one', () => {
-  const verdicts = Array.from({ length: 200 }, (_, seed) => checkEquivalence(seed, 500));
-  expect(verdicts.filter(Boolean).length).toBeGreaterThan(150);
+  const verdicts = Array.from({ length: 300 }, (_, seed) => checkEquivalence(seed, 500));
+  expect(verdicts.filter(Boolean).length).toBeGreaterThan(240);
   for (const verdict of ['ok', 'assertion', 'deadlock', 'fault']) expect(verdicts).toContain(verdict);
 });
 

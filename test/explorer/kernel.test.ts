@@ -23,6 +23,20 @@ test.each(Object.keys(PROGRAMS))(
   },
 );
 
+test('a window that opens once in a long run is found', () => {
+  const churn = (rounds) => `mov ebx, ${rounds}\ncall churn`;
+  const image = imageOf(
+    `.include "test/kernel/programs/harness.asm"
+    open: .dd 0
+    churn: call getpid\ndec ebx\njnz churn\nret
+    opener: ${churn(2000)}\nmov dword [open], 1\nmov dword [open], 0\n${churn(2000)}\nret
+    looker: ${churn(2000)}\nassert [open] == 0\nret
+    main: mov eax, opener\ncall spawn\nmov eax, looker\ncall spawn\njmp wait_all`,
+    { defines: { NPROC: 4 } },
+  );
+  expect(explore(prepare(image, {}, true), { strategy: 'random', schedules: 500 }).verdict).toBe('assertion');
+});
+
 test('the smallest kernel program is proved', () => {
   const image = imageOf('.include "kernel/kernel.asm"\nproc main\nxor eax, eax\nret\nendp', {
     defines: { NPROC: 2 },

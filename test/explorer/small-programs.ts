@@ -262,8 +262,8 @@ export function smallProgram(seed) {
       model: d.pick(['sc', 'sc', 'tso']),
       bufferDepth: d.pick([1, 2, 8]),
       show: ['[x]', '[y]', '[seen]', ...Array.from({ length: d.below(3) }, register)],
-      invariant: d.chance(0.15) ? [condition()] : [],
-      expect: d.chance(0.1) ? [condition()] : [],
+      invariant: d.chance(0.3) ? [condition()] : [],
+      expect: d.chance(0.2) ? [condition()] : [],
       check: endless || d.chance(0.2) ? ['starvation'] : [],
     },
   };

@@ -7,16 +7,14 @@ import { Outcomes } from '../outcomes';
 import { hasProcesses } from '../uses';
 import { BoundedSchedule, type Departure } from './bounded';
 import { type Disturber, type Horizon, Player } from './player';
-import { RandomSchedule } from './random';
+import { RandomSchedule, type Survey } from './random';
 
 /** A random schedule's number, or the departures of a bounded one. */
 export type Schedule = number | readonly Departure[];
 
-export interface Batch {
+export interface Batch extends Survey {
   readonly schedules: readonly Schedule[];
   readonly horizon: Horizon;
-  /** About how many steps a schedule takes. */
-  readonly length: number;
 }
 
 export interface BatchResult {
@@ -51,16 +49,17 @@ export class BatchPlayer {
     this.player = new Player(setup, options.input ?? new Uint8Array(), hasProcesses(setup.image), engine);
   }
 
-  disturberFor(schedule: Schedule, { length }: Batch): Disturber {
+  disturberFor(schedule: Schedule, batch: Batch): Disturber {
     const { seed = 1, quantum } = this.options;
     return typeof schedule === 'number'
-      ? new RandomSchedule(seed, schedule, length, quantum)
+      ? new RandomSchedule(seed, schedule, batch, quantum)
       : new BoundedSchedule(schedule);
   }
 
   play(batch: Batch): BatchResult {
     const { player } = this;
     const sums = { played: 0, cut: 0, steps: 0, failed: false };
+    player.setSites(batch.sites.addresses);
     player.outcomes = new Outcomes();
     player.machine.depthReached = false;
     for (const schedule of batch.schedules) {

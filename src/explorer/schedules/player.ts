@@ -24,6 +24,8 @@ export interface Disturber {
   /** The number of steps after which it next wants to `act`. */
   readonly at: number;
   act(player: Player): void;
+  /** A CPU is about to start an instruction at one of the sites. This may bring `at` forward. */
+  visit?(player: Player, address: number): void;
   /** What a `choose` gives; by default 0. */
   choose?(alternatives: number): number;
   /** Where in a line of this length an agent goes that has fired or fallen asleep; by default the back. */
@@ -72,6 +74,9 @@ export class Player {
   private checkers: readonly Checker[];
   private disturber = UNDISTURBED;
   private startSteps = 0;
+  private sites: ReadonlySet<number> = new Set();
+  /** The step at which the disturber was last told of a site. */
+  private visited = -1;
   /** The steps left in the slice, and those that the CPU has taken since it came to the front. */
   private left = 0;
   private turn = 0;
@@ -110,6 +115,13 @@ export class Player {
     return this.machine.steps - this.startSteps;
   }
 
+  /** Changes no schedule by itself. */
+  setSites(addresses: readonly number[]): void {
+    if (addresses.length === this.sites.size) return;
+    this.sites = new Set(addresses);
+    this.machine.setBreakpoints(addresses);
+  }
+
   /** The verdict is `incomplete` if the schedule was cut off. */
   play(disturber: Disturber, horizon: Horizon): Verdict {
     const { machine } = this;
@@ -127,6 +139,10 @@ export class Player {
         if (steps >= horizon.limit) return findingOf(this.checkers, true)?.verdict ?? 'incomplete';
         progress = machine.progress;
         suspect = 2 * steps;
+      }
+      if (disturber.visit && steps > this.visited && this.atSite()) {
+        this.visited = steps;
+        disturber.visit(this, machine.pc(this.next()));
       }
       if (steps >= disturber.at) disturber.act(this);
       if (!this.verdict && this.steps === steps)
@@ -190,6 +206,7 @@ export class Player {
     this.cpu = 0;
     this.left = 0;
     this.turn = 0;
+    this.visited = -1;
     this.spins.fill(0);
     this.verdict = this.judge.finding()?.verdict;
   }
@@ -235,6 +252,12 @@ export class Player {
       )
         this.spun(agent);
     }
+  }
+
+  private atSite(): boolean {
+    const { machine } = this;
+    const cpu = this.next();
+    return cpu < Agent.Drain && machine.atInstruction(cpu) && this.sites.has(machine.pc(cpu));
   }
 
   private requeue(agent: number): void {

@@ -7,8 +7,9 @@ import type { Outcomes } from '../outcomes';
 import { type Batch, BatchPlayer, type BatchResult, type PlayOptions, type Schedule } from './batch';
 import { type Departure, departuresAfter } from './bounded';
 import { type Disturber, type Horizon, UNDISTURBED } from './player';
-import { RandomSchedule } from './random';
+import { PLAIN_SHARES, RandomSchedule } from './random';
 import { attempt, shrink, type Trial } from './shrink';
+import { findSites, NO_SITES } from './sites';
 
 /**
  * Work that is done in pieces. It yields nothing between pieces of its own. When it yields batches, it wants the
@@ -25,9 +26,9 @@ export interface SampleOptions extends PlayOptions {
 }
 
 /** What a schedule costs beyond its own steps, in steps. */
-const SCHEDULE_COST = 1500;
+const SCHEDULE_COST = 4000;
 /** About how many steps make a batch, and how many batches are planned ahead. */
-const BATCH_STEPS = 300_000;
+const BATCH_STEPS = 1_000_000;
 const BATCHES_AHEAD = 128;
 /** A run that has not ended after this many steps is taken for endless, and is then tried only this far. */
 const LONGEST_RUN = 1 << 24;
@@ -58,6 +59,7 @@ export class Sampler {
   private readonly batches: BatchPlayer;
   private readonly weight: number;
 
+  private sites = NO_SITES;
   private nextRandom = 0;
   /** How many schedules have exactly one departure. */
   private breadth: number | undefined;
@@ -132,6 +134,8 @@ export class Sampler {
   /** Plays random schedules up to this number, unless the cost passes `budget` first. */
   *sample(upTo: number, budget: number): Pieces<void> {
     const from = this.nextRandom;
+    if (this.counterexample) return;
+    if (from === 0) this.sites = findSites(this.batches.player, this.horizon);
     this.nextRandom = Math.max(from, upTo);
     function* numbers(): Generator<number> {
       for (let index = from; index < upTo; index++) yield index;
@@ -142,7 +146,8 @@ export class Sampler {
   /** Keeps the failure at once, in case the search is stopped, and then looks for a simpler way to it. */
   private *explain(failing: Disturber): Pieces<void> {
     const { player } = this.batches;
-    const { horizon, length } = this;
+    const { horizon, length, sites } = this;
+    player.setSites(sites.addresses);
     const keep = ({ verdict, choices }: Trial): void => {
       this.counterexample = { verdict, choices: [...player.prelude, ...choices] };
     };
@@ -152,7 +157,7 @@ export class Sampler {
     keep(shrunk);
     // A tangled schedule seldom survives any change, but a plainer one may fail as well.
     for (let index = 0; shrunk.switches > FEW_SWITCHES && index * this.cost < SECOND_SEARCH_STEPS; index++) {
-      const plain = (): Disturber => new RandomSchedule(0, index, length, undefined, 1);
+      const plain = (): Disturber => new RandomSchedule(0, index, { length, sites }, undefined, PLAIN_SHARES);
       yield;
       if (player.play(plain(), horizon) !== first.verdict) continue;
       const other = yield* shrink(player, attempt(player, plain(), horizon), horizon);
@@ -179,7 +184,7 @@ export class Sampler {
 
   /** Returns whether all were played. The budget is for all shards together. */
   private *playAll(all: Iterable<Schedule>, kind: 'bounded' | 'random', budget: number): Pieces<boolean> {
-    const { horizon, length } = this;
+    const { horizon, length, sites } = this;
     const source = all[Symbol.iterator]();
     const size = Math.ceil(BATCH_STEPS / this.cost);
     const ahead: Batch[] = [];
@@ -191,7 +196,7 @@ export class Sampler {
           if (next.done) more = false;
           else schedules.push(next.value);
         }
-        if (schedules.length > 0) ahead.push({ schedules, horizon, length });
+        if (schedules.length > 0) ahead.push({ schedules, horizon, length, sites });
       }
       if (ahead.length === 0) return true;
       if (this.spent >= budget) break;
