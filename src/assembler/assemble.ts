@@ -9,6 +9,7 @@ import { newConstant, type Value } from './definitions';
 import type { Diagnostic } from './diagnostics';
 import { fileFrame } from './files';
 import { link } from './link';
+import { checkProgram } from './program-checks';
 import { Reader } from './reader';
 import { Abandoned } from './report';
 import { alignUp, type Section } from './section';
@@ -78,7 +79,10 @@ export function assemble(source: SourceInput, options: AssembleOptions = {}): As
     refuseDanglingLock(assembly);
     if (assembly.syncNext) report.error("no data follows this '.sync'", assembly.syncNext);
     const image = link(assembly);
-    if (!report.failed) return { image, diagnostics: report.diagnostics() };
+    if (!report.failed) {
+      checkProgram(assembly, image);
+      return { image, diagnostics: report.diagnostics() };
+    }
   } catch (thrown) {
     if (thrown instanceof UserError) report.aboutFile('error', source.name, thrown.message);
     else if (!(thrown instanceof Abandoned)) throw thrown;

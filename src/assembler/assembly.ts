@@ -3,6 +3,7 @@
 import type { CodeLine, Extent } from '../isa/image';
 import type { Proc } from './definitions';
 import { Evaluator } from './evaluate';
+import type { Placed } from './flow';
 import { Layout } from './layout';
 import { Names } from './names';
 import { Report } from './report';
@@ -14,6 +15,8 @@ export interface AssembleOptions {
   readonly defines?: Readonly<Record<string, string | number>>;
   /** Finds the file for an `.include`. A `UserError` that it throws is reported at that line. */
   readonly include?: (path: string, from: SourceInput) => SourceInput | undefined;
+  /** Names a file that could be included to define a name which is unknown, for the error's hint. */
+  readonly fileWith?: (name: string) => string | undefined;
 }
 
 /** An `.expect` or `.invariant`. */
@@ -24,7 +27,7 @@ export interface Check {
 
 export class Assembly {
   readonly report = new Report();
-  readonly names = new Names();
+  readonly names = new Names((name) => this.options.fileWith?.(name));
   readonly evaluator = new Evaluator(this.names);
   readonly layout = new Layout();
   readonly sources: Source[] = [];
@@ -40,9 +43,10 @@ export class Assembly {
   readonly invariants: Check[] = [];
   /** Each finds its extent once addresses are known, given the items that have labels. */
   readonly sync: ((labelled: ReadonlySet<Item>) => Extent)[] = [];
-  /** These two are filled as the sections are written. */
+  /** These three are filled as the sections are written. */
   readonly stacks: Extent[] = [];
   readonly lines: CodeLine[] = [];
+  readonly code = new Map<number, Placed>();
 
   constructor(readonly options: AssembleOptions) {}
 }

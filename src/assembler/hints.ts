@@ -1,9 +1,9 @@
-// What to tell someone who brings habits from real x86, AT&T syntax, NASM or MASM.
+// What to tell someone who brings habits from real x86, AT&T syntax, NASM, MASM or C.
 
-import { Name, Numeral, OpenParen, Register } from '../expression/lexer';
+import { Name, Numeral, OpenParen, Register, TokenError } from '../expression/lexer';
 import { nearest } from '../expression/spelling';
 import { REGISTERS } from '../isa/registers';
-import type { Word } from './source';
+import { movedTo, type Word } from './source';
 
 // biome-ignore format: a table reads best with one row a line
 const FOREIGN_KEYWORDS: readonly (readonly [words: string, hint: string])[] = [
@@ -43,6 +43,11 @@ const FOREIGN_KEYWORDS: readonly (readonly [words: string, hint: string])[] = [
 export function foreignKeywordHint(word: string): string | undefined {
   const lower = word.toLowerCase();
   return FOREIGN_KEYWORDS.find(([words]) => words.split(' ').includes(lower))?.[1];
+}
+
+/** Whether a word that starts no known statement was more likely meant as an instruction than as data. */
+export function looksLikeCode(keyword: string): boolean {
+  return !/^(\.|(d[bwdq]|res[bwdq]|byte|d?word|times)$)/.test(keyword);
 }
 
 /** For `count dd 0`, `N equ 3` and `main proc`, where the name comes first. */
@@ -94,6 +99,8 @@ export function operandHabitHint(words: readonly Word[]): string | undefined {
     if (/^q?word$/.test(lower) && next && next.image !== ',') return NO_SIZE;
     if (/^(short|near|far)$/.test(lower) && next?.tokenType === Name) return `jumps need no '${lower}'`;
     if (lower === 'dup' && next?.tokenType === OpenParen) return "write '.space bytes, fill', or use '.rept'";
+    if (word.tokenType === Name && next?.tokenType === OpenParen)
+      return 'a routine takes its arguments in registers: load eax, edx and ecx, and then call it';
     if (lower === '?' && !next) return 'data always has a value: write 0';
     if (/^[cdefgs]s$/.test(lower) && next?.image === ':') return foreignSymbolHint(lower);
   }
@@ -107,4 +114,14 @@ export function operandHabitHint(words: readonly Word[]): string | undefined {
       (starts(word) || (word.image === '[' && words[i - 1].tokenType === Register)),
   );
   return gap ? 'is a comma missing?' : undefined;
+}
+
+/** Reported at the user's `.include`, since the library's line is not at fault. */
+export function missingMain(word: Word, defined: readonly string[]): TokenError {
+  let { site } = word;
+  while (site.frame.caller) site = site.frame.caller;
+  const meant = nearest('main', defined) ?? defined.find((name) => /^_?start$/.test(name));
+  const mend = meant ? `rename '${meant}' to 'main'` : "add 'proc main' ... 'endp'";
+  const hint = `scope '${word.site.scope.name}' starts the program there: ${mend}`;
+  return new TokenError("the program has no 'main'", movedTo(site, word), hint);
 }

@@ -3,6 +3,7 @@
 import { acceptsLock, fitsForm, type Operand } from '../isa/encoding';
 import { type InstructionSpec, Op } from '../isa/instructions';
 import type { Assembly } from './assembly';
+import type { Label } from './definitions';
 import { formsOf } from './mnemonics';
 import type { Resolved, Written } from './operands';
 import { countOf, fail, type Word } from './source';
@@ -50,13 +51,26 @@ function checkRange({ spec: { op }, written }: Pending, operands: readonly Opera
   }
 }
 
+const isStruct = ({ type, item }: Label): boolean =>
+  type !== undefined || typeof item?.content.type === 'function';
+
 export function warnOfHazards(
-  { report }: Assembly,
+  { evaluator, report }: Assembly,
   { spec, lock, head, written }: Pending,
   resolved: readonly Resolved[],
 ): void {
   for (let i = 0; i < resolved.length; i++) {
     const { operand, label } = resolved[i];
+    const next = resolved[i + 1]?.operand;
+    if (
+      operand.kind === 'text' &&
+      next &&
+      next.kind !== 'text' &&
+      /%\d*[dux](\W|$)/.test(new TextDecoder().decode(operand.bytes))
+    ) {
+      const hint = 'put each value where it belongs: "n = ", eax, "\\n"';
+      report.warn(`'${head.image}' has no patterns, and shows '%' as it stands`, written[i].first, hint);
+    }
     if (operand.kind !== 'memory') continue;
     if (spec.op === Op.Xchg && !lock) {
       const hint = "write 'lock xchg': unlike x86, this machine does not lock it by itself";
@@ -65,9 +79,18 @@ export function warnOfHazards(
     if (operand.size === 4 && label?.item?.content.type === 'byte' && !label.type) {
       const { tree, first, last } = written[i];
       const name = label.word.image;
-      const address = tree.kind === 'memory' ? '' : `write 'offset ${name}' for its address, or `;
+      const address =
+        tree.kind === 'memory' || spec.op === Op.Print ? '' : `write 'offset ${name}' for its address, or `;
       const hint = `${address}declare it with .dd, or use 'byte' or a byte register`;
       report.warn(`dword access to '${name}', which is declared as bytes`, first, hint, last);
+    }
+    const loaded = spec.op === Op.Push || (spec.op === Op.Mov && i === 1);
+    if (loaded && label && isStruct(label) && written[i].tree.kind !== 'memory' && !written[i].size) {
+      const { tree, first, last } = written[i];
+      if (evaluator.finalField(tree) && last.image.split('.').at(-1) !== 'size') continue;
+      const name = label.word.image;
+      const hint = `write 'offset ${name}' for its address, or [${name}] if this is meant`;
+      report.warn(`this loads the first dword of '${name}', not its address`, first, hint, last);
     }
   }
 }
@@ -104,6 +127,8 @@ function failMisfit(
     const address = bare === 1 ? `, or write 'offset ${resolved[1].label?.word.image}' for its address` : '';
     failAt(1, `'${name}' cannot take two memory operands`, `load one into a register first${address}`);
   }
+  if (spec.op === Op.Lea && a.kind === 'register' && b.kind === 'register')
+    failAt(1, 'a place in memory is needed here, not a register', `write [${written[1].first.image}]`);
   if (isShift(spec.op) && a.kind !== 'constant')
     failAt(1, 'a shift count is a constant or cl', 'put it in ecx, and write cl');
   if (a.kind === 'constant' && !spec.forms.some(([types]) => types?.includes('i'))) {

@@ -107,10 +107,23 @@ export function readInstruction(assembly: Assembly, statement: Statement, mnemon
     type: 'code',
     alignment: 4,
     size: lengthOf(written),
-    write: (view, { section, offset }) => {
+    write: (view, { section, offset, size }) => {
       const operands = resolve(assembly, pending);
-      encode({ op: spec.op, variant, lock: lock !== undefined, operands }, view, offset);
       const address = (section.start as number) + offset;
+      const next = address + size;
+      const placed = {
+        op: spec.op,
+        variant,
+        lock: lock !== undefined,
+        operands,
+        address,
+        next,
+        site,
+        head,
+        written,
+      };
+      encode(placed, view, offset);
+      assembly.code.set(address, placed);
       const { source, line, frame } = site;
       const file = source.index;
       assembly.lines.push(frame.from ? { address, file, line, from: frame.from } : { address, file, line });

@@ -65,13 +65,30 @@ export function readParameters(words: readonly Word[]): Parameter[] {
   });
 }
 
+/** Whether the body, outside its conditionals, has `name:`. */
+function definesLabel(body: readonly Line[], name: string): boolean {
+  let conditionals = 0;
+  return body.some((line) => {
+    const keyword = keywordOf(line);
+    if (conditionals === 0 && skipLabels(line.words) > 0 && line.words[0].image === name) return true;
+    conditionals += Number(keyword.startsWith('.if')) - Number(keyword === '.endif');
+    return false;
+  });
+}
+
 /** An argument that is left out is blank, or its parameter's default. */
-export function bindArguments({ parameters }: Macro, { head, rest: words }: Statement): Arguments {
+export function bindArguments({ parameters, body }: Macro, { head, rest: words }: Statement): Arguments {
   const parts = splitAtCommas(words);
+  const usage = (): string => `write ${head.image} ${parameters.map(({ name }) => name).join(', ')}`;
   if (parts.length > parameters.length && !parameters.at(-1)?.rest) {
-    const usage = `write ${head.image} ${parameters.map(({ name }) => name).join(', ')}`;
     const message = `macro '${head.image}' takes ${countOf(parameters.length, parameters.length, 'argument')}`;
     fail(`${message}, not ${parts.length}`, parts[parameters.length][0] ?? head, usage);
+  }
+  // A macro that declares something takes its name first. Left to the body, a slip would show as a bad label.
+  const [name, extra] = parts[0] ?? [];
+  if (name && (name.tokenType !== Name || extra) && definesLabel(body, parameters[0].name)) {
+    if (name.tokenType === Name) fail(`expected ',' after '${name.image}'`, extra, usage);
+    fail(`'${head.image}' takes a name first, not '${name.image}'`, name, usage);
   }
   const bound = new Map<string, readonly Word[]>();
   let passed = 0;

@@ -12,7 +12,7 @@ import {
   type Scope,
   type StructType,
 } from './definitions';
-import { foreignSymbolHint, registerTypo } from './hints';
+import { foreignSymbolHint, missingMain, registerTypo } from './hints';
 import { AlreadyReported } from './report';
 import { type Frame, fail, placeOf, type Word } from './source';
 
@@ -71,6 +71,9 @@ export class Names {
   readonly excused = new Set<string>();
   /** The `-D` names that something has used. */
   readonly usedOptions = new Set<string>();
+
+  /** `fileWith` names a file that would define a name. */
+  constructor(private readonly fileWith: (name: string) => string | undefined) {}
 
   scope(name: string): Scope {
     const scope = this.scopes.get(name) ?? newScope(name);
@@ -217,7 +220,8 @@ export class Names {
   unknown(word: Word, early: boolean): Error {
     const { image, site } = word;
     if (this.excused.has(image)) return new AlreadyReported();
-    if (image === 'main' && site.scope !== this.program) return missingMain(word);
+    if (image === 'main' && site.scope !== this.program)
+      return missingMain(word, [...this.program.symbols.keys()]);
     const locals = [...(procOf(word)?.locals.keys() ?? []), ...(site.frame.locals?.keys() ?? [])];
     const hint = (): string | undefined =>
       foreignSymbolHint(image) ??
@@ -231,6 +235,12 @@ export class Names {
     return this.hint(MACROS, word, others);
   }
 
+  /** For a name that the package has in a file which is not included. */
+  includeHint(name: string): string | undefined {
+    const file = this.exports.has(firstPart(name)) ? undefined : this.fileWith(firstPart(name));
+    return file && `is .include "${file}" missing? It defines that name`;
+  }
+
   private hint<T>(table: Table<T>, word: Word, others: Iterable<string>): string | undefined {
     const { image, site } = word;
     if (table === SYMBOLS) {
@@ -241,6 +251,8 @@ export class Names {
     const owner = scopes.find((scope) => table(scope).has(image));
     if (owner) return `it is private to scope '${owner.name}'; its full name is ${owner.name}.${image}`;
     const visible = [...others, ...table(site.scope).keys(), ...table(this.program).keys()];
+    const include = this.includeHint(image);
+    if (include && !nearest(image, visible)) return include;
     for (const scope of scopes) {
       for (const name of table(scope).keys()) {
         if (this.exports.has(firstPart(name))) visible.push(name);
@@ -280,17 +292,4 @@ function constantOfOneProc({ image, site }: Word): Definition | undefined {
 /** A library's macro does not see the labels of the proc that calls it. */
 function procOf({ site }: Word): Proc | undefined {
   return site.proc?.label.scope === site.scope ? site.proc : undefined;
-}
-
-/** Reported at the user's `.include`, since the library's line is not at fault. */
-function missingMain(word: Word): TokenError {
-  let { site } = word;
-  while (site.frame.caller) site = site.frame.caller;
-  const { text } = site.source;
-  const start = text.split('\n', site.line - 1).reduce((offset, line) => offset + line.length + 1, 0);
-  const line = text.slice(start, text.indexOf('\n', start));
-  const code = /\S[^;]*?(?=\s*(;|$))/.exec(line) as RegExpExecArray;
-  const at = { ...word, site, startOffset: start + code.index, end: start + code.index + code[0].length };
-  const hint = `scope '${word.site.scope.name}' starts the program there: add 'proc main' ... 'endp'`;
-  return new TokenError("the program has no 'main'", at, hint);
 }

@@ -8,6 +8,7 @@ import { CONDITIONAL_DIRECTIVES, Conditionals } from './conditionals';
 import type { Macro } from './definitions';
 import { DIRECTIVES } from './directives';
 import { closeFile, fileFrame, identity, includedPath, openFile } from './files';
+import { looksLikeCode } from './hints';
 import { readInstruction } from './instruction';
 import {
   grouped,
@@ -134,7 +135,7 @@ export class Reader {
     } catch (thrown) {
       // The labels and the `lock` were meant for this statement: on the next they would cause more errors.
       assembly.lock = undefined;
-      assembly.layout.close(mnemonic ? 'code' : 'data');
+      assembly.layout.close(mnemonic || looksLikeCode(keyword) ? 'code' : 'data');
       throw thrown;
     }
   }

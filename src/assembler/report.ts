@@ -3,7 +3,7 @@
 import { type Hint, hintText, TokenError } from '../expression/lexer';
 import type { ChainLink, Diagnostic } from './diagnostics';
 import { MAX_ERRORS } from './limits';
-import type { Site, Word } from './source';
+import { movedTo, ownSite, type Site, type Word } from './source';
 
 /** Thrown to stop assembling, once the reason has been reported. */
 export class Abandoned extends Error {}
@@ -100,11 +100,14 @@ export class Report {
   }
 
   private add(severity: Diagnostic['severity'], message: string, word: Word, given: Hint, last: Word): void {
-    const key = `${word.site.source.index}:${word.startOffset}:${message}`;
+    // What goes wrong in a macro of the package's is the doing of the line that calls it.
+    const site = ownSite(word.site) ?? word.site;
+    const key = `${site.source.index}:${site === word.site ? word.startOffset : `line ${site.line}`}:${message}`;
     if (this.seen.has(key)) return;
     this.seen.add(key);
     this.counts[severity]++;
     const hint = hintText(given);
-    this.found.push({ severity, message, ...locate(word, last), ...(hint && { hint }) });
+    const moved = site === word.site ? undefined : movedTo(site, word);
+    this.found.push({ severity, message, ...locate(moved ?? word, moved ?? last), ...(hint && { hint }) });
   }
 }

@@ -189,3 +189,23 @@ export function textOf(words: readonly Word[], spell = (word: Word): string => w
     a.site === b.site ? a.end === b.startOffset : nesting(a) > 0 || nesting(b) < 0;
   return words.map((word, i) => (i === 0 || touching(words[i - 1], word) ? '' : ' ') + spell(word)).join('');
 }
+
+export const inPackage = ({ source }: Site): boolean => source.input.library === true;
+
+/** The line that the user wrote: for one in a macro of the package's, the line that calls the macro. */
+export function ownSite(site: Site): Site | undefined {
+  if (!inPackage(site)) return site;
+  const { kind, caller } = site.frame;
+  return kind !== 'include' && caller ? ownSite(caller) : undefined;
+}
+
+/** The word moved to another line, where it stands for all but the comment. */
+export function movedTo(site: Site, word: Word): Word {
+  const { text } = site.source;
+  let start = 0;
+  for (let line = 1; line < site.line; line++) start = text.indexOf('\n', start) + 1;
+  const line = text.slice(start, text.indexOf('\n', start));
+  const from = line.search(/\S/);
+  const length = line.slice(from).split(';', 1)[0].trimEnd().length;
+  return makeWord(word.tokenType, word.image, start + from, start + from + length, site);
+}

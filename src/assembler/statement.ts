@@ -52,8 +52,9 @@ export function bindWords(assembly: Assembly, keyword: string, { rest }: Stateme
 }
 
 /** Adds to an error in a statement's operands the habit from another assembler that explains it. */
-export function withHabitHint(thrown: unknown, { rest }: Statement): unknown {
+export function withHabitHint(thrown: unknown, { head, rest }: Statement): unknown {
   if (!(thrown instanceof TokenError) || !/^(un)?expected (?!character)/.test(thrown.message)) return thrown;
+  if (thrown.token === head && thrown.hint) return thrown;
   return new TokenError(thrown.message, thrown.token, operandHabitHint(rest) ?? thrown.hint, thrown.last);
 }
 
@@ -65,7 +66,13 @@ function unknownHint(
   const { image } = head;
   const lower = image.toLowerCase();
   const second = rest[0]?.image.toLowerCase() ?? '';
-  const foreign = foreignKeywordHint(image) ?? nameFirstHint(image, second);
+  const include = names.includeHint(image);
+  // ENTER is the package's, and `enter` is x86's.
+  const foreign =
+    (image === lower ? undefined : include) ??
+    foreignKeywordHint(image) ??
+    nameFirstHint(image, second) ??
+    include;
   if (foreign) return foreign;
   const below = head.site.source.text.slice(head.end).matchAll(/^[ \t]*\.macro[ \t]+([^\s,;]+)/gim);
   if ([...below].some(([, name]) => name === image)) return 'a macro must be defined above its first call';
@@ -96,8 +103,9 @@ export function failUnknown(assembly: Assembly, statement: Statement, keywords: 
   }
   // It may have been meant to define its first word, or its second.
   assembly.names.excused.add(head.image);
-  if (rest[0] && (head.image[0] === '.' || /^(equ|pro)/i.test(head.image)))
-    assembly.names.excused.add(rest[0].image);
+  const declares =
+    head.image[0] === '.' || /^(equ|pro)/i.test(head.image) || assembly.names.includeHint(head.image);
+  if (rest[0] && declares) assembly.names.excused.add(rest[0].image);
   const kind = head.image[0] === '.' ? 'directive' : 'instruction';
   return fail(`unknown ${kind} '${head.image}'`, head, () => unknownHint(assembly, statement, keywords));
 }

@@ -7,7 +7,7 @@ import { listing } from '../../src/assembler/listing';
 import { MAX_SOURCE_BYTES } from '../../src/assembler/source-text';
 import { attempt, build, complaints, segmentsOf } from './support';
 
-const CLEAN = 'größe: .asciz "é x" ; note\n\nproc _start\n  mov eax, offset größe\nendp\n';
+const CLEAN = 'größe: .asciz "é x" ; note\n\nproc _start\n  mov eax, offset größe\nret\nendp\n';
 const utf16 = (text) => Buffer.from(text, 'utf16le');
 const [head, tail] = CLEAN.split('note').map((part) => Buffer.from(part));
 

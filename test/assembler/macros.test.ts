@@ -75,13 +75,14 @@ op x
 maker more, inc
 routine f
 lock more [ebx]
+ret
 endp f`;
-  expect(codeOf(source)).toEqual(['print "f"', 'lock inc dword [ebx]']);
+  expect(codeOf(source)).toEqual(['print "f"', 'lock inc dword [ebx]', 'ret']);
 });
 
 test("a label before a macro belongs to the macro's code, even if data comes first", () => {
   const image = build(
-    '.macro say s\ntext: .asciz s\nmov eax, offset text\n.endm\nproc f\nnop\nfail: say "x"\nendp',
+    '.macro say s\ntext: .asciz s\nmov eax, offset text\n.endm\nproc f\nnop\nfail: say "x"\nret\nendp',
   );
   expect(addressOf(image, 'f.fail')).toBe(0x1004);
 });

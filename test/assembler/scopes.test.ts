@@ -76,7 +76,7 @@ test('two exports of one name are an error only where it is used', () => {
 });
 
 test("a missing main is reported at the user's include", () => {
-  const kernel = { 'k.asm': '.scope k\nproc _start\ncall main\nendp\n.endscope' };
+  const kernel = { 'k.asm': '.scope k\nproc _start\ncall main\nhalt\nendp\n.endscope' };
   expect(complaints('\n.include "k.asm" ; boot', { files: kernel })).toEqual([
     "2: the program has no 'main' | scope 'k' starts the program there: add 'proc main' ... 'endp'",
   ]);

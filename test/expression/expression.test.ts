@@ -4,9 +4,9 @@ import { compileExpression, PC_REGISTER } from '../../src/expression/expression'
 import { createLexer } from '../../src/expression/lexer';
 import { ExpressionParser } from '../../src/expression/parser';
 import { UserError } from '../../src/isa/user-error';
-import { build, dwordsOf } from '../assembler/support';
+import { attempt, dwordsOf } from '../assembler/support';
 
-const image = build(`
+const { image } = attempt(`
 .equ N, 3
 .struct pair
 a: .dd 5

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { symbolTable } from '../../src/expression/symbols';
-import { build } from '../assembler/support';
+import { attempt } from '../assembler/support';
 
 const files = {
   'lib/os.asm': `.scope os
@@ -16,7 +16,7 @@ done: nop
 endp
 .endscope`,
 };
-const image = build(
+const { image } = attempt(
   `.include "lib/os.asm"
 busy: .dd 0
 flags: .dd 0, 0
