@@ -373,6 +373,7 @@ proc do_stats
         show_counter "cache misses",      counter.cache_misses
         show_counter "disk reads",        counter.disk_reads
         show_counter "disk writes",       counter.disk_writes
+        printf  "(each is modulo 2^32, so in a long run it starts again from 0)\n"
         xor     eax, eax
         ret
 endp

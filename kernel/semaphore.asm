@@ -14,6 +14,7 @@ value:          .dd 0                   ; first: the tools read it at the semaph
 guard:          .instance spin
 sleepers:       .instance waitq
 .ends
+.equ sem.SEMAPHORE, 1                   ; so `locks` lists one that no probe has named yet
 
 ; Lays out one semaphore, for declarations that begin with one.
 .macro sem_data initial

@@ -13,9 +13,9 @@
 .export channel, SEND, RECEIVE, channel_send, channel_receive
 
 .struct channel
-guard:          .instance spin
 sender:         .instance channel_end
 receiver:       .instance channel_end
+guard:          .instance spin          ; not first, where the tools would take it for the channel
 first:          .instance waitq         ; whichever came first. Its errand is the value's address
 .ends
 

@@ -27,6 +27,7 @@
 value:          .dd 0
 kind:           .dd 0
 .ends
+.equ dsem.SEMAPHORE, 1
 
 ; No kind lies below this. An ordinary semaphore has a small number in that place, and is refused.
 .equ FIRST_ADDRESS, 0x1000

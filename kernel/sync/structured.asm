@@ -23,6 +23,7 @@ kind:           .dd 0
 capacity:       .dd 0
 elements:       .dd 0                   ; their address
 .ends
+.equ ssem.SEMAPHORE, 1
 
 ; Declares a kind. INSERT, REMOVE and ALLOCATE will use these operations; 0 forbids one.
 .macro structured_kind name, element_size, insert=0, remove=0, allocate=0

@@ -6,12 +6,12 @@ import { symbolTable } from '../expression/symbols';
 import type { Condition, Image } from '../isa/image';
 import { REGISTERS } from '../isa/registers';
 import { UserError } from '../isa/user-error';
-import { type Ending, Vector } from '../machine/ending';
+import type { Ending } from '../machine/ending';
 import type { Machine } from '../machine/machine';
 import type { Checks } from '../schedule/setup';
 import type { Finding } from '../schedule/verdict';
-import { backtrace } from './backtrace';
-import { actorName, hex, lineName, placeName, routineName, sourceLineAt, statementAt } from './names';
+import { returnedProcess, whereEnded } from './blame';
+import { actorName, hex, lineName, statementAt } from './names';
 import { viewOf } from './view';
 
 export interface Requirement {
@@ -119,26 +119,29 @@ export class Judge {
     if (ending.kind === 'halted')
       return { verdict: 'ok', message: machine.cpus > 1 ? 'all CPUs halted' : 'the CPU halted' };
 
-    const pc = machine.pc(ending.cpu);
-    const where = machine.program.at(pc)
-      ? `CPU ${ending.cpu} at ${placeName(image, pc)}, in ${routineName(image, pc)}`
-      : `CPU ${ending.cpu}${this.cameFrom(pc)}`;
     switch (ending.kind) {
-      case 'poweroff':
-        return {
-          verdict: ending.status === 0 ? 'ok' : 'failed',
-          message: `powered off with status ${ending.status}`,
-        };
+      case 'poweroff': {
+        const message = `powered off with status ${ending.status}`;
+        if (ending.status === 0) return { verdict: 'ok', message };
+        const process = returnedProcess(machine, ending.cpu);
+        const details = [`${process} has returned, and its status is what it left in eax: 0 for success`];
+        return { verdict: 'failed', message, ...(process && { details }) };
+      }
       case 'assertion': {
         const { message, left, relation, right } = ending;
-        const why = message.trimEnd() || `${statementAt(image, pc)}: ${left} ${relation} ${right} is false`;
-        return { verdict: 'assertion', message: `${why} (${this.whereAsserted(ending.cpu, where)})` };
+        const why =
+          message.trimEnd() ||
+          `${statementAt(image, machine.pc(ending.cpu))}: ${left} ${relation} ${right} is false`;
+        return { verdict: 'assertion', message: `${why} (${whereEnded(machine, ending.cpu)})` };
       }
       case 'fault': {
         const { cause, address } = ending.fault;
         const name = symbolTable(image).describe(address);
         const named = name === hex(address) ? name : `'${name}' (${hex(address)})`;
-        return { verdict: 'fault', message: `${cause.replace('{}', () => named)} (${where})` };
+        return {
+          verdict: 'fault',
+          message: `${cause.replace('{}', () => named)} (${whereEnded(machine, ending.cpu)})`,
+        };
       }
       case 'exclusion': {
         const lock = `'${symbolTable(image).describe(ending.lock)}'`;
@@ -156,26 +159,8 @@ export class Judge {
       case 'ledger-full':
         return {
           verdict: 'incomplete',
-          message: `there are too many ${ending.of} to check; --check none runs on (${where})`,
+          message: `there are too many ${ending.of} to check; --check none runs on (${whereEnded(machine, ending.cpu)})`,
         };
     }
-  }
-
-  /** An assertion in a library is mostly about its caller, and one in a fault's handler about what faulted. */
-  private whereAsserted(cpu: number, where: string): string {
-    const { image } = this.machine;
-    const frames = backtrace(this.machine, cpu);
-    const at = (pc: number): string => `${placeName(image, pc)}, in ${routineName(image, pc)}`;
-    const faulted = frames.find(({ vector }) => vector !== undefined && vector < Vector.Timer);
-    if (faulted) return `${where}, after a fault at ${at(faulted.pc)}`;
-    const own = frames.find(
-      ({ pc }) => image.sources[sourceLineAt(image, pc)?.file ?? -1]?.library === false,
-    );
-    return own && own !== frames[0] ? `${where}, from ${at(own.pc)}` : where;
-  }
-
-  private cameFrom(pc: number): string {
-    const last = this.machine.program.before(pc);
-    return last ? ` after ${placeName(this.machine.image, last.address)}` : '';
   }
 }

@@ -19,6 +19,17 @@ export function grouped(n: number): string {
   return String(Math.round(n)).replace(/\B(?=(\d{3})+$)/g, ',');
 }
 
+/** `1-3, 5`. */
+export function ranges(numbers: readonly number[]): string {
+  const runs: [number, number][] = [];
+  for (const n of numbers.toSorted((a, b) => a - b)) {
+    const last = runs.at(-1);
+    if (last?.[1] === n - 1) last[1] = n;
+    else runs.push([n, n]);
+  }
+  return runs.map(([a, b]) => (a === b ? a : `${a}-${b}`)).join(', ');
+}
+
 /** `queue.asm:14`. */
 export function lineName(image: Image, { file, line }: SourceLine): string {
   return `${image.sources[file].name}:${line}`;

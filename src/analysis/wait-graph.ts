@@ -8,6 +8,7 @@ import { ActorState, NOBODY, Status } from '../machine/layout';
 import type { ActorView } from '../machine/ledger';
 import type { Machine } from '../machine/machine';
 import { placeOf } from './places';
+import { isSemaphore, semaphoreValue } from './semaphores';
 import { type PolledWord, spinOf, wouldBePreempted } from './spin';
 
 export type Awaited =
@@ -46,18 +47,6 @@ function byKey(entries: readonly HoldEntry[]): Map<number, number[]> {
   const holders = new Map<number, number[]>();
   for (const { key, holder } of entries) holders.set(key, [...(holders.get(key) ?? []), holder]);
   return holders;
-}
-
-export function semaphoreValue(machine: Machine, address: number): number | undefined {
-  return machine.isReadable(address, 4) ? machine.read(address, 4) : undefined;
-}
-
-/** The ledger hears of a semaphore only at its first `down` or `up`. Before that, its sleepers make it negative. */
-export function isSemaphore(machine: Machine, address: number): boolean {
-  const { locks, semaphores } = machine.ledger;
-  return (
-    semaphores.find(address) >= 0 || (locks.find(address) < 0 && (semaphoreValue(machine, address) ?? 0) < 0)
-  );
 }
 
 type Reason = Pick<Wait, 'on' | 'holders'>;

@@ -3,15 +3,22 @@
 import { symbolTable } from '../expression/symbols';
 import { Flag } from '../isa/registers';
 import { isDevice } from '../machine/bus';
+import { vectorName } from '../machine/ending';
 import { ActorState, NOBODY, Status } from '../machine/layout';
+import type { ActorView } from '../machine/ledger';
+import { pendingFor } from '../machine/lines';
 import type { Machine } from '../machine/machine';
-import { count, hex, placeName } from './names';
-import { listed, placeOf, quoted, titleOf } from './places';
+import { backtrace } from './backtrace';
+import { count, hex, placeName, ranges, routineName } from './names';
+import { isInternal, isOwnCode, listed, placeOf, quoted, titleOf } from './places';
+import { isSemaphore } from './semaphores';
 import { blockersOf, type Wait, type WaitGraph, waitGraph } from './wait-graph';
 
 export { type Wait, type WaitGraph, waitGraph };
 
 const MAX_WAITS_TOLD = 48;
+/** More waits than this that are alike are told as one. */
+const MOST_TOLD_APART = 3;
 
 class Teller {
   constructor(
@@ -21,10 +28,47 @@ class Teller {
 
   /** `CPU 1 spins at a.asm:9 for 'busy', held by CPU 0, which has halted at a.asm:14`. */
   tell(wait: Wait): string {
-    const { actor, polled, place } = wait;
-    const verb = actor.state === ActorState.Blocked ? 'sleeps' : polled ? 'spins' : 'waits';
+    return `${this.name(wait.actor.id)}${this.verb(wait)}s${this.at(wait.place)}${this.object(wait)}`;
+  }
+
+  /** What waits have in common if they can be told as one. Those who spin stand all over their loop. */
+  likeness(wait: Wait): string {
+    const { actor, place = 0, polled } = wait;
+    return `${actor.id < 0}${this.verb(wait)} ${polled ? routineName(this.machine.image, place) : place}${this.object(wait)}`;
+  }
+
+  /** `CPUs 1-63 spin at a.asm:9 for 'busy', held by CPU 0`. */
+  tellAlike(waits: readonly Wait[]): string {
+    const [first] = waits;
+    const ids = waits.map(({ actor }) => (actor.id < 0 ? -1 - actor.id : actor.id));
+    const entries = new Set(waits.map(({ actor }) => symbolTable(this.machine.image).describe(actor.entry)));
+    const who =
+      first.actor.id < 0 ? `CPUs ${ranges(ids)}` : `processes ${ranges(ids)} (${listed([...entries])})`;
+    const places = waits.flatMap(({ place }) => place ?? []).sort((a, b) => a - b);
+    const round = this.at(places[0]) === this.at(places.at(-1)) ? '' : ' in the loop';
+    return `${who}${this.verb(first)}${round}${this.at(places[0])}${this.object(first)}`;
+  }
+
+  /** Of a process that has stopped its CPU, and so will never end. */
+  tellHalted(actor: ActorView): string {
+    const at = this.at(placeOf(this.machine, actor));
+    return `${this.name(actor.id)} has halted CPU ${actor.cpu}${at}: 'halt' stops a CPU, and does not end a process`;
+  }
+
+  /** Why a CPU that spins on memory, and may be waiting for a handler, gets no interrupt. */
+  tellMasked({ actor: { cpu, handlers }, on }: Wait): string | undefined {
+    const { machine } = this;
+    if (cpu === undefined || on.kind !== 'memory' || machine.flags(cpu) & Flag.Interrupts) return undefined;
+    if (handlers > 0 && backtrace(machine, cpu).every(({ vector }) => vector === undefined))
+      return `CPU ${cpu} has left a handler without 'iret', so its interrupts are still masked`;
+    const pending = pendingFor(machine, cpu);
+    if (pending === 0) return undefined;
+    return `CPU ${cpu} has the ${vectorName(31 - Math.clz32(pending & -pending))} pending, but its interrupts are masked`;
+  }
+
+  private verb({ actor, polled }: Wait): string {
     const where = actor.cpu !== undefined && actor.handlers > 0 ? ', in an interrupt handler,' : '';
-    return `${this.name(actor.id)}${where} ${verb}${this.at(place)}${this.object(wait)}`;
+    return `${where} ${actor.state === ActorState.Blocked ? 'sleep' : polled ? 'spin' : 'wait'}`;
   }
 
   private object(wait: Wait): string {
@@ -40,6 +84,12 @@ class Teller {
     );
     switch (on.kind) {
       case 'memory':
+        if (
+          polled.length > 0 &&
+          polled.every(({ address }) => isInternal(image, address)) &&
+          isOwnCode(image, wait.place ?? 0)
+        )
+          return " in a loop that reads only a library's own data";
         return reading ? `, reading ${reading}` : ' in a loop that reads nothing shared';
       case 'channel':
         return ` on ${quoted(image, on.address)}${still ? ', and nobody is left to wake it' : ''}`;
@@ -105,23 +155,43 @@ export function describeWait(machine: Machine, graph: WaitGraph, wait: Wait): st
   return new Teller(machine, graph).tell(wait);
 }
 
+/** For each wait that is one of a crowd, the crowd. */
+function crowdsOf(teller: Teller, waits: readonly Wait[]): Map<Wait, Wait[]> {
+  const alike = new Map<string, Wait[]>();
+  for (const wait of waits) {
+    const likeness = teller.likeness(wait);
+    alike.set(likeness, [...(alike.get(likeness) ?? []), wait]);
+  }
+  const crowds = [...alike.values()].filter((crowd) => crowd.length > MOST_TOLD_APART);
+  return new Map(crowds.flatMap((crowd) => crowd.map((wait) => [wait, crowd])));
+}
+
 /** A stall as cycles and chains of waits, one line each. Empty if nobody waits. */
 export function explainWaits(machine: Machine, graph: WaitGraph = waitGraph(machine)): string[] {
   const teller = new Teller(machine, graph);
+  const all = [...graph.waits.values()];
+  const inCycles = new Set(graph.cycles.flat());
+  const crowds = crowdsOf(
+    teller,
+    all.filter((wait) => !inCycles.has(wait)),
+  );
   const lines: string[] = [];
   const told = new Set<Wait>();
+  let shown = 0;
+  let omitted = 0;
   const tell = (wait: Wait, margin: string): void => {
-    told.add(wait);
-    if (told.size <= MAX_WAITS_TOLD) lines.push(margin + teller.tell(wait));
+    const crowd = crowds.get(wait) ?? [wait];
+    for (const each of crowd) told.add(each);
+    if (shown++ >= MAX_WAITS_TOLD) omitted += crowd.length;
+    else lines.push(margin + (crowd.length > 1 ? teller.tellAlike(crowd) : teller.tell(wait)));
   };
 
   for (const cycle of graph.cycles) {
-    if (cycle.length > 1 && told.size < MAX_WAITS_TOLD) lines.push(`a cycle of ${cycle.length} waits:`);
+    if (cycle.length > 1 && shown < MAX_WAITS_TOLD) lines.push(`a cycle of ${cycle.length} waits:`);
     for (const wait of cycle) tell(wait, cycle.length > 1 ? '  ' : '');
   }
   // A chain starts at someone for whom nobody waits.
-  const awaited = new Set([...graph.waits.values()].flatMap(blockersOf));
-  const all = [...graph.waits.values()];
+  const awaited = new Set(all.flatMap(blockersOf));
   for (const first of [...all.filter(({ actor }) => !awaited.has(actor.id)), ...all]) {
     const chain = [first];
     for (let wait = chain.pop(); wait; wait = chain.pop()) {
@@ -130,6 +200,31 @@ export function explainWaits(machine: Machine, graph: WaitGraph = waitGraph(mach
       chain.push(...blockersOf(wait).flatMap((id) => graph.waits.get(id) ?? []));
     }
   }
-  if (told.size > MAX_WAITS_TOLD) lines.push(`and ${count(told.size - MAX_WAITS_TOLD, 'more wait')}`);
+  if (omitted > 0) lines.push(`and ${count(omitted, 'more wait')}`);
+  lines.push(...all.flatMap((wait) => teller.tellMasked(wait) ?? []).slice(0, MOST_TOLD_APART));
+  for (const actor of graph.actors.values()) {
+    const halted = actor.id >= 0 && actor.cpu !== undefined && machine.status(actor.cpu) === Status.Halted;
+    if (halted && actor.state !== ActorState.Exited && !machine.ending) lines.push(teller.tellHalted(actor));
+  }
   return lines;
+}
+
+/** Those who want a lock that nobody holds just now, and so wait for nobody. A starved CPU is often among them. */
+export function explainWants(machine: Machine, graph: WaitGraph): string[] {
+  const wanting = new Map<number, string[]>();
+  for (const { id, entry, wants } of graph.actors.values()) {
+    const lock = wants.at(-1);
+    if (
+      lock === undefined ||
+      graph.waits.has(id) ||
+      isSemaphore(machine, lock) ||
+      machine.ledger.locks.find(lock) >= 0
+    )
+      continue;
+    wanting.set(lock, [...(wanting.get(lock) ?? []), titleOf(machine.image, id, entry)]);
+  }
+  return [...wanting].map(
+    ([lock, who]) =>
+      `${listed(who)} ${who.length > 1 ? 'want' : 'wants'} ${quoted(machine.image, lock)}, which nobody holds just now`,
+  );
 }

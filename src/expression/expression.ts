@@ -235,7 +235,8 @@ export function compileExpression(text: string, image: Image, options: { pc?: nu
     const hint = hintText(error.hint);
     const column = [...text.slice(0, error.token.startOffset)].length + 1;
     const quoted = text.length > LONGEST_QUOTED ? `${text.slice(0, LONGEST_QUOTED)}...` : text;
-    const message = `${error.message} at column ${column} of '${quoted}'${hint ? `; ${hint}` : ''}`;
+    const place = tokens.length > 1 ? ` at column ${column} of '${quoted}'` : '';
+    const message = `${error.message}${place}${hint ? `; ${hint}` : ''}`;
     throw new UserError(printable(message));
   }
 }

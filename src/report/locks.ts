@@ -2,7 +2,8 @@
 
 import { count } from '../analysis/names';
 import { isInternal, listed, titleOf } from '../analysis/places';
-import { isSemaphore, semaphoreValue, waitGraph } from '../analysis/wait-graph';
+import { declaredSemaphores, isSemaphore, semaphoreValue } from '../analysis/semaphores';
+import { waitGraph } from '../analysis/wait-graph';
 import { symbolTable } from '../expression/symbols';
 import { NOBODY } from '../machine/layout';
 import type { Machine } from '../machine/machine';
@@ -33,6 +34,7 @@ export function formatLocks(machine: Machine, all = false): string[] {
     const row = rowOf(key);
     if (holder !== NOBODY && row.kind === 'semaphore') row.holders.push(holder);
   }
+  for (const address of declaredSemaphores(image)) if (!isInternal(image, address)) rowOf(address);
   for (const actor of graph.actors.values()) {
     const on = graph.waits.get(actor.id)?.on;
     const found = on?.kind === 'lock' || on?.kind === 'semaphore' ? [on.address] : [];

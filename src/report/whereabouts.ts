@@ -1,7 +1,8 @@
 // Where every CPU and process is, by source line and backtrace.
 
 import { actorBacktrace, backtrace, type StackFrame } from '../analysis/backtrace';
-import { actorName, count, hex, placeName, routineName, statementAt } from '../analysis/names';
+import { actorName, count, hex, placeName, ranges, routineName, statementAt } from '../analysis/names';
+import { isOwnCode } from '../analysis/places';
 import { symbolTable } from '../expression/symbols';
 import type { Image } from '../isa/image';
 import { Flag } from '../isa/registers';
@@ -13,10 +14,10 @@ import { indent, printable, table } from './text';
 const MAX_FRAMES_SHOWN = 24;
 const MAX_PROCESSES_SHOWN = 32;
 
-/** One line a frame. A run of equal frames, as in a recursion, is counted instead. */
-export function formatBacktrace(image: Image, frames: readonly StackFrame[]): string[] {
+/** One line a frame, from number `first`. A run of equal frames, as in a recursion, is counted instead. */
+export function formatBacktrace(image: Image, frames: readonly StackFrame[], first = 0): string[] {
   const rows: string[][] = [];
-  for (let i = 0; i < frames.length; i++) {
+  for (let i = first; i < frames.length; i++) {
     const { pc, vector } = frames[i];
     if (rows.length >= MAX_FRAMES_SHOWN && frames.length - i > 4) {
       rows.push(['', '...', count(frames.length - 3 - i, 'more frame')]);
@@ -57,19 +58,8 @@ export function cpuCondition(machine: Machine, cpu: number): string {
   return [`running${who}`, ...notes.filter(Boolean)].join(', ');
 }
 
-/** `CPU 2`, or `CPUs 1-3, 5`. */
-function cpuList(cpus: readonly number[]): string {
-  const ranges: [number, number][] = [];
-  for (const cpu of cpus) {
-    const last = ranges.at(-1);
-    if (last?.[1] === cpu - 1) last[1] = cpu;
-    else ranges.push([cpu, cpu]);
-  }
-  return `CPU${cpus.length > 1 ? 's' : ''} ${ranges.map(([a, b]) => (a === b ? a : `${a}-${b}`)).join(', ')}`;
-}
-
-/** A machine with more CPUs than this has those that stand at the same place reported together. */
-const CPUS_SHOWN_APART = 8;
+/** With more CPUs or sleepers than this, those that stand at the same place are reported together. */
+const MOST_SHOWN_APART = 8;
 
 export function whereCpusAre(machine: Machine): string[] {
   const groups = new Map<string, { cpus: number[]; condition: string; frames: string[] }>();
@@ -80,13 +70,13 @@ export function whereCpusAre(machine: Machine): string[] {
       machine.image,
       machine.status(cpu) === Status.Halted ? all.slice(0, 1) : all,
     );
-    const key = machine.cpus > CPUS_SHOWN_APART ? [condition, ...frames].join('\n') : String(cpu);
+    const key = machine.cpus > MOST_SHOWN_APART ? [condition, ...frames].join('\n') : String(cpu);
     const group = groups.get(key) ?? { cpus: [], condition, frames };
     groups.set(key, group);
     group.cpus.push(cpu);
   }
   return [...groups.values()].flatMap(({ cpus, condition, frames }) => [
-    printable(`${cpuList(cpus)}: ${condition}`),
+    printable(`CPU${cpus.length > 1 ? 's' : ''} ${ranges(cpus)}: ${condition}`),
     ...indent(frames),
   ]);
 }
@@ -96,15 +86,23 @@ export function whereSleepersAre(machine: Machine): string[] {
   const sleepers = machine.ledger
     .actors()
     .filter((actor) => actor.state === ActorState.Blocked && actor.cpu === undefined);
-  const lines = sleepers
-    .slice(0, MAX_PROCESSES_SHOWN)
-    .flatMap((actor) => [
-      printable(
-        `${actorName(machine, actor.id)}: asleep on '${symbolTable(image).describe(actor.blockedOn)}'`,
-      ),
-      ...indent(formatBacktrace(image, actorBacktrace(machine, actor))),
-    ]);
-  const more = sleepers.length - MAX_PROCESSES_SHOWN;
+  const groups = new Map<string, { ids: number[]; channel: string; frames: string[] }>();
+  for (const actor of sleepers) {
+    const channel = symbolTable(image).describe(actor.blockedOn);
+    const all = actorBacktrace(machine, actor);
+    // The way from the routine that the user called down to the switch is the same for every sleeper.
+    const called = all.findIndex(({ pc }) => isOwnCode(image, pc)) - 1;
+    const frames = formatBacktrace(image, all, Math.max(0, called));
+    const key = sleepers.length > MOST_SHOWN_APART ? [channel, ...frames].join('\n') : String(actor.id);
+    const group = groups.get(key) ?? { ids: [], channel, frames };
+    groups.set(key, group);
+    group.ids.push(actor.id);
+  }
+  const lines = [...groups.values()].slice(0, MAX_PROCESSES_SHOWN).flatMap(({ ids, channel, frames }) => {
+    const who = ids.length > 1 ? `processes ${ranges(ids)}` : actorName(machine, ids[0]);
+    return [printable(`${who}: asleep on '${channel}'`), ...indent(frames)];
+  });
+  const more = [...groups.values()].slice(MAX_PROCESSES_SHOWN).flatMap(({ ids }) => ids).length;
   return more > 0
     ? [...lines, `and ${count(more, 'more sleeping process', 'more sleeping processes')}`]
     : lines;

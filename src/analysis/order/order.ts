@@ -10,7 +10,7 @@ import type { Finding } from '../../schedule/verdict';
 import { backtrace } from '../backtrace';
 import type { Checker } from '../checker';
 import { ForkableMap } from '../forkable-map';
-import { semaphoreValue } from '../wait-graph';
+import { semaphoreValue } from '../semaphores';
 import { type Edge, edgeKey, OrderGraph, type Taking, type Witness } from './graph';
 import { describeCycle, describeUnmasked, type OpenUse, type Use } from './report';
 

@@ -139,6 +139,7 @@ const SUBJECTS: readonly Command[] = [
   },
   {
     name: 'locks',
+    aliases: ['semaphores'],
     summary: 'The same as locks.',
     run: (session) => session.show(formatLocks(session.machine)),
   },

@@ -3,7 +3,7 @@
 import { actorBacktrace, backtrace } from '../../analysis/backtrace';
 import { actorName } from '../../analysis/names';
 import { placeOf } from '../../analysis/places';
-import { explainWaits } from '../../analysis/waits';
+import { explainWaits, explainWants, waitGraph } from '../../analysis/waits';
 import { UserError } from '../../isa/user-error';
 import { vectorName } from '../../machine/ending';
 import { ActorState } from '../../machine/layout';
@@ -101,7 +101,8 @@ function showBacktrace(session: Session, args: string): void {
 function why(session: Session): void {
   const { machine } = session;
   const keys = listeningTerminals(machine).map((terminal) => `terminal ${terminal} waits for a key`);
-  const lines = [...explainWaits(machine), ...keys];
+  const graph = waitGraph(machine);
+  const lines = [...explainWaits(machine, graph), ...explainWants(machine, graph), ...keys];
   if (lines.length > 0) session.say(...lines);
   else if (machine.ending || session.cpus().some((cpu) => machine.canRun(cpu)))
     session.say('Nobody is waiting for anything.');

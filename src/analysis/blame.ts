@@ -1,0 +1,66 @@
+// Where a CPU was when it ended the run, and which of the user's lines led it there.
+
+import { Op } from '../isa/instructions';
+import { Reg } from '../isa/registers';
+import { Vector } from '../machine/ending';
+import type { Machine } from '../machine/machine';
+import { addressOf } from '../machine/operands';
+import { Kind } from '../machine/program';
+import { forward } from '../machine/store-buffer';
+import { backtrace } from './backtrace';
+import { actorName, placeName, routineName } from './names';
+import { isOwnCode } from './places';
+
+function at({ image }: Machine, pc: number): string {
+  return `${placeName(image, pc)}, in ${routineName(image, pc)}`;
+}
+
+/** How a CPU came to where there is no instruction, as far as the stack still tells. */
+function wayAstray(machine: Machine, cpu: number): string {
+  const { program, ledger } = machine;
+  const pc = machine.pc(cpu);
+  const last = program.before(pc);
+  if (last) return ` after ${placeName(machine.image, last.address)}`;
+  const read = (address: number): number | undefined =>
+    machine.isReadable(address, 4) ? forward(machine, cpu, address, 4) : undefined;
+  const esp = machine.register(cpu, Reg.Esp);
+  const call = program.before(read(esp) ?? 0);
+  if (call?.op === Op.Call) {
+    const operand = addressOf(machine, cpu, call.a) + (call.a.base === Reg.Esp ? 4 : 0);
+    if ((call.a.kind === Kind.Memory ? read(operand) : operand) === pc) {
+      const actor = ledger.actors().find(({ id }) => id === ledger.actorOn(cpu));
+      return actor && actor.id >= 0 && actor.entry === pc && !isOwnCode(machine.image, call.address)
+        ? `, starting process ${actor.id}, which was spawned with that as its entry`
+        : `, by the call at ${at(machine, call.address)}`;
+    }
+  }
+  return read(esp - 4) === pc ? ", by a 'ret' it seems: do its routine's pushes and pops match?" : '';
+}
+
+/** `CPU 0 at kernel/a.asm:9, in sem_p, from b.asm:4, in main`: what goes wrong in a library is mostly its caller's doing. */
+export function whereEnded(machine: Machine, cpu: number): string {
+  const pc = machine.pc(cpu);
+  if (!machine.program.at(pc)) return `CPU ${cpu}${wayAstray(machine, cpu)}`;
+  const where = `CPU ${cpu} at ${at(machine, pc)}`;
+  const frames = backtrace(machine, cpu);
+  const faulted = frames.find(({ vector }) => vector !== undefined && vector < Vector.Timer);
+  if (faulted) return `${where}, after a fault at ${at(machine, faulted.pc)}`;
+  const own = frames.find((frame) => isOwnCode(machine.image, frame.pc));
+  if (own) return own === frames[0] ? where : `${where}, from ${at(machine, own.pc)}`;
+  const process = returnedProcess(machine, cpu);
+  return process ? `${where}, once ${process} had returned` : where;
+}
+
+/** The CPU's process, if it started in the user's code and none of that is left on its stack. */
+export function returnedProcess(machine: Machine, cpu: number): string | undefined {
+  const { image, ledger } = machine;
+  const actor = ledger.actors().find(({ id }) => id === ledger.actorOn(cpu));
+  if (!actor || actor.id < 0 || actor.handlers > 0 || !isOwnCode(image, actor.entry)) return undefined;
+  // The call that follows the one of its entry is made only when that has returned.
+  const frames = backtrace(machine, cpu);
+  const before = machine.program.before(frames[frames.length - 1].pc);
+  const returned = before?.op === Op.Call && before.a.kind !== Kind.Constant;
+  return returned && !frames.some(({ pc }) => isOwnCode(image, pc))
+    ? actorName(machine, actor.id)
+    : undefined;
+}
