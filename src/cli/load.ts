@@ -8,10 +8,13 @@ import { MAX_SOURCE_BYTES } from '../assembler/source-text';
 import type { Image } from '../isa/image';
 import { isImageFile, openImage } from '../isa/image-file';
 import { UserError } from '../isa/user-error';
+import { printable } from '../report/text';
 import { isRecordingFile, openRecording, type Recording } from '../schedule/recording';
 import { PACKAGE_ROOT, readFile, statOf } from './files';
 import { withoutOptimizer } from './optimizer';
+import { packageFileWith } from './package-names';
 import { report, usesColor } from './terminal';
+import { type ExpressionFlags, expressionWarnings } from './usage';
 
 const MAX_BINARY_BYTES = 1 << 30;
 const SHORT_SOURCE_BYTES = 1 << 19;
@@ -76,6 +79,8 @@ export function includeFromDisk(
 /** Throws an `AssemblyError` if it is source with errors. Prints nothing. */
 export function loadFile(path: string, options: SourceOptions): Loaded {
   const isBinary = (bytes: Uint8Array): boolean => isImageFile(bytes) || isRecordingFile(bytes);
+  if (!statOf(path) && statOf(`${path}.asm`)?.isFile())
+    throw new UserError(`there is no file ${path}; did you mean ${path}.asm?`);
   const bytes = readFile(path, (start) => (isBinary(start) ? MAX_BINARY_BYTES : MAX_SOURCE_BYTES));
   const paths = [path];
   if (isBinary(bytes)) {
@@ -90,7 +95,8 @@ export function loadFile(path: string, options: SourceOptions): Loaded {
     );
   }
   const include = includeFromDisk(options.include ?? [], paths);
-  const work = () => assemble(sourceAt(path, bytes), { defines: options.define, include });
+  const work = () =>
+    assemble(sourceAt(path, bytes), { defines: options.define, include, fileWith: packageFileWith });
   const { image, diagnostics } = bytes.length < SHORT_SOURCE_BYTES ? withoutOptimizer(work) : work();
   if (!image) throw new AssemblyError(diagnostics);
   return { image, recording: undefined, warnings: diagnostics, paths };
@@ -101,8 +107,9 @@ export function reportDiagnostics(diagnostics: readonly Diagnostic[]): void {
 }
 
 /** As `loadFile`, and prints the warnings. */
-export function load(path: string, options: SourceOptions): Loaded {
+export function load(path: string, options: SourceOptions & ExpressionFlags): Loaded {
   const loaded = loadFile(path, options);
   reportDiagnostics(loaded.warnings);
+  report(expressionWarnings(loaded.image, options).map(printable));
   return loaded;
 }

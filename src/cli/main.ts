@@ -13,6 +13,7 @@ import { addLitmusCommand } from './commands/litmus';
 import { addRunCommand } from './commands/run';
 import { AssemblyError, reportDiagnostics } from './load';
 import { report, write, writeJson } from './terminal';
+import { withAdvice } from './usage';
 
 const printableLines = (text: string): string[] => text.split('\n').map(printable);
 
@@ -29,14 +30,14 @@ function fail(error: unknown): void {
   process.exitCode = exitCodeOf('error');
 }
 
-const program = new Command('smplab')
+const program: Command = new Command('smplab')
   .description('Write, run, debug and explore multiprocessor kernel code.')
   .version(version)
   .exitOverride()
   .configureOutput({
     writeOut: (text) => write(1, text),
     writeErr: (text) => write(2, text),
-    outputError: (text, out) => out(printableLines(text).join('\n')),
+    outputError: (text, out) => out(printableLines(withAdvice(program, text)).join('\n')),
   });
 
 addRunCommand(program);

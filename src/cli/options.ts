@@ -1,6 +1,7 @@
 // Options that mean the same in every command that has them.
 
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { didYouMean, nearest } from '../expression/spelling';
 import { MAX_BUFFER_DEPTH, MAX_CPUS, type Model } from '../machine/config';
 import type { EngineName } from '../run/run';
 import { type Recording, withAddedChecks } from '../schedule/recording';
@@ -75,8 +76,14 @@ function definition(text: string, before: Record<string, string> = {}): Record<s
 
 function checkName(text: string): CheckName {
   const name = CHECK_NAMES.find((each) => each === text);
-  if (!name) throw new InvalidArgumentError(`The checks are ${CHECK_NAMES.join(', ')}.`);
-  return name;
+  if (name) return name;
+  if (/^(assertion|exclusion|deadlock|fault)s?$/.test(text))
+    throw new InvalidArgumentError(`That is checked by default. The others are ${CHECK_NAMES.join(', ')}.`);
+  const meant = didYouMean(
+    text,
+    nearest(text, CHECK_NAMES) ?? CHECK_NAMES.find((each) => text.endsWith(each)),
+  );
+  throw new InvalidArgumentError(`The checks are ${CHECK_NAMES.join(', ')}${meant ? `; ${meant}` : '.'}`);
 }
 
 function diskBlock(text: string): { disk: number; block: number } {

@@ -47,16 +47,18 @@ function saveHistory(lines: readonly string[]): void {
 export class Prompt {
   private busy = false;
 
-  /** A command that takes longer than `timeout` seconds is interrupted. */
+  /** A command that takes longer than `timeout` seconds is interrupted. A `transcript` takes the place of standard output. */
   constructor(
     private readonly target: Debugger,
     private readonly timeout = Infinity,
+    private readonly transcript?: string[],
   ) {}
 
   /** Runs the lines of `script`, and then those of standard input, until `quit` or the end of input. */
   async converse(script: readonly string[]): Promise<void> {
     const interrupt = (): void => this.target.interrupt();
     process.on('SIGINT', interrupt);
+    this.show(this.target.greeting());
     try {
       for (const line of script) if (!this.over) await this.perform(line);
       if (!this.over) await this.readCommands();
@@ -65,12 +67,17 @@ export class Prompt {
     }
   }
 
+  private show(text: string): void {
+    if (!this.transcript) write(1, text);
+    else if (text) this.transcript.push(text);
+  }
+
   private get over(): boolean {
     return this.target.finished || isClosed(1);
   }
 
   private async readCommands(): Promise<void> {
-    const typed = isatty(0);
+    const typed = isatty(0) && !this.transcript;
     const editing = typed && isatty(1);
     let history = editing ? readHistory() : [];
     let closed = false;
@@ -124,7 +131,7 @@ export class Prompt {
     const deadline = rested + this.timeout * 1000;
     try {
       for (const text of this.target.perform(line)) {
-        write(1, text);
+        this.show(text);
         if (isClosed(1) || performance.now() > deadline) this.target.interrupt();
         if (performance.now() - rested < PIECE_MS) continue;
         await setImmediate();
@@ -133,7 +140,7 @@ export class Prompt {
     } catch (error) {
       // The session may hold hours of work, which can still be saved.
       if (process.env.SMPLAB_STACK) throw error;
-      write(1, `${printable(`error: smplab itself failed, which is a bug in it: ${String(error)}`)}\n`);
+      this.show(`${printable(`error: smplab itself failed, which is a bug in it: ${String(error)}`)}\n`);
     }
     this.busy = false;
   }

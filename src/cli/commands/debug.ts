@@ -1,11 +1,14 @@
 // smplab debug
 
 import { Command } from 'commander';
-import type { DebuggerHost } from '../../debugger/debugger';
+import { Judge } from '../../analysis/judge';
+import { decodeSource } from '../../assembler/source-text';
+import type { Debugger, DebuggerHost } from '../../debugger/debugger';
 import { UserError } from '../../isa/user-error';
 import { END_OF_INPUT } from '../../machine/choice';
 import type { Recording } from '../../schedule/recording';
-import type { Setup } from '../../schedule/setup';
+import type { Checks, Setup } from '../../schedule/setup';
+import { exitCodeOf, type Finding } from '../../schedule/verdict';
 import { checkOutput, readFile, writeWhole } from '../files';
 import { checkKeptFiles, keep } from '../keep';
 import { AssemblyError, load, reportDiagnostics } from '../load';
@@ -16,12 +19,18 @@ import {
   type ResultFlags,
   setupOf,
 } from '../options';
-import { usesColor, write } from '../terminal';
+import { usesColor, writeJson } from '../terminal';
 
-/** Those that mean something in a session. The timeout is for each command, and the files are written at the end. */
-const RESULT_FLAGS = ['maxSteps', 'timeout', 'record', 'timeline'] as const;
+/** Those that mean something in a session, and what. */
+const RESULT_FLAGS = {
+  maxSteps: "stop 'continue' at this step",
+  timeout: 'interrupt any command that takes this long',
+  record: 'when the session ends, keep its run as a recording',
+  timeline: 'when the session ends, draw its run: a page (.html) or a trace for Perfetto (.json)',
+  json: 'when the session ends, write its transcript and the verdict as one JSON object, and nothing else',
+} as const;
 
-interface DebugFlags extends MachineFlags, Pick<ResultFlags, (typeof RESULT_FLAGS)[number]> {
+interface DebugFlags extends MachineFlags, Pick<ResultFlags, keyof typeof RESULT_FLAGS> {
   readonly command?: string[];
   readonly input?: string;
 }
@@ -29,7 +38,25 @@ interface DebugFlags extends MachineFlags, Pick<ResultFlags, (typeof RESULT_FLAG
 const MAX_TEXT_BYTES = 16 << 20;
 
 function readText(path: string): string {
-  return new TextDecoder().decode(readFile(path, () => MAX_TEXT_BYTES));
+  const bytes = readFile(path, () => MAX_TEXT_BYTES);
+  try {
+    return decodeSource(bytes);
+  } catch (error) {
+    throw error instanceof UserError ? new UserError(`cannot read ${path}: ${error.message}`) : error;
+  }
+}
+
+/** The verdict is that of the step at which the session was left. */
+function writeSession({ machine, finding }: Debugger, checks: Checks, transcript: string): void {
+  const { steps } = machine;
+  const unfinished: Finding = {
+    verdict: 'incomplete',
+    message: `the session ended at step ${steps}, before the run did`,
+  };
+  const { verdict, message, details = [] } = finding ?? unfinished;
+  const values = new Judge(machine, checks).values();
+  writeJson({ verdict, message, details, steps, digest: machine.digest(), values, transcript });
+  process.exitCode = exitCodeOf(verdict);
 }
 
 async function debugFile(path: string, flags: DebugFlags): Promise<void> {
@@ -67,7 +94,7 @@ async function debugFile(path: string, flags: DebugFlags): Promise<void> {
   const setup = open();
   checkKeptFiles(flags, inputs);
   const script = (flags.command ?? [])
-    .flatMap((file) => readText(file).split(/\r\n?|\n/))
+    .flatMap((file) => readText(file).split('\n'))
     .filter((line) => line.trim());
   const keys =
     flags.input === undefined
@@ -78,10 +105,19 @@ async function debugFile(path: string, flags: DebugFlags): Promise<void> {
     import('../prompt'),
   ]);
   const { seed, quantum, engine, maxSteps } = flags;
-  const target = new Debugger(setup, { seed, quantum, engine, maxSteps, keys, host, color: usesColor(1) });
-  write(1, target.greeting());
-  await new Prompt(target, flags.timeout).converse(script);
+  const target = new Debugger(setup, {
+    seed,
+    quantum,
+    engine,
+    maxSteps,
+    keys,
+    host,
+    color: !flags.json && usesColor(1),
+  });
+  const transcript: string[] | undefined = flags.json ? [] : undefined;
+  await new Prompt(target, flags.timeout, transcript).converse(script);
   if (flags.record !== undefined || flags.timeline !== undefined) await keep(flags, target.recording());
+  if (transcript) writeSession(target, setup.checks, transcript.join(''));
 }
 
 export function addDebugCommand(program: Command): void {
@@ -97,6 +133,8 @@ export function addDebugCommand(program: Command): void {
     .option('--input <FILE>', "the keys of terminal 0, as standard input is for 'run'");
   addMachineOptions(command).action(debugFile);
   for (const option of addResultOptions(new Command()).options) {
-    if (RESULT_FLAGS.some((name) => name === option.attributeName())) command.addOption(option);
+    const [, description] =
+      Object.entries(RESULT_FLAGS).find(([name]) => name === option.attributeName()) ?? [];
+    if (description) command.addOption(Object.assign(option, { description }));
   }
 }
