@@ -46,7 +46,7 @@ const utf8 = new TextEncoder();
 export function stringBytes(token: Token): Uint8Array {
   const { image } = token;
   if (!CLOSED.test(image)) {
-    const curly = /[‘’“”]/.exec(image)?.[0];
+    const curly = /[\u2018\u2019\u201c\u201d]/.exec(image)?.[0];
     const hint = curly ? `${didYouMean(curly, image[0])}` : `end it with ${image[0]} on the same line`;
     throw new TokenError('this string is never closed', token, hint);
   }
