@@ -3,13 +3,14 @@
 import { Op } from '../isa/instructions';
 import { Reg } from '../isa/registers';
 import { Vector } from '../machine/ending';
+import { ActorState } from '../machine/layout';
 import type { Machine } from '../machine/machine';
 import { addressOf } from '../machine/operands';
 import { Kind } from '../machine/program';
 import { forward } from '../machine/store-buffer';
 import { backtrace } from './backtrace';
 import { actorName, placeName, routineName } from './names';
-import { isOwnCode } from './places';
+import { isOwnCode, listed, titleOf } from './places';
 
 function at({ image }: Machine, pc: number): string {
   return `${placeName(image, pc)}, in ${routineName(image, pc)}`;
@@ -63,4 +64,12 @@ export function returnedProcess(machine: Machine, cpu: number): string | undefin
   return returned && !frames.some(({ pc }) => isOwnCode(image, pc))
     ? actorName(machine, actor.id)
     : undefined;
+}
+
+/** The other processes that were alive when this CPU powered off, if any: a forgotten `wait` shows no other way. */
+export function processesCutOff({ image, ledger }: Machine, cpu: number): string {
+  const alive = ledger
+    .actors()
+    .filter((actor) => actor.id >= 0 && actor.cpu !== cpu && actor.state !== ActorState.Exited);
+  return listed(alive.map(({ id, entry }) => titleOf(image, id, entry)));
 }

@@ -10,7 +10,7 @@ import type { Ending } from '../machine/ending';
 import type { Machine } from '../machine/machine';
 import type { Checks } from '../schedule/setup';
 import type { Finding } from '../schedule/verdict';
-import { returnedProcess, whereEnded } from './blame';
+import { processesCutOff, returnedProcess, whereEnded } from './blame';
 import { actorName, hex, lineName, statementAt } from './names';
 import { viewOf } from './view';
 
@@ -122,7 +122,9 @@ export class Judge {
     switch (ending.kind) {
       case 'poweroff': {
         const message = `powered off with status ${ending.status}`;
-        if (ending.status === 0) return { verdict: 'ok', message };
+        const cut = processesCutOff(machine, ending.cpu);
+        if (ending.status === 0)
+          return { verdict: 'ok', message, ...(cut && { details: [`${cut} had not ended`] }) };
         const process = returnedProcess(machine, ending.cpu);
         const details = [`${process} has returned, and its status is what it left in eax: 0 for success`];
         return { verdict: 'failed', message, ...(process && { details }) };

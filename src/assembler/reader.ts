@@ -111,6 +111,11 @@ export class Reader {
     const { assembly } = this;
     const { site, head, rest } = statement;
     if (keyword === 'lock') {
+      const own = isPrefixed(rest) ? undefined : ownMacro(statement);
+      if (own) {
+        this.call(own, statement);
+        return;
+      }
       if (assembly.lock) fail("'lock' is given twice", head);
       assembly.lock = head;
       if (rest.length > 0)
@@ -145,8 +150,7 @@ export class Reader {
     if (keyword === '.macro') {
       const word = checkName(rest[0] ?? fail("'.macro' needs a name", head));
       const lower = word.image.toLowerCase();
-      if (lower === 'lock' || KEYWORDS.includes(lower))
-        fail(`a macro cannot be called '${word.image}'`, word);
+      if (KEYWORDS.includes(lower)) fail(`a macro cannot be called '${word.image}'`, word);
       const { macros } = word.site.scope;
       const first = macros.get(word.image);
       if (first) failDuplicate(word, first.word);
@@ -243,6 +247,11 @@ export class Reader {
     }
     this.includeDepth--;
   }
+}
+
+/** Whether what follows `lock` is an instruction, rather than the arguments of a macro of that name. */
+function isPrefixed([first, second]: readonly Word[]): boolean {
+  return second !== undefined && second.image !== ',' && MNEMONICS.has(first.image.toLowerCase());
 }
 
 /** A macro may take an instruction's name, within its own scope. Inside the macro it is the instruction. */

@@ -18,6 +18,7 @@ proc status | mov eax, 7 | ret | endp
 proc exits | mov eax, 7 | call exit | endp
 proc keeps_lock | mov eax, offset l | call spin_lock | ret | endp
 proc bad_entry | mov eax, 1 | call spawn | call wait | ret | endp
+proc no_wait | mov eax, sleeper | call spawn | xor eax, eax | ret | endp
 proc halts | halt | endp
 proc yields | again: call yield | jmp again | endp
 proc crowd | mov ebx, 12 | again: mov eax, sleeper | call spawn | dec ebx | jnz again | POSITIVE gate | ret | endp
@@ -38,6 +39,7 @@ test.each([
   ['exits', /status 7\n\n/],
   ['keeps_lock', /spin lock held .* once process 1 \(main\) had returned/],
   ['bad_entry', /jump to 0x1, .* starting process 2, which was spawned with that as its entry/],
+  ['no_wait', /^ok: .*\n {2}process 2 \(sleeper\) had not ended\n/],
   ['halts', /process 1 \(main\) has halted CPU 0 at test.asm:\d+: 'halt' stops a CPU/],
   ['yields', /spins at test.asm:\d+ in a loop that reads only a library's own data/],
 ])('on the kernel, the report of %s names its cause', (mistake, report) => {

@@ -94,6 +94,15 @@ test('a parameter or a macro may have the name of an instruction', () => {
   expect(codeOf('.macro print x\nprint x, "!"\n.endm\nprint 1')).toEqual(['print 1, "!"']);
 });
 
+test('a macro may be called lock, beside the prefix', () => {
+  const source = '.macro lock l\nlock\nbts l, 0\n.endm\ntest: .dd 0\nlock test\nlock [ebx]\nlock inc [ebx]';
+  expect(codeOf(source)).toEqual([
+    'lock bts dword [test], 0',
+    'lock bts dword [ebx], 0',
+    'lock inc dword [ebx]',
+  ]);
+});
+
 test('lines that are not assembled may hold anything', () => {
   expect(codeOf('.if 0\n“junk” #\n.if nonsense\n.else\n.endif\n.else\nnop\n.endif')).toEqual(['nop']);
 });

@@ -81,3 +81,10 @@ test('the manual names all that the kernel exports', () => {
   expect(exported.length).toBeGreaterThan(100);
   expect(exported.filter((name) => !new RegExp(`\\b${name}\\b`).test(manual))).toEqual([]);
 });
+
+test("the shell's stats stay unsigned near 2^32, and say that they wrap", () => {
+  const edit = (name, text) =>
+    name === 'kernel/counters.asm' ? text.replace(/^(syscalls: +\.dd) 0/m, '$1 0xffff0000') : undefined;
+  const { output } = passes(imageOfFile('examples/shell.asm', { edit }), { input: 'stats\n' });
+  expect(output).toMatch(/system calls +429490\d{4}\n[^$]*modulo 2\^32/);
+});
