@@ -1,6 +1,8 @@
 // The debugger on a starving run that the explorer found.
 import { expect, test } from 'vitest';
-import { assemble, debug, explore, open } from '../../src/index';
+import { explored } from '../support/gallery';
+import { imageOf } from '../support/programs';
+import { sessionOn } from './support';
 
 const PROGRAM = `
 busy:   .dd 0
@@ -14,11 +16,11 @@ again:  lock bts dword [busy], 0
         jmp     _start`;
 
 test('it names the cycle, which leads back to the same state, and why says who is kept waiting', () => {
-  const session = debug(open(explore(assemble(PROGRAM), { check: ['starvation'] }).recording));
-  const digest = () => /digest is (\w+)/.exec(session.execute('info run'))[1];
-  const [, starved, start] = /starvation: (CPU \d)[\s\S]*'goto (\d+)'/.exec(session.execute('continue'));
-  const atEnd = digest();
-  expect(session.execute('why')).toMatch(new RegExp(`${starved} .*'busy'`));
-  session.execute(`goto ${start}`);
-  expect(digest()).toBe(atEnd);
+  const run = sessionOn(explored(imageOf(PROGRAM), { check: ['starvation'] }).recording);
+  const [, starved, start] = /starvation: (CPU \d)[\s\S]*'goto (\d+)'/.exec(run('continue'));
+  const [steps, digest] = run.state();
+  expect(run('why')).toMatch(new RegExp(`${starved} .*'busy'`));
+  run(`goto ${start}`);
+  expect(Number(start)).toBeLessThan(steps);
+  expect(run.state()).toEqual([Number(start), digest]);
 });
