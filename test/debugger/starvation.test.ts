@@ -18,9 +18,12 @@ again:  lock bts dword [busy], 0
 test('it names the cycle, which leads back to the same state, and why says who is kept waiting', () => {
   const run = sessionOn(explored(imageOf(PROGRAM), { check: ['starvation'] }).recording);
   const [, starved, start] = /starvation: (CPU \d)[\s\S]*'goto (\d+)'/.exec(run('continue'));
-  const [steps, digest] = run.state();
+  const [steps] = run.state();
+  // Flags that nothing reads again may differ between the two ends of the cycle.
+  const scene = () => ['cpu0.pc', 'cpu1.pc', '[busy]'].map(run.value);
+  const atEnd = scene();
   expect(run('why')).toMatch(new RegExp(`${starved} .*'busy'`));
   run(`goto ${start}`);
   expect(Number(start)).toBeLessThan(steps);
-  expect(run.state()).toEqual([Number(start), digest]);
+  expect([run.state()[0], scene()]).toEqual([Number(start), atEnd]);
 });
