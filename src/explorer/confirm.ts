@@ -4,6 +4,7 @@
 import { createCheckers } from '../analysis/checkers';
 import { Judge } from '../analysis/judge';
 import { actorName } from '../analysis/names';
+import { hasProbe } from '../analysis/uses';
 import { explainWaits } from '../analysis/waits';
 import { symbolTable } from '../expression/symbols';
 import { Probe } from '../isa/probes';
@@ -15,7 +16,6 @@ import { boot, type Setup } from '../schedule/setup';
 import type { Finding, Verdict } from '../schedule/verdict';
 import { cpusOf } from './agents';
 import { findingOf } from './graph/histories';
-import { hasProbe } from './uses';
 
 export interface Want {
   readonly actor: number;

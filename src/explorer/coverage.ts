@@ -1,6 +1,7 @@
 // What a search has covered, in words.
 
 import { count, grouped } from '../analysis/names';
+import { hasInstruction, hasProbe } from '../analysis/uses';
 import { Op } from '../isa/instructions';
 import { Probe } from '../isa/probes';
 import type { Setup } from '../schedule/setup';
@@ -8,7 +9,6 @@ import type { ExhaustiveSearch } from './exhaustive';
 import { MOST_ALTERNATIVES } from './graph/graph';
 import { MOST_VALUES } from './schedules/bounded';
 import type { SampleOptions, Sampler } from './schedules/sampler';
-import { hasInstruction, hasProbe } from './uses';
 
 /** `2 CPUs under sc; checked assertions, faults, exclusion, deadlock`. */
 export function describeScope({ image, config, checks }: Setup): string {

@@ -2,6 +2,7 @@
 
 import { createCheckers } from '../analysis/checkers';
 import { Judge } from '../analysis/judge';
+import { hasInstruction } from '../analysis/uses';
 import { Op } from '../isa/instructions';
 import type { Choice } from '../machine/choice';
 import type { Machine, Snapshot } from '../machine/machine';
@@ -17,7 +18,6 @@ import { cheapestPath, fairCycle, firstPath, type Hop } from './graph/paths';
 import { Persistence } from './graph/persistence';
 import { Wants } from './graph/wants';
 import type { Outcomes } from './outcomes';
-import { hasInstruction } from './uses';
 
 export interface SearchLimits {
   readonly maxStates?: number;
@@ -65,7 +65,7 @@ export class ExhaustiveSearch {
   ) {
     this.machine = boot(setup);
     this.judge = new Judge(this.machine, setup.checks);
-    this.observed = observedBy(this.judge, this.machine.program);
+    this.observed = observedBy(this.judge, setup.image);
     this.reset = this.machine.snapshot();
     this.graph = this.newGraph();
   }

@@ -3,6 +3,7 @@
 // Every budget counts work and not time, so the same command gives the same result on any host.
 
 import { count } from '../analysis/names';
+import { hasProcesses } from '../analysis/uses';
 import { depthNote } from '../report/finding';
 import type { Recording } from '../schedule/recording';
 import type { Setup } from '../schedule/setup';
@@ -12,7 +13,6 @@ import { describeLimits, describeSamples, describeScope, describeSearch } from '
 import { ExhaustiveSearch } from './exhaustive';
 import { Outcomes } from './outcomes';
 import { type Pieces, type SampleOptions, Sampler } from './schedules/sampler';
-import { hasProcesses } from './uses';
 
 export const STRATEGIES = ['auto', 'exhaustive', 'bounded', 'random'] as const;
 export type Strategy = (typeof STRATEGIES)[number];

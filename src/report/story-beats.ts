@@ -1,6 +1,7 @@
 // The steps of a recording that are worth telling, in the user's own names.
 
 import { actorName, count, hex, routineName, sourceLineAt, statementAt } from '../analysis/names';
+import { hasProcesses } from '../analysis/uses';
 import { symbolTable } from '../expression/symbols';
 import type { Image } from '../isa/image';
 import { Op } from '../isa/instructions';
@@ -40,7 +41,7 @@ const LAST_LINES = 4;
 /** How many drains may lie between two steps that are still taken for neighbours. */
 const LOOK_AHEAD = 16;
 
-const TOLD_ALWAYS = new Set([Op.Halt, Op.Poweroff, Op.Wfi, Op.Choose, Op.Mfence]);
+const TOLD_ALWAYS = new Set([Op.Halt, Op.Poweroff, Op.Wfi, Op.Mfence]);
 
 /** The main file is the user's own, even if it came with the package. */
 function isLibrary(image: Image, pc: number): boolean {
@@ -60,9 +61,7 @@ class Narrator {
     private readonly machine: Machine,
     private readonly lastStep: number,
   ) {
-    this.hasProcesses = machine.program.instructions.some(
-      (each) => each?.op === Op.Probe && each.variant === Probe.Switch,
-    );
+    this.hasProcesses = hasProcesses(machine.image);
   }
 
   hear(record: StepRecord): void {
@@ -132,9 +131,9 @@ class Narrator {
     const { machine } = this;
     const instruction = event ? undefined : machine.program.at(pc);
     const plainStore = instruction?.op === Op.Mov && instruction.b.kind === Kind.Constant;
+    if (instruction?.op === Op.Choose)
+      return `${REGISTERS[instruction.a.base]} = ${machine.register(cpu ?? 0, instruction.a.base)}`;
     const parts = effects.flatMap((effect, i) => {
-      if (effect.kind === 'register')
-        return instruction?.op === Op.Choose ? [`${REGISTERS[effect.register]} = ${effect.value}`] : [];
       if (effect.kind === 'device') return [effect.write ? '' : `reads ${effect.value}`];
       if (effect.kind === 'enter') return [`enters the handler of ${vectorName(effect.vector)}`];
       if (
@@ -152,6 +151,8 @@ class Narrator {
           other.address === effect.address,
       );
       const named = again || statement.includes(`[${name}]`);
+      // A kernel keeps its buffers full, and what a step pushes out has nothing to do with that step.
+      if (effect.access === Access.Drain && !event && this.hasProcesses) return [];
       if (effect.access === Access.Drain) return [`${name} = ${value} reaches memory`];
       if (effect.access !== Access.Write && effect.access !== Access.AtomicWrite)
         return [named ? `reads ${value}` : `reads ${value} from ${name}`];
@@ -160,7 +161,7 @@ class Narrator {
     });
     if (parts.length === 0) return undefined;
     const told = parts.filter(Boolean);
-    return told.length > 3 ? `${told.slice(0, 2).join(', ')}, ...` : told.join(', ');
+    return told.length > 3 ? `${told[0]}, ...` : told.join(', ');
   }
 
   /** A pointer goes by its name. */

@@ -15,6 +15,8 @@ const LONGEST_REPEAT = 12;
 const PAGE_WIDTH = 120;
 const LEAST_INDENT = 14;
 const LONGEST_STATEMENT = 44;
+/** A longer statement does not push the other lines' effects to the right. */
+const ALIGNED_STATEMENT = 32;
 
 type Likeness = (a: Beat, b: Beat) => boolean;
 
@@ -70,7 +72,10 @@ function inColumns(beats: readonly Beat[]): string[] {
   const placeWidth = Math.max(0, ...placed.map(({ place }) => widthOf(printable(place))));
   const textWidth = Math.max(
     0,
-    ...placed.filter(({ effect }) => effect !== '').map(({ text }) => widthOf(clipped(text))),
+    ...placed
+      .filter(({ effect }) => effect !== '')
+      .map(({ text }) => widthOf(clipped(text)))
+      .filter((width) => width <= ALIGNED_STATEMENT),
   );
   const cells = beats.map(({ place, text, effect }) =>
     place === ''

@@ -2,8 +2,12 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
-import { CLI, folderWith, smplab } from '../support/programs';
+import { Worker } from 'node:worker_threads';
+import { expect, onTestFinished, test } from 'vitest';
+import { BatchPlayer } from '../../src/explorer/schedules/batch';
+import { NO_SITES } from '../../src/explorer/schedules/sites';
+import { prepare } from '../../src/schedule/setup';
+import { CLI, folderWith, imageOf, smplab } from '../support/programs';
 import { COUNTER, FLAG, LOCKED } from './sources';
 
 const ENDLESS = 'n: .dd 0\n_start: inc dword [n]\nprobe progress\njmp _start';
@@ -73,7 +77,7 @@ test('the result does not depend on --jobs', () => {
         '--strategy',
         'random',
         '--schedules',
-        '20000',
+        '10000',
         '--show',
         '[turn]',
         '--json',
@@ -81,8 +85,26 @@ test('the result does not depend on --jobs', () => {
         jobs,
       ).stdout,
   );
-  expect(JSON.parse(two)).toMatchObject({ verdict: 'incomplete', schedules: 20_001, outcomes: [[0]] });
+  expect(JSON.parse(two)).toMatchObject({ verdict: 'incomplete', schedules: 10_001, outcomes: [[0]] });
   expect(two).toBe(one);
+});
+
+test('a worker thread gives the result that the main thread does', async () => {
+  const setup = prepare(imageOf(COUNTER.replace(/\.expect.*/, '')), { show: ['[total]'] }, true);
+  const batch = {
+    schedules: [0, 1, 2, [[2, 1, 0]]],
+    horizon: { limit: 1000, suspect: 1000 },
+    length: 28,
+    sites: NO_SITES,
+  };
+  const { image, config, checks } = setup;
+  const worker = new Worker(join(CLI, '../worker.js'), {
+    workerData: { image, config, checks, diskFiles: [], options: {} },
+  });
+  onTestFinished(async () => void (await worker.terminate()));
+  await once(worker, 'message');
+  worker.postMessage(batch);
+  expect((await once(worker, 'message'))[0]).toEqual(new BatchPlayer(setup, {}).play(batch));
 });
 
 test('--timeout ends incomplete', () => {

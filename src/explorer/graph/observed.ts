@@ -1,9 +1,10 @@
 // What the conditions and the `show` expressions look at, and when. No reduction may hide a change to that.
 
 import type { Judge, Requirement } from '../../analysis/judge';
+import { hasInstruction } from '../../analysis/uses';
 import { FLAGS_REGISTER, PC_REGISTER } from '../../expression/expression';
+import type { Image } from '../../isa/image';
 import { Op } from '../../isa/instructions';
-import type { Program } from '../../machine/program';
 import { Live } from './liveness';
 
 export interface Observed {
@@ -31,10 +32,10 @@ export const NOTHING_OBSERVED: Observed = {
   throughout: false,
 };
 
-export function observedBy({ expects, invariants, shows }: Judge, program: Program): Observed {
+export function observedBy({ expects, invariants, shows }: Judge, image: Image): Observed {
   const atEnd = [...expects, ...shows];
   const all = [...invariants, ...atEnd];
-  const cutShort = atEnd.length > 0 && program.instructions.some((each) => each?.op === Op.Poweroff);
+  const cutShort = atEnd.length > 0 && hasInstruction(image, Op.Poweroff);
   const named = (list: readonly Requirement[]): number[] =>
     list.flatMap(({ expression }) => expression.reads.registers.map(({ register }) => register));
   const setOf = (registers: readonly number[]): number =>

@@ -1,10 +1,10 @@
 // Schedules in batches. A batch and its result are plain data, and the result depends on nothing else, so it
 // makes no difference which thread or machine plays it.
 
+import { hasProcesses } from '../../analysis/uses';
 import type { Setup } from '../../schedule/setup';
 import { translator } from '../../translator/translator';
 import { Outcomes } from '../outcomes';
-import { hasProcesses } from '../uses';
 import { BoundedSchedule, type Departure } from './bounded';
 import { type Disturber, type Horizon, Player } from './player';
 import { RandomSchedule, type Survey } from './random';

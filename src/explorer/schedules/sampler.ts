@@ -40,9 +40,14 @@ const SURVEYED_STEPS = 200_000;
 /** A counterexample with more switches than this is worth so many steps of looking for another. */
 const FEW_SWITCHES = 40;
 const SECOND_SEARCH_STEPS = 40_000_000;
-/** An invariant is looked at after every step, and checkers watch every access. */
-const COST_WITH_INVARIANTS = 6;
-const COST_WITH_CHECKERS = 16;
+const COST_OF = { checkers: 16, invariants: 6, storeBuffers: 4 };
+
+/** What a step costs where the engine cannot run freely, in ordinary steps. */
+function weightOf({ image, config, checks }: Setup): number {
+  if (checks.check.includes('races') || checks.check.includes('order')) return COST_OF.checkers;
+  if (checks.invariant.length + image.invariants.length > 0) return COST_OF.invariants;
+  return config.model === 'tso' ? COST_OF.storeBuffers : 1;
+}
 
 export class Sampler {
   /** How many schedules of each kind have been played, and how many of all were cut off. */
@@ -70,13 +75,7 @@ export class Sampler {
     private readonly observed: Observed,
     private readonly outcomes: Outcomes,
   ) {
-    const { checks, image } = setup;
-    const checkers = checks.check.includes('races') || checks.check.includes('order');
-    this.weight = checkers
-      ? COST_WITH_CHECKERS
-      : checks.invariant.length + image.invariants.length > 0
-        ? COST_WITH_INVARIANTS
-        : 1;
+    this.weight = weightOf(setup);
     this.batches = new BatchPlayer(setup, options);
     const allowed = Math.max(0, (options.maxSteps ?? Infinity) - this.bootSteps);
     this.horizon = {
