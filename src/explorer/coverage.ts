@@ -40,6 +40,10 @@ export function describeLimits(
       !acquires &&
       !hasProbe(image, Probe.Down) &&
       "There is no lock order to check: mark where a lock is taken with 'probe acquire, L'.",
+    checks.check.includes('starvation') &&
+      wants &&
+      !search.complete &&
+      'Starvation was looked for only among the states, not in schedules.',
     search.listened &&
       `The program reads a terminal, and was given ${count(input?.length ?? 0, 'key')} (--input).`,
   ].filter((line) => typeof line === 'string');

@@ -184,6 +184,7 @@ export class Exploration {
   private workAllowed(sampler: Sampler): number {
     const { options, budget } = this;
     if (options.maxStates !== undefined || options.maxMemory !== undefined) return Infinity;
+    if (this.setup.checks.check.includes('starvation')) return budget.all;
     const longest = this.setup.config.cpus === 1 ? LONGEST_PROVABLE.alone : LONGEST_PROVABLE.together;
     return budget === FOR_KERNELS && sampler.length > longest ? budget.all / 16 : budget.all;
   }

@@ -32,6 +32,7 @@ test('a counterexample is told in columns, and ends with a command that opens it
   flag.asm:6  holds busy
 `);
   const [, file] = /smplab debug (\S+)\n$/.exec(stderr);
+  expect(run('explore', 'flag.asm').stderr).toBe(stderr);
   expect(readdirSync(cwd)).toEqual(['flag.asm']);
   expect(run('run', file).stderr).toContain('exclusion: ');
   expect(run('explore', file)).toMatchObject({

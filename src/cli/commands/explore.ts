@@ -1,8 +1,6 @@
 // smplab explore
 
-import { mkdtempSync } from 'node:fs';
-import { availableParallelism, tmpdir } from 'node:os';
-import { basename, extname, join } from 'node:path';
+import { availableParallelism } from 'node:os';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { Exploration, type ExploreOptions, STRATEGIES } from '../../explorer/explore';
 import { UserError } from '../../isa/user-error';
@@ -10,10 +8,9 @@ import { printable } from '../../report/text';
 import { createTracer } from '../../report/trace';
 import { formatExploration } from '../../run/explore-report';
 import { Run } from '../../run/run';
-import { type Recording, saveRecording } from '../../schedule/recording';
 import { boot, prepare } from '../../schedule/setup';
 import { exitCodeOf } from '../../schedule/verdict';
-import { attempt, writeWhole } from '../files';
+import { saveAside } from '../aside';
 import { checkKeptFiles, keep } from '../keep';
 import { load } from '../load';
 import {
@@ -54,20 +51,6 @@ function checkStrategy({ strategy = 'auto', preemptions, schedules, check }: Exp
 
 function shellWord(text: string): string {
   return /^[\w./@%+=:,-]+$/.test(text) ? text.replace(/^-/, './-') : `'${text.replaceAll("'", "'\\''")}'`;
-}
-
-/** In a new folder of its own, so that it replaces nothing. Undefined if that cannot be done. */
-function saveAside(path: string, recording: Recording): string | undefined {
-  try {
-    const folder = attempt(`write to ${tmpdir()}`, () => mkdtempSync(join(tmpdir(), 'smplab-')));
-    const file = join(folder, `${basename(path, extname(path)).slice(0, 100)}.smr`);
-    writeWhole(file, saveRecording(recording));
-    return file;
-  } catch (error) {
-    if (!(error instanceof UserError)) throw error;
-    report([printable(`warning: ${error.message}; --record FILE keeps the run elsewhere`)]);
-    return undefined;
-  }
 }
 
 async function exploreFile(path: string, flags: ExploreFlags): Promise<void> {
