@@ -8,9 +8,10 @@ import type { Machine } from '../machine/machine';
 import { addressOf } from '../machine/operands';
 import { Kind } from '../machine/program';
 import { forward } from '../machine/store-buffer';
+import { listed } from '../text/words';
 import { backtrace } from './backtrace';
 import { actorName, placeName, routineName } from './names';
-import { isOwnCode, listed, titleOf } from './places';
+import { isOwnCode, titleOf } from './places';
 
 function at({ image }: Machine, pc: number): string {
   return `${placeName(image, pc)}, in ${routineName(image, pc)}`;

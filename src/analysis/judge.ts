@@ -10,8 +10,9 @@ import type { Ending } from '../machine/ending';
 import type { Machine } from '../machine/machine';
 import type { Checks } from '../schedule/setup';
 import type { Finding } from '../schedule/verdict';
+import { hex } from '../text/words';
 import { processesCutOff, returnedProcess, whereEnded } from './blame';
-import { actorName, hex, lineName, statementAt } from './names';
+import { actorName, lineName, statementAt } from './names';
 import { viewOf } from './view';
 
 export interface Requirement {

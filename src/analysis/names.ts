@@ -4,31 +4,7 @@ import { symbolTable } from '../expression/symbols';
 import type { Image, SourceLine } from '../isa/image';
 import { NOBODY } from '../machine/layout';
 import type { Machine } from '../machine/machine';
-
-export function hex(value: number): string {
-  return `0x${(value >>> 0).toString(16)}`;
-}
-
-/** `3 steps`, `1 step`, `1,200 steps`. */
-export function count(n: number, noun: string, plural = `${noun}s`): string {
-  return `${grouped(n)} ${n === 1 ? noun : plural}`;
-}
-
-/** With commas. `toLocaleString` would cost more to start than a short run takes. */
-export function grouped(n: number): string {
-  return String(Math.round(n)).replace(/\B(?=(\d{3})+$)/g, ',');
-}
-
-/** `1-3, 5`. */
-export function ranges(numbers: readonly number[]): string {
-  const runs: [number, number][] = [];
-  for (const n of numbers.toSorted((a, b) => a - b)) {
-    const last = runs.at(-1);
-    if (last?.[1] === n - 1) last[1] = n;
-    else runs.push([n, n]);
-  }
-  return runs.map(([a, b]) => (a === b ? a : `${a}-${b}`)).join(', ');
-}
+import { hex } from '../text/words';
 
 /** `queue.asm:14`. */
 export function lineName(image: Image, { file, line }: SourceLine): string {

@@ -34,12 +34,6 @@ export function quoted(image: Image, address: number): string {
   return `'${symbolTable(image).describe(address)}'`;
 }
 
-/** `a`, `a and b`, `a, b and c`, `a, b, c and 4 more`. */
-export function listed(items: readonly string[], most = 4): string {
-  const all = items.length > most ? [...items.slice(0, most - 1), `${items.length - most + 1} more`] : items;
-  return all.length < 2 ? all.join('') : `${all.slice(0, -1).join(', ')} and ${all.at(-1)}`;
-}
-
 /** Whether the symbol was declared inside a `.scope`. */
 export function isScoped(image: Image, symbol: ImageSymbol | undefined): boolean {
   if (!symbol?.name.includes('.')) return false;

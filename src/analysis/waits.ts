@@ -8,9 +8,10 @@ import { ActorState, NOBODY, Status } from '../machine/layout';
 import type { ActorView } from '../machine/ledger';
 import { pendingFor } from '../machine/lines';
 import type { Machine } from '../machine/machine';
+import { count, hex, listed, ranges } from '../text/words';
 import { backtrace } from './backtrace';
-import { count, hex, placeName, ranges, routineName } from './names';
-import { isInternal, isOwnCode, listed, placeOf, quoted, titleOf } from './places';
+import { placeName, routineName } from './names';
+import { isInternal, isOwnCode, placeOf, quoted, titleOf } from './places';
 import { isSemaphore } from './semaphores';
 import { blockersOf, type Wait, type WaitGraph, waitGraph } from './wait-graph';
 

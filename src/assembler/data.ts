@@ -1,10 +1,11 @@
 // The directives that lay out data and structs.
 
 import { type Extent, SEGMENT_ALIGNMENT } from '../isa/image';
+import { grouped } from '../text/words';
 import type { Assembly, Directive } from './assembly';
 import { type Label, newConstant, type StructType } from './definitions';
 import { firstWord } from './evaluate';
-import { grouped, MAX_IMAGE_BYTES, MAX_STACKS } from './limits';
+import { MAX_IMAGE_BYTES, MAX_STACKS } from './limits';
 import { checkName, failDuplicate } from './names';
 import { alignUp, type Content, type Item } from './section';
 import { fail, type Statement, type Tree, treesOf, type Word } from './source';

@@ -1,8 +1,8 @@
 // Errors and warnings as data, and as the text that a person reads.
 
 import picocolors from 'picocolors';
-import stringWidth from 'string-width';
-import { printable } from '../expression/spelling';
+import { expandTabs, widthOf } from '../text/columns';
+import { printableSource } from '../text/printable';
 
 /** One step of the way by which the assembler came to a line. */
 export interface ChainLink {
@@ -30,7 +30,6 @@ export interface Diagnostic {
   readonly chain: readonly ChainLink[];
 }
 
-const TAB_STOP = 8;
 /** How many characters of a long line are shown: in all, and before the caret. */
 const WINDOW = 120;
 const WINDOW_BEFORE = 60;
@@ -39,11 +38,7 @@ const LONGEST_CHAIN = 10;
 
 /** Adds text to a line, with tabs as spaces so that the caret lines up on any terminal. */
 function extend(line: string, characters: readonly string[]): string {
-  const [first, ...rest] = printable(characters.join('')).split('\t');
-  return rest.reduce(
-    (text, part) => text + ' '.repeat(TAB_STOP - (stringWidth(text) % TAB_STOP)) + part,
-    line + first,
-  );
+  return expandTabs(line + printableSource(characters.join('')));
 }
 
 function excerpt({ source, column, length }: Diagnostic): { text: string; indent: number; width: number } {
@@ -55,13 +50,15 @@ function excerpt({ source, column, length }: Diagnostic): { text: string; indent
   const lead = extend(from > 0 ? '...' : '', characters.slice(from, at));
   const marked = extend(lead, characters.slice(at, end));
   const text = extend(marked, characters.slice(end, to)) + (to < characters.length ? '...' : '');
-  const indent = stringWidth(lead);
-  return { text, indent, width: Math.max(1, stringWidth(marked) - indent) };
+  const indent = widthOf(lead);
+  return { text, indent, width: Math.max(1, widthOf(marked) - indent) };
 }
 
 function clipped(text: string): string {
   const half = LONGEST_MESSAGE / 2;
-  return printable(text.length > LONGEST_MESSAGE ? `${text.slice(0, half)}...${text.slice(-half)}` : text);
+  return printableSource(
+    text.length > LONGEST_MESSAGE ? `${text.slice(0, half)}...${text.slice(-half)}` : text,
+  );
 }
 
 function describeLink({ kind, name, file, line }: ChainLink): string {
@@ -85,7 +82,7 @@ export function formatDiagnostic(diagnostic: Diagnostic, color = false): string 
   const { severity, message, file, line, column, hint } = diagnostic;
   const { bold, dim, red, yellow } = picocolors.createColors(color);
   const paint = severity === 'error' ? red : yellow;
-  const place = printable(line > 0 ? `${file}:${line}:${column}:` : `${file}:`);
+  const place = printableSource(line > 0 ? `${file}:${line}:${column}:` : `${file}:`);
   const lines = [`${bold(place)} ${bold(paint(`${severity}:`))} ${clipped(message)}`];
   const number = String(line).padStart(5);
   const margin = ' '.repeat(number.length);

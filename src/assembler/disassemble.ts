@@ -1,14 +1,15 @@
 // Bytecode back to text: one instruction for a trace, or a whole image as source that assembles to the same bytes.
 
 import { isReserved } from '../expression/lexer';
-import { printable } from '../expression/spelling';
-import { hex, symbolTable } from '../expression/symbols';
+import { symbolTable } from '../expression/symbols';
 import { decode, encodedLength, type Instruction, type MemoryOperand, type Operand } from '../isa/encoding';
 import { CODE_START, type Image, type ImageSymbol, type Segment, segmentEnd } from '../isa/image';
 import { CONDITIONS, type InstructionSpec, Op, RELATIONS, specOf } from '../isa/instructions';
 import { PROBES } from '../isa/probes';
 import { BYTE_REGISTERS, REGISTERS, Reg } from '../isa/registers';
 import { UserError } from '../isa/user-error';
+import { printableSource } from '../text/printable';
+import { hex, hexDigits } from '../text/words';
 
 /** An address as `label` or `label + 4`, or undefined if it has no name. */
 type Namer = (address: number) => { text: string; symbol: ImageSymbol } | undefined;
@@ -24,9 +25,7 @@ const STRING_ESCAPES: Readonly<Record<number, string>> = {
 function quote(bytes: Uint8Array): string {
   const characters = Array.from(bytes, (byte) => {
     const plain = byte >= 32 && byte < 127;
-    return (
-      STRING_ESCAPES[byte] ?? (plain ? String.fromCharCode(byte) : `\\x${byte.toString(16).padStart(2, '0')}`)
-    );
+    return STRING_ESCAPES[byte] ?? (plain ? String.fromCharCode(byte) : `\\x${hexDigits(byte, 2)}`);
   });
   return `"${characters.join('')}"`;
 }
@@ -169,9 +168,10 @@ class Disassembler {
   text(): string {
     const { image, lines } = this;
     if (image.cpus !== undefined) lines.push(`.cpus ${image.cpus}`);
-    for (const { resolved, text } of image.expects) lines.push(printable(`.expect ${resolved} ; ${text}`));
+    for (const { resolved, text } of image.expects)
+      lines.push(printableSource(`.expect ${resolved} ; ${text}`));
     for (const { resolved, text } of image.invariants)
-      lines.push(printable(`.invariant ${resolved} ; ${text}`));
+      lines.push(printableSource(`.invariant ${resolved} ; ${text}`));
     for (const { start, end } of image.sync) {
       if (end > start) lines.push(`.sync ${this.name(start)?.text ?? hex(start)}, ${end - start}`);
     }

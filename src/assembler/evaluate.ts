@@ -2,8 +2,9 @@
 
 import { characterValue } from '../expression/literals';
 import { BINARY_OPERATORS, divides, UNARY_OPERATORS } from '../expression/operators';
+import { grouped } from '../text/words';
 import type { Constant, Definition, Label, Value } from './definitions';
-import { grouped, MAX_EVALUATION_DEPTH } from './limits';
+import { MAX_EVALUATION_DEPTH } from './limits';
 import type { Names } from './names';
 import { fail, type Tree, type Word } from './source';
 

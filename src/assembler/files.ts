@@ -4,9 +4,10 @@ import { Quoted } from '../expression/lexer';
 import { stringBytes } from '../expression/literals';
 import { strayError } from '../expression/parser';
 import { UserError } from '../isa/user-error';
+import { grouped } from '../text/words';
 import type { Assembly } from './assembly';
 import type { Proc, StructType } from './definitions';
-import { grouped, MAX_LINE_LENGTH } from './limits';
+import { MAX_LINE_LENGTH } from './limits';
 import {
   type Frame,
   fail,

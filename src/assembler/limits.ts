@@ -16,8 +16,3 @@ export const MAX_STACKS = 65_536;
 export const MAX_OPERANDS = 255;
 export const MAX_ERRORS = 200;
 export const MAX_CPUS = 64;
-
-/** `500,000`. */
-export function grouped(count: number): string {
-  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
-}

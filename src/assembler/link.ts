@@ -2,8 +2,8 @@
 
 import { compileTree, cpuState } from '../expression/expression';
 import { didYouMean, nearest } from '../expression/spelling';
-import { hex } from '../expression/symbols';
 import { CODE_START, type Condition, type Image, type ImageSymbol, type Struct } from '../isa/image';
+import { hex } from '../text/words';
 import type { Assembly, Check } from './assembly';
 import { sizeOfData, templateOf } from './data';
 import { type Definition, fullName, type Label, type Scope, type StructType } from './definitions';

@@ -1,20 +1,19 @@
 // The source beside the addresses and the bytecode that it became, then the segments and the symbols.
 
-import { printable } from '../expression/spelling';
 import { encodedLength, type Instruction } from '../isa/encoding';
 import { type CodeLine, type Image, type ImageSymbol, segmentEnd } from '../isa/image';
+import { printableSource } from '../text/printable';
+import { hexDigits } from '../text/words';
 import { formatInstruction, instructionsOf } from './disassemble';
 
 const DWORDS_A_ROW = 4;
 const BYTES_SHOWN = 12;
 const CODE_WIDTH = DWORDS_A_ROW * 9 - 1;
 
-function digits(value: number, count = 8): string {
-  return (value >>> 0).toString(16).padStart(count, '0');
-}
+const digits = (dword: number): string => hexDigits(dword, 8);
 
 function row(address: string, code: string, line: string, text: string): string {
-  return `${address.padEnd(8)}  ${code.padEnd(CODE_WIDTH)} ${line.padStart(5)}  ${printable(text)}`.trimEnd();
+  return `${address.padEnd(8)}  ${code.padEnd(CODE_WIDTH)} ${line.padStart(5)}  ${printableSource(text)}`.trimEnd();
 }
 
 function bytesAt(image: Image, address: number, size: number): Uint8Array {
@@ -72,14 +71,14 @@ function sourceRows(image: Image): string[] {
         });
         return direct ? code : [row('', '', String(i + 1), source), ...code];
       });
-    return [printable(name), ...rows, ''];
+    return [printableSource(name), ...rows, ''];
   });
 }
 
 function dataRow(image: Image, { name, value, size, type }: ImageSymbol): string {
   const shown = type === 'byte' ? BYTES_SHOWN : 4 * DWORDS_A_ROW;
   const bytes = bytesAt(image, value, Math.min(size, shown));
-  const cells = type === 'byte' ? Array.from(bytes, (byte) => digits(byte, 2)) : dwordsOf(bytes);
+  const cells = type === 'byte' ? Array.from(bytes, (byte) => hexDigits(byte, 2)) : dwordsOf(bytes);
   return row(digits(value), cells.join(' '), size > shown ? '...' : '', `${name}: ${size} bytes of ${type}`);
 }
 
@@ -93,7 +92,7 @@ export function listing(image: Image): string {
   const symbols = image.symbols
     .filter(({ name }) => !name.includes('@'))
     .sort((a, b) => (a.name < b.name ? -1 : 1))
-    .map(({ name, kind, value }) => `${digits(value)}  ${kind.padEnd(8)}  ${printable(name)}`);
+    .map(({ name, kind, value }) => `${digits(value)}  ${kind.padEnd(8)}  ${printableSource(name)}`);
   const part = (title: string, rows: readonly string[]): string[] =>
     rows.length > 0 ? [title, ...rows, ''] : [];
   return [

@@ -2,8 +2,9 @@
 
 import { Comma, Equals, Name, Quoted, scan, Template } from '../expression/lexer';
 import { ESCAPES } from '../expression/literals';
+import { grouped } from '../text/words';
 import type { Macro, Parameter } from './definitions';
-import { grouped, MAX_EXPANDED_LINE_TOKENS, MAX_LINE_LENGTH } from './limits';
+import { MAX_EXPANDED_LINE_TOKENS, MAX_LINE_LENGTH } from './limits';
 import { MNEMONICS } from './mnemonics';
 import { checkName } from './names';
 import {

@@ -3,6 +3,7 @@
 
 import { Name } from '../expression/lexer';
 import { UserError } from '../isa/user-error';
+import { grouped } from '../text/words';
 import type { Assembly } from './assembly';
 import { CONDITIONAL_DIRECTIVES, Conditionals } from './conditionals';
 import type { Macro } from './definitions';
@@ -10,13 +11,7 @@ import { DIRECTIVES } from './directives';
 import { closeFile, fileFrame, identity, includedPath, openFile } from './files';
 import { looksLikeCode } from './hints';
 import { readInstruction } from './instruction';
-import {
-  grouped,
-  MAX_EXPANDED_LINES,
-  MAX_EXPANDED_TOKENS,
-  MAX_INCLUDE_DEPTH,
-  MAX_MACRO_DEPTH,
-} from './limits';
+import { MAX_EXPANDED_LINES, MAX_EXPANDED_TOKENS, MAX_INCLUDE_DEPTH, MAX_MACRO_DEPTH } from './limits';
 import {
   type Arguments,
   BLOCKS,

@@ -18,6 +18,7 @@ import {
 } from '../expression/lexer';
 import { type Expr, parseExpression } from '../expression/parser';
 import type { SourceLine } from '../isa/image';
+import { count } from '../text/words';
 import type { Definition, Proc, Scope } from './definitions';
 
 export interface SourceInput {
@@ -158,9 +159,8 @@ export function splitAtCommas(words: readonly Word[]): Word[][] {
 }
 
 export function countOf(least: number, most: number, noun: string): string {
-  const plural = (count: number): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
-  if (most === Infinity) return `at least ${plural(least)}`;
-  if (least === most) return most === 0 ? `no ${noun}s` : plural(most);
+  if (most === Infinity) return `at least ${count(least, noun)}`;
+  if (least === most) return most === 0 ? `no ${noun}s` : count(most, noun);
   return `${least} ${most === least + 1 ? 'or' : 'to'} ${most} ${noun}s`;
 }
 

@@ -5,8 +5,9 @@ import { tmpdir } from 'node:os';
 import { basename, extname, join } from 'node:path';
 import { mix } from '../explorer/graph/tables';
 import { UserError } from '../isa/user-error';
-import { printable } from '../report/text';
 import { type Recording, saveRecording } from '../schedule/recording';
+import { printable } from '../text/printable';
+import { hexDigits } from '../text/words';
 import { attempt, writeWhole } from './files';
 import { report } from './terminal';
 
@@ -24,7 +25,7 @@ function ownFolder(): string {
 /** The name follows from the content, so the same command prints the same report. Undefined if it cannot be saved. */
 export function saveAside(source: string, recording: Recording): string | undefined {
   const bytes = saveRecording(recording);
-  const hash = (bytes.reduce(mix, 0) >>> 0).toString(16).padStart(8, '0');
+  const hash = hexDigits(bytes.reduce(mix, 0), 8);
   try {
     const folder = join(attempt(`write to ${tmpdir()}`, ownFolder), hash);
     attempt(`write to ${folder}`, () => mkdirSync(folder, { recursive: true }));

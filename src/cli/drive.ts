@@ -1,9 +1,9 @@
 // Drives a run in pieces of a few milliseconds, so that output appears and Ctrl-C is heard as it goes.
 
 import { setImmediate } from 'node:timers/promises';
-import { count } from '../analysis/names';
 import { UserError } from '../isa/user-error';
 import type { Run } from '../run/run';
+import { count } from '../text/words';
 import { StandardInput } from './keyboard';
 
 const PIECE_MS = 20;

@@ -3,8 +3,8 @@
 import { Command, CommanderError } from 'commander';
 import { version } from '../../package.json';
 import { UserError } from '../isa/user-error';
-import { printable } from '../report/text';
 import { exitCodeOf } from '../schedule/verdict';
+import { printable } from '../text/printable';
 import { addAssemblerCommands } from './commands/asm';
 import { addDebugCommand } from './commands/debug';
 import { addExamplesCommand } from './commands/examples';

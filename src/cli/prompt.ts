@@ -8,7 +8,7 @@ import { setImmediate } from 'node:timers/promises';
 import { isatty } from 'node:tty';
 import type { Debugger } from '../debugger/debugger';
 import { UserError } from '../isa/user-error';
-import { printable } from '../report/text';
+import { printable } from '../text/printable';
 import { writeWhole } from './files';
 import { isClosed, write } from './terminal';
 

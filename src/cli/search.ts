@@ -2,9 +2,9 @@
 
 import { setImmediate } from 'node:timers/promises';
 import { isatty } from 'node:tty';
-import { count } from '../analysis/names';
 import type { Exploration } from '../explorer/explore';
 import type { BatchResult } from '../explorer/schedules/batch';
+import { count } from '../text/words';
 import { Pool, type WorkerData } from './pool';
 import { write } from './terminal';
 

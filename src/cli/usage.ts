@@ -1,12 +1,12 @@
 // Help for a command line that is nearly right.
 
 import type { Command } from 'commander';
-import { listed } from '../analysis/places';
 import { compileExpression } from '../expression/expression';
 import { tokenize } from '../expression/lexer';
 import { symbolTable } from '../expression/symbols';
 import type { Image } from '../isa/image';
 import { UserError } from '../isa/user-error';
+import { listed } from '../text/words';
 import { statOf } from './files';
 
 /** Commander's complaint, with a better way out where there is one. */

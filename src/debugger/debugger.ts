@@ -1,10 +1,10 @@
 // The debugger as a host sees it: lines go in, and text comes out.
 
-import { count } from '../analysis/names';
 import type { Machine } from '../machine/machine';
 import type { Recording } from '../schedule/recording';
 import type { Setup } from '../schedule/setup';
 import type { Finding } from '../schedule/verdict';
+import { count } from '../text/words';
 import { runLine } from './commands/table';
 import { complete } from './completion';
 import { showPosition } from './scene';

@@ -1,11 +1,11 @@
 // Values and data as text.
 
-import { hex } from '../analysis/names';
 import { symbolTable } from '../expression/symbols';
 import type { Image } from '../isa/image';
 import { Flag } from '../isa/registers';
 import { UserError } from '../isa/user-error';
 import type { Machine } from '../machine/machine';
+import { hex } from '../text/words';
 import { type Place, strideOf } from './values';
 
 const MAX_ELEMENTS = 16;

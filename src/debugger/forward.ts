@@ -1,6 +1,5 @@
 // Going forward: one CPU alone, or all of them as the known future or the scheduler has it.
 
-import { count } from '../analysis/names';
 import { spinOf } from '../analysis/spin';
 import { explainWaits } from '../analysis/waits';
 import { Op } from '../isa/instructions';
@@ -11,9 +10,10 @@ import { keysReceived } from '../machine/devices/terminal';
 import { timerArmed } from '../machine/devices/timers';
 import { Status } from '../machine/layout';
 import type { Observer } from '../machine/observer';
-import { indent } from '../report/text';
 import { nextStallCheck, stallOf, standstillOf } from '../run/rulings';
 import { Random } from '../schedule/random';
+import { indent } from '../text/columns';
+import { count } from '../text/words';
 import type { Breakpoint } from './breakpoints';
 import type { Goal } from './goals';
 import { cpuOf, type Work } from './history';

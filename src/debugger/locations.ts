@@ -1,10 +1,11 @@
 // Places in the code, as `break`, `until` and `list` take them: a label, `file:line`, a line, or an address.
 
-import { hex, sourceLineAt, sourceLines } from '../analysis/names';
+import { sourceLineAt, sourceLines } from '../analysis/names';
 import { didYouMean, nearest } from '../expression/spelling';
 import { symbolTable } from '../expression/symbols';
 import type { Image, SourceLine } from '../isa/image';
 import { UserError } from '../isa/user-error';
+import { hex } from '../text/words';
 import type { Session } from './session';
 import { evaluate } from './values';
 

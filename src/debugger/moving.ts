@@ -1,6 +1,6 @@
 // What all commands that move the machine do before and after.
 
-import { count } from '../analysis/names';
+import { count } from '../text/words';
 import type { Work } from './history';
 import { announce } from './scene';
 import type { Session, Stop } from './session';

@@ -1,12 +1,12 @@
 // What `print`, `x` and `display` show.
 
-import { hex } from '../analysis/names';
 import { formatInstruction } from '../assembler/disassemble';
 import { symbolTable } from '../expression/symbols';
 import { UserError } from '../isa/user-error';
 import type { Machine } from '../machine/machine';
 import { bufferedStores } from '../machine/store-buffer';
-import { indent, table } from '../report/text';
+import { indent, table } from '../text/columns';
+import { hex, hexDigits } from '../text/words';
 import { addressText, contentsOf, quote, stringAt, valueText } from './formats';
 import type { Display, Session } from './session';
 import { dataNamed, evaluate, operandAt, type Place } from './values';
@@ -105,7 +105,7 @@ export function examined(session: Session, address: number, format: string): [li
   for (let i = 0; i < total && (i === 0 || machine.isReadable(at, size)); i++, at += size) {
     if (i % across === 0) rows.push([`${addressText(machine.image, at)}:`]);
     const value = machine.read(at, size);
-    const padded = `0x${(value >>> 0).toString(16).padStart(2 * size, '0')}`;
+    const padded = `0x${hexDigits(value, 2 * size)}`;
     rows[rows.length - 1].push(letter === 'x' ? padded : valueText(machine, value, letter));
   }
   return [table(rows, letter === 'a' ? [] : [1, 2, 3, 4, 5, 6, 7, 8]), at];

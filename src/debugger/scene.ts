@@ -1,15 +1,6 @@
 // What the debugger says when the machine stops: why, where, and the values on display.
 
-import {
-  actorName,
-  count,
-  grouped,
-  hex,
-  placeName,
-  routineName,
-  sourceLineAt,
-  sourceLines,
-} from '../analysis/names';
+import { actorName, placeName, routineName, sourceLineAt, sourceLines } from '../analysis/names';
 import { formatInstruction } from '../assembler/disassemble';
 import { symbolTable } from '../expression/symbols';
 import type { SourceLine } from '../isa/image';
@@ -21,20 +12,16 @@ import type { Machine } from '../machine/machine';
 import { Access } from '../machine/observer';
 import { bufferedCount } from '../machine/store-buffer';
 import { depthNote, formatFinding } from '../report/finding';
-import { indent, printable, widthOf } from '../report/text';
 import type { Finding } from '../schedule/verdict';
+import { expandTabs, indent } from '../text/columns';
+import { printable } from '../text/printable';
+import { count, grouped, hex } from '../text/words';
 import type { Breakpoint } from './breakpoints';
 import { addressText } from './formats';
 import { isExpanded } from './goals';
 import type { Happening, Hit } from './points';
 import { orError, showDisplays } from './printing';
 import type { Session, Stop } from './session';
-
-const TAB = 8;
-
-function expandTabs(text: string): string {
-  return text.split('\t').reduce((line, piece) => line + ' '.repeat(TAB - (widthOf(line) % TAB)) + piece);
-}
 
 /** A numbered line of source, after `margin`. */
 export function sourceRow(session: Session, { file, line }: SourceLine, margin: string): string {

@@ -1,6 +1,5 @@
 // A CPU that runs alone and can get no further, and what it waits for.
 
-import { count } from '../analysis/names';
 import { spinOf } from '../analysis/spin';
 import { describeWait, waitGraph } from '../analysis/waits';
 import { symbolTable } from '../expression/symbols';
@@ -10,6 +9,7 @@ import { isListening } from '../machine/devices/terminal';
 import { Cpu, Status } from '../machine/layout';
 import type { Machine } from '../machine/machine';
 import { bufferedStores } from '../machine/store-buffer';
+import { count } from '../text/words';
 import type { History } from './history';
 
 const LONGEST_LAP = 1 << 13;

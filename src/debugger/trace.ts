@@ -1,11 +1,11 @@
 // What a stretch of the run did, a line a step. It is found by replay, so running costs nothing for it.
 
-import { grouped } from '../analysis/names';
 import { formatInstruction } from '../assembler/disassemble';
 import { REGISTERS } from '../isa/registers';
 import { Cpu } from '../machine/layout';
 import { describeStep, type StepRecord, StepRecorder, takenInterrupt } from '../report/steps';
-import { indent, table } from '../report/text';
+import { indent, table } from '../text/columns';
+import { grouped } from '../text/words';
 import { isExpanded } from './goals';
 import type { Work } from './history';
 import { baseName } from './locations';

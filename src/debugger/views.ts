@@ -1,6 +1,6 @@
 // Tables of registers, CPUs, devices and store buffers.
 
-import { actorName, count, grouped, hex, placeName, routineName, statementAt } from '../analysis/names';
+import { actorName, placeName, routineName, statementAt } from '../analysis/names';
 import { symbolTable } from '../expression/symbols';
 import { Flag, REGISTERS, Reg } from '../isa/registers';
 import { Deadline } from '../machine/clock';
@@ -13,8 +13,9 @@ import { Cpu, Status } from '../machine/layout';
 import { pendingFor } from '../machine/lines';
 import type { Machine } from '../machine/machine';
 import { bufferedStores } from '../machine/store-buffer';
-import { table } from '../report/text';
 import { cpuCondition } from '../report/whereabouts';
+import { table } from '../text/columns';
+import { count, grouped, hex } from '../text/words';
 import { addressText, flagsText, quote, wordText } from './formats';
 import { baseName } from './locations';
 import type { Session } from './session';

@@ -1,10 +1,10 @@
 // What a search has covered, in words.
 
-import { count, grouped } from '../analysis/names';
 import { hasInstruction, hasProbe } from '../analysis/uses';
 import { Op } from '../isa/instructions';
 import { Probe } from '../isa/probes';
 import type { Setup } from '../schedule/setup';
+import { count, grouped } from '../text/words';
 import type { ExhaustiveSearch } from './exhaustive';
 import { MOST_ALTERNATIVES } from './graph/graph';
 import { MOST_VALUES } from './schedules/bounded';

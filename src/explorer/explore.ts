@@ -2,12 +2,12 @@
 //
 // Every budget counts work and not time, so the same command gives the same result on any host.
 
-import { count } from '../analysis/names';
 import { hasProcesses } from '../analysis/uses';
 import { depthNote } from '../report/finding';
 import type { Recording } from '../schedule/recording';
 import type { Setup } from '../schedule/setup';
 import type { Finding } from '../schedule/verdict';
+import { count } from '../text/words';
 import { confirm } from './confirm';
 import { describeLimits, describeSamples, describeScope, describeSearch } from './coverage';
 import { ExhaustiveSearch } from './exhaustive';

@@ -3,11 +3,12 @@
 
 import type { Image } from '../isa/image';
 import { UserError } from '../isa/user-error';
+import { printableSource } from '../text/printable';
 import { hintText, REGISTER_NAMES, type Token, TokenError, tokenize } from './lexer';
 import { characterValue } from './literals';
 import { BINARY_OPERATORS, divides, UNARY_OPERATORS } from './operators';
 import { type Expr, parseExpression } from './parser';
-import { didYouMean, nearest, printable } from './spelling';
+import { didYouMean, nearest } from './spelling';
 import { symbolTable } from './symbols';
 
 /** What an expression may see. A read of a bad address throws `UserError`. */
@@ -237,6 +238,6 @@ export function compileExpression(text: string, image: Image, options: { pc?: nu
     const quoted = text.length > LONGEST_QUOTED ? `${text.slice(0, LONGEST_QUOTED)}...` : text;
     const place = tokens.length > 1 ? ` at column ${column} of '${quoted}'` : '';
     const message = `${error.message}${place}${hint ? `; ${hint}` : ''}`;
-    throw new UserError(printable(message));
+    throw new UserError(printableSource(message));
   }
 }

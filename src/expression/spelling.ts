@@ -1,6 +1,7 @@
 // Help with what was mistyped: the nearest known name, and characters that only look right.
 
 import { distance } from 'fastest-levenshtein';
+import { codePoint } from '../text/printable';
 
 const LONGEST_COMPARED = 100;
 
@@ -33,10 +34,6 @@ const NOT_ASCII = /[^ -~]/gu;
 /** The word with Cyrillic, Greek and full-width look-alikes replaced by the Latin letters that they resemble. */
 export function plainLetters(word: string): string {
   return word.replace(NOT_ASCII, (c) => LOOKS_LIKE[LOOK_ALIKES.indexOf(c)] ?? c.normalize('NFKC'));
-}
-
-export function codePoint(character: string): string {
-  return `U+${(character.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, '0')}`;
 }
 
 /** Names the letters of `word` that are outside ASCII and missing from `other`. */
@@ -76,12 +73,4 @@ export function describeStray(character: string): { message: string; hint: strin
   const known = STRAY_HINTS.find(([characters]) => characters.includes(character))?.[1];
   const fallback = plain !== character && /^[!-~]+$/.test(plain) ? `write a plain '${plain}'` : undefined;
   return { message: `unexpected character ${shown}${point}`, hint: known ?? fallback };
-}
-
-// biome-ignore lint/suspicious/noControlCharactersInRegex: they are what it is there to find
-const UNPRINTABLE = /[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g;
-
-/** The text with control characters, other than tabs, spelled out so that a terminal does not obey them. */
-export function printable(text: string): string {
-  return text.replace(UNPRINTABLE, (character) => `<${codePoint(character)}>`);
 }

@@ -1,11 +1,8 @@
 // Between an image's addresses and the user's own names and lines.
 
 import { type CodeLine, type Image, type ImageSymbol, type Struct, segmentEnd } from '../isa/image';
+import { hex } from '../text/words';
 import { nearest } from './spelling';
-
-export function hex(value: number): string {
-  return `0x${(value >>> 0).toString(16)}`;
-}
 
 /** The index of the last entry whose key is at most `key`, or -1. */
 function lastAtOrBelow<T>(sorted: readonly T[], key: number, keyOf: (entry: T) => number): number {

@@ -3,7 +3,8 @@
 import { createColors } from 'picocolors';
 import type { Machine } from '../machine/machine';
 import type { Finding } from '../schedule/verdict';
-import { indent, printable } from './text';
+import { indent } from '../text/columns';
+import { printable } from '../text/printable';
 import { whereCpusAre, whereSleepersAre } from './whereabouts';
 
 /** `exclusion: CPU 0 and CPU 1 both hold 'busy'`, and the details under it. */

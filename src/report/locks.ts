@@ -1,13 +1,13 @@
 // `locks`: what is held, who waits for it, and the values of semaphores.
 
-import { count } from '../analysis/names';
-import { isInternal, listed, titleOf } from '../analysis/places';
+import { isInternal, titleOf } from '../analysis/places';
 import { declaredSemaphores, isSemaphore, semaphoreValue } from '../analysis/semaphores';
 import { waitGraph } from '../analysis/wait-graph';
 import { symbolTable } from '../expression/symbols';
 import { NOBODY } from '../machine/layout';
 import type { Machine } from '../machine/machine';
-import { table } from './text';
+import { table } from '../text/columns';
+import { count, listed } from '../text/words';
 
 interface Row {
   kind: 'lock' | 'shared' | 'semaphore';

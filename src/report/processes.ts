@@ -6,7 +6,7 @@ import { symbolTable } from '../expression/symbols';
 import { ActorState } from '../machine/layout';
 import type { ActorView } from '../machine/ledger';
 import type { Machine } from '../machine/machine';
-import { table } from './text';
+import { table } from '../text/columns';
 
 const STATES: Partial<Record<ActorState, string>> = {
   [ActorState.Ready]: 'ready',

@@ -1,6 +1,6 @@
 // What each step did, for traces and for the story of a failing run.
 
-import { hex, placeName, statementAt } from '../analysis/names';
+import { placeName, statementAt } from '../analysis/names';
 import { symbolTable } from '../expression/symbols';
 import type { Image } from '../isa/image';
 import { Op } from '../isa/instructions';
@@ -11,6 +11,7 @@ import { isInterrupt, vectorName } from '../machine/ending';
 import type { Machine } from '../machine/machine';
 import { Access, type Observer } from '../machine/observer';
 import { programOf } from '../machine/program';
+import { hex } from '../text/words';
 
 export type Effect =
   | { readonly kind: 'access'; readonly access: Access; readonly address: number; readonly value: number }

@@ -1,6 +1,6 @@
 // The steps of a recording that are worth telling, in the user's own names.
 
-import { actorName, count, hex, routineName, sourceLineAt, statementAt } from '../analysis/names';
+import { actorName, routineName, sourceLineAt, statementAt } from '../analysis/names';
 import { hasProcesses } from '../analysis/uses';
 import { symbolTable } from '../expression/symbols';
 import type { Image } from '../isa/image';
@@ -14,6 +14,7 @@ import { Access } from '../machine/observer';
 import { Kind } from '../machine/program';
 import type { Recording } from '../schedule/recording';
 import { boot } from '../schedule/setup';
+import { count, hex } from '../text/words';
 import { describeEvent, type Effect, type StepRecord, StepRecorder, takenInterrupt } from './steps';
 
 /** A line of a story. */

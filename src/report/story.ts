@@ -1,9 +1,10 @@
 // A run told as a textbook figure tells it: a column for each CPU, and in it the steps that others can see.
 
-import { count } from '../analysis/names';
 import type { Recording } from '../schedule/recording';
+import { padTo, widthOf } from '../text/columns';
+import { printable } from '../text/printable';
+import { count } from '../text/words';
 import { type Beat, beatsOf } from './story-beats';
-import { padTo, printable, widthOf } from './text';
 
 /** A story of more lines than this keeps its opening and its end. */
 const MOST_LINES = 90;

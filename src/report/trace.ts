@@ -4,8 +4,9 @@ import { symbolTable } from '../expression/symbols';
 import type { Extent, Image } from '../isa/image';
 import { UserError } from '../isa/user-error';
 import type { Machine } from '../machine/machine';
+import { padTo } from '../text/columns';
+import { printable } from '../text/printable';
 import { describeStep, StepRecorder } from './steps';
-import { padTo, printable } from './text';
 
 export interface TraceFilter {
   /** Only these CPUs; all, if there are none. */

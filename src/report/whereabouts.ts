@@ -1,7 +1,7 @@
 // Where every CPU and process is, by source line and backtrace.
 
 import { actorBacktrace, backtrace, type StackFrame } from '../analysis/backtrace';
-import { actorName, count, hex, placeName, ranges, routineName, statementAt } from '../analysis/names';
+import { actorName, placeName, routineName, statementAt } from '../analysis/names';
 import { isOwnCode } from '../analysis/places';
 import { symbolTable } from '../expression/symbols';
 import type { Image } from '../isa/image';
@@ -9,7 +9,9 @@ import { Flag } from '../isa/registers';
 import { vectorName } from '../machine/ending';
 import { ActorState, Status } from '../machine/layout';
 import type { Machine } from '../machine/machine';
-import { indent, printable, table } from './text';
+import { indent, table } from '../text/columns';
+import { printable } from '../text/printable';
+import { count, hex, ranges } from '../text/words';
 
 const MAX_FRAMES_SHOWN = 24;
 const MAX_PROCESSES_SHOWN = 32;

@@ -1,12 +1,12 @@
 // The report at the end of an exploration.
 
-import { count } from '../analysis/names';
 import type { ExploreResult } from '../explorer/explore';
 import { formatFinding } from '../report/finding';
 import { formatStory } from '../report/story';
-import { indent, table } from '../report/text';
 import { whereCpusAre, whereSleepersAre } from '../report/whereabouts';
 import type { Recording } from '../schedule/recording';
+import { indent, table } from '../text/columns';
+import { count } from '../text/words';
 import { Run } from './run';
 
 const MOST_OUTCOMES_LISTED = 1000;

@@ -1,8 +1,9 @@
 // The report at the end of a run.
 
-import { count, grouped } from '../analysis/names';
 import { formatFinding, formatScene } from '../report/finding';
-import { indent, printable, table } from '../report/text';
+import { indent, table } from '../text/columns';
+import { printable } from '../text/printable';
+import { count, grouped } from '../text/words';
 import type { Run, RunResult } from './run';
 
 /** More CPUs than this get one line between them. */

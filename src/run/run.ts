@@ -3,7 +3,6 @@
 
 import { type Checker, createCheckers } from '../analysis/checkers';
 import { Judge } from '../analysis/judge';
-import { count } from '../analysis/names';
 import type { Choice } from '../machine/choice';
 import { isInterrupt } from '../machine/ending';
 import type { Machine } from '../machine/machine';
@@ -14,6 +13,7 @@ import { type SeededOptions, SeededScheduler } from '../schedule/seeded';
 import { boot, type Setup } from '../schedule/setup';
 import type { ChoiceSource, Keyboard } from '../schedule/source';
 import type { Finding } from '../schedule/verdict';
+import { count } from '../text/words';
 import { translator } from '../translator/translator';
 import { OutputBuffer } from './output';
 import { nextStallCheck, rulingOf, stallOf, standstillOf } from './rulings';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { hex } from '../../src/analysis/names';
 import { prepare } from '../../src/schedule/setup';
+import { hex } from '../../src/text/words';
 import { imageOf, imageOfFile, runProgram } from '../support/programs';
 import { COUNTER, DEVICES, debug, LOCKED, sessionOn } from './support';
 

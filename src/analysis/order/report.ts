@@ -2,7 +2,8 @@
 
 import type { Image } from '../../isa/image';
 import type { Finding } from '../../schedule/verdict';
-import { callPath, listed, quoted, titleOf } from '../places';
+import { listed } from '../../text/words';
+import { callPath, quoted, titleOf } from '../places';
 import type { Link, Taking, Witness } from './graph';
 
 /** A lock as one actor took it. */

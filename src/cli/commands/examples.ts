@@ -3,10 +3,10 @@
 import { lstatSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, posix } from 'node:path';
 import type { Command } from 'commander';
-import { count } from '../../analysis/names';
 import { nearest } from '../../expression/spelling';
 import { UserError } from '../../isa/user-error';
-import { printable } from '../../report/text';
+import { printable } from '../../text/printable';
+import { count } from '../../text/words';
 import { attempt, PACKAGE_ROOT, statOf } from '../files';
 import { JSON_OPTION } from '../options';
 import { report, write, writeJson } from '../terminal';

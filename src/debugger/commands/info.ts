@@ -1,14 +1,15 @@
 // `info`, and the parts of it that are commands of their own.
 
-import { count, grouped, hex, placeName } from '../../analysis/names';
+import { placeName } from '../../analysis/names';
 import { symbolTable } from '../../expression/symbols';
 import { UserError } from '../../isa/user-error';
 import { BLOCK_SIZE } from '../../machine/config';
 import { blockContents } from '../../machine/devices/disk';
 import { formatLocks } from '../../report/locks';
 import { formatProcesses } from '../../report/processes';
-import { table } from '../../report/text';
 import { formatBacktrace } from '../../report/whereabouts';
+import { table } from '../../text/columns';
+import { count, grouped, hex, hexDigits } from '../../text/words';
 import { type Command, numberIn, pick, required, splitWord, unitIn } from '../command';
 import { addressText } from '../formats';
 import { addressesNamed } from '../locations';
@@ -84,9 +85,7 @@ function block(session: Session, args: string): void {
   for (let at = 0; at < used; at += BYTES_ACROSS) {
     const row = [...bytes.subarray(at, at + BYTES_ACROSS)];
     const text = row.map((byte) => (byte >= 32 && byte < 127 ? String.fromCharCode(byte) : '.')).join('');
-    session.say(
-      `${String(at).padStart(3)}  ${row.map((byte) => byte.toString(16).padStart(2, '0')).join(' ')}  ${text}`,
-    );
+    session.say(`${String(at).padStart(3)}  ${row.map((byte) => hexDigits(byte, 2)).join(' ')}  ${text}`);
   }
   if (used <= BLOCK_SIZE - BYTES_ACROSS)
     session.say(used > 0 ? 'The rest is zeros.' : 'The block is all zeros.');

@@ -4,7 +4,7 @@ import { placeName, sourceLineAt, sourceLines } from '../../analysis/names';
 import { symbolTable } from '../../expression/symbols';
 import type { SourceLine } from '../../isa/image';
 import { UserError } from '../../isa/user-error';
-import { table } from '../../report/text';
+import { table } from '../../text/columns';
 import { required, splitFormat, type Topic } from '../command';
 import { addressesNamed, fileNamed, lineNamed } from '../locations';
 import { addressToExamine, examined, instructionRows, printed, showDisplay, showDisplays } from '../printing';

@@ -1,11 +1,12 @@
 // Commands that go back, or ask about the past.
 
 import { backtrace } from '../../analysis/backtrace';
-import { count, grouped, placeName, statementAt } from '../../analysis/names';
+import { placeName, statementAt } from '../../analysis/names';
 import { UserError } from '../../isa/user-error';
 import { Access } from '../../machine/observer';
-import { indent } from '../../report/text';
 import { formatBacktrace } from '../../report/whereabouts';
+import { indent } from '../../text/columns';
+import { count, grouped } from '../../text/words';
 import { departureOf, goBack, isReturning, searchBack, wasInterrupted } from '../backward';
 import { countIn, numberIn, required, type Topic } from '../command';
 import { goForward } from '../forward';

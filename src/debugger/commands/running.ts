@@ -1,11 +1,12 @@
 // Commands that start the run again, keep it, or end the session.
 
-import { count, lineName, sourceLineAt } from '../../analysis/names';
+import { lineName, sourceLineAt } from '../../analysis/names';
 import { symbolTable } from '../../expression/symbols';
 import type { Image } from '../../isa/image';
 import { UserError } from '../../isa/user-error';
 import { renderTimeline } from '../../report/timeline/timeline';
 import { type Recording, saveRecording } from '../../schedule/recording';
+import { count } from '../../text/words';
 import type { Breakpoint } from '../breakpoints';
 import { type Command, numberIn, required, splitWord } from '../command';
 import { goForward } from '../forward';

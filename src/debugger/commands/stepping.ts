@@ -1,10 +1,10 @@
 // Commands that go forward.
 
 import { backtrace } from '../../analysis/backtrace';
-import { count } from '../../analysis/names';
 import { Reg } from '../../isa/registers';
 import { UserError } from '../../isa/user-error';
 import { ActorState, Status } from '../../machine/layout';
+import { count } from '../../text/words';
 import { countIn, cpusIn, required, type Topic } from '../command';
 import { wordText } from '../formats';
 import { goForward, type Plan } from '../forward';

@@ -1,11 +1,12 @@
 // Commands that set and manage breakpoints, watchpoints and catchpoints.
 
-import { count, hex, lineName, placeName, routineName } from '../../analysis/names';
+import { lineName, placeName, routineName } from '../../analysis/names';
 import type { Expression } from '../../expression/expression';
 import { UserError } from '../../isa/user-error';
 import { isDevice } from '../../machine/bus';
 import { isInterrupt, Vector } from '../../machine/ending';
-import { table } from '../../report/text';
+import { table } from '../../text/columns';
+import { count, hex } from '../../text/words';
 import type { Breakpoint } from '../breakpoints';
 import { type Command, countIn, cpuIn, pick, pidIn, required, splitWord, type Topic } from '../command';
 import { addressesNamed, codeLineFrom, lineNamed } from '../locations';

@@ -1,7 +1,7 @@
 // All the commands, by topic; running a line; and the two commands that need the table: help and source.
 
 import { UserError } from '../../isa/user-error';
-import { indent, table } from '../../report/text';
+import { indent, table } from '../../text/columns';
 import { type Command, pick, type Topic } from '../command';
 import type { Work } from '../history';
 import type { Session } from '../session';

@@ -1,10 +1,10 @@
 // From a recording to a timeline as plain data.
 
-import { count, grouped } from '../../analysis/names';
 import { waitGraph } from '../../analysis/waits';
 import { symbolTable } from '../../expression/symbols';
 import type { Recording } from '../../schedule/recording';
-import { printable } from '../text';
+import { printable } from '../../text/printable';
+import { count, grouped } from '../../text/words';
 import { drawWaits, MAX_WAITS_DRAWN, tellStory } from './failure';
 import { Glossary } from './glossary';
 import { MAX_EVENTS } from './journal';

@@ -5,7 +5,7 @@ import { isInternal, quoted, titleOf } from '../../analysis/places';
 import { symbolTable } from '../../expression/symbols';
 import type { Image } from '../../isa/image';
 import { vectorName } from '../../machine/ending';
-import { printable } from '../text';
+import { printable } from '../../text/printable';
 import type { Happening, Who } from './journal';
 import { type Label, NO_PLACE, type Place, type Timeline } from './model';
 

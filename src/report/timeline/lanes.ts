@@ -1,11 +1,11 @@
 // Sorts a replay's events into lanes and rows.
 
-import { listed } from '../../analysis/places';
 import { symbolTable } from '../../expression/symbols';
 import type { Machine } from '../../machine/machine';
 import { Access } from '../../machine/observer';
+import { printable } from '../../text/printable';
+import { listed } from '../../text/words';
 import { describeStep, type Effect, type StepRecord } from '../steps';
-import { printable } from '../text';
 import { colorOf, type Glossary } from './glossary';
 import type { Happening, LaneId } from './journal';
 import { type Arrow, type Kind, type Lane, NO_PLACE, type Row, type Span } from './model';

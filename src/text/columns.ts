@@ -1,14 +1,9 @@
-// Text for a terminal.
+// Text in the columns of a terminal.
 
 import stringWidth from 'string-width';
+import { printable } from './printable';
 
-/** Makes control characters visible, so that a user's text cannot move the cursor or reorder a report. */
-export function printable(text: string): string {
-  return text.replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu, (character) => {
-    if (character === '\t') return ' ';
-    return character === '\n' ? '\\n' : `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`;
-  });
-}
+const TAB_STOP = 8;
 
 export function widthOf(text: string): number {
   return /^[ -~]*$/.test(text) ? text.length : stringWidth(text);
@@ -16,6 +11,12 @@ export function widthOf(text: string): number {
 
 export function padTo(text: string, width: number): string {
   return text + ' '.repeat(Math.max(0, width - widthOf(text)));
+}
+
+export function expandTabs(text: string): string {
+  return text
+    .split('\t')
+    .reduce((line, piece) => line + ' '.repeat(TAB_STOP - (widthOf(line) % TAB_STOP)) + piece);
 }
 
 /** Rows as aligned lines, made printable. The columns listed in `right` are aligned to the right. */
