@@ -37,6 +37,18 @@ test('a window that opens once in a long run is found', () => {
   expect(explore(prepare(image, {}, true), { strategy: 'random', schedules: 500 }).verdict).toBe('assertion');
 });
 
+test('processes that spin for ever after a lost update are a deadlock', () => {
+  const image = imageOf(
+    `.include "test/kernel/programs/harness.asm"
+    n: .dd 0
+    worker: inc dword [n]
+    again: pause\ncmp dword [n], 2\njne again\nret
+    main: mov eax, worker\nmov edx, 2\ncall spawn_many\njmp wait_all`,
+    { defines: { NPROC: 4 } },
+  );
+  expect(explore(prepare(image, {}, true), { strategy: 'random' }).verdict).toBe('deadlock');
+});
+
 test('the smallest kernel program is proved', () => {
   const image = imageOf('.include "kernel/kernel.asm"\nproc main\nxor eax, eax\nret\nendp', {
     defines: { NPROC: 2 },

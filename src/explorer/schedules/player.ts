@@ -40,6 +40,8 @@ export interface Horizon {
   readonly limit: number;
   /** Where it is first suspected of being stuck. */
   readonly suspect: number;
+  /** The least that a look for a stall may cost. */
+  readonly scrutiny?: number;
 }
 
 /** A slice is a multiple of most short loops' lengths, so a spinning CPU ends two slices in the same state. */
@@ -134,7 +136,7 @@ export class Player {
     for (let suspect = horizon.suspect; !this.verdict; ) {
       const { steps } = this;
       if (steps >= suspect || steps >= horizon.limit) {
-        if (machine.progress === progress && this.stalls(machine, Math.max(steps, 1 << 15)))
+        if (machine.progress === progress && this.stalls(machine, Math.max(steps, horizon.scrutiny ?? 0)))
           return 'deadlock';
         if (steps >= horizon.limit) return findingOf(this.checkers, true)?.verdict ?? 'incomplete';
         progress = machine.progress;

@@ -35,6 +35,8 @@ const LONGEST_RUN = 1 << 24;
 const ENDLESS_LENGTH = 20_000;
 /** `maxSteps` takes the place of `LONGEST_RUN` up to here. A run is played in one piece, deaf to Ctrl-C. */
 const LONGEST_ALLOWED = 1 << 28;
+/** A schedule that goes on far longer than round robin did is worth this many steps of looking for a stall. */
+const SCRUTINY = 1 << 20;
 /** Departures are made in no more than this many first steps. */
 const SURVEYED_STEPS = 200_000;
 /** A counterexample with more switches than this is worth so many steps of looking for another. */
@@ -112,7 +114,11 @@ export class Sampler {
     this.length = Math.max(1, ended ? player.steps : Math.min(ENDLESS_LENGTH, player.steps));
     const allowed = Math.max(0, (this.options.maxSteps ?? Infinity) - this.bootSteps);
     const limit = ended ? 16 * this.length + 100_000 : 2 * this.length;
-    this.horizon = { suspect: (ended ? 3 : 1) * this.length + 2000, limit: Math.min(allowed, limit) };
+    this.horizon = {
+      suspect: (ended ? 3 : 1) * this.length + 2000,
+      limit: Math.min(allowed, limit),
+      scrutiny: ended ? SCRUTINY : 0,
+    };
     yield* this.playAll([[]], 'bounded', Infinity);
   }
 

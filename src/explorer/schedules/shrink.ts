@@ -2,6 +2,7 @@
 // variations on the schedule, and keeps each that is simpler and still fails in the same way.
 
 import type { Choice } from '../../machine/choice';
+import { Vector } from '../../machine/ending';
 import { Cpu } from '../../machine/layout';
 import { ChoiceLog } from '../../schedule/choice-log';
 import type { Verdict } from '../../schedule/verdict';
@@ -17,7 +18,7 @@ const TRIAL_COST = 2000;
 const CHOICE_COST = 40;
 /** How much dearer a step is in a run that ends by spinning, and what the proof of that may take. */
 const SPINNING_COST = 20;
-const PROOF_STEPS = 1 << 18;
+const PROOF_STEPS = 1 << 20;
 /** A spinning run of more steps than this is not trimmed. */
 const LONGEST_TRIMMED = 1 << 20;
 
@@ -99,15 +100,23 @@ function variations(choices: readonly Choice[], start: number, end: number): Cho
     .map((each) => [...choices.slice(0, start), ...each, ...choices.slice(end)]);
 }
 
-/** Cuts a run that ends by spinning after the last step at which any CPU did something new. */
+/** Cuts a run that ends by spinning after the last step at which anyone did something new, ticks of the timer aside. */
 function withoutSpinning(player: Player, trial: Trial): Trial {
   const { machine } = player;
   if (trial.steps > LONGEST_TRIMMED) return trial;
   const seen = new Set<number>();
+  const ticking = new Set<number>();
   let news = 0;
   player.watcher = {
+    enter(cpu, vector) {
+      if (vector === Vector.Timer) ticking.add(machine.ledger.actorOn(cpu));
+    },
+    leave(cpu, vector) {
+      if (vector === Vector.Timer) ticking.delete(machine.ledger.actorOn(cpu));
+    },
     step(cpu) {
       let hash = machine.ledger.actorOn(cpu);
+      if (ticking.has(hash)) return;
       for (let register = 0; register <= Cpu.Pc; register++)
         hash = mix(hash, machine.register(cpu, register));
       if (!seen.has(hash)) news = player.steps + 1;
@@ -129,7 +138,7 @@ function isSimpler(a: Trial, b: Trial): boolean {
 export function* shrink(player: Player, first: Trial, horizon: Horizon): Generator<undefined, Trial> {
   const spins = first.verdict === 'deadlock' && player.next() !== Agent.None;
   const trimmed = (trial: Trial): Trial => (spins ? withoutSpinning(player, trial) : trial);
-  const trials = { suspect: horizon.suspect, limit: Math.min(horizon.limit, 2 * first.steps + 1000) };
+  const trials = { ...horizon, limit: Math.min(horizon.limit, 2 * first.steps + 1000) };
   player.stalls = seemsStalled;
   let best = trimmed(first);
   let spent = 0;

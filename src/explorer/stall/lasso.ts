@@ -1,5 +1,6 @@
 // A quick sign that a run is stuck: under one fair schedule the whole machine comes back to a state it was in.
 
+import { Op } from '../../isa/instructions';
 import { Flag } from '../../isa/registers';
 import { TERMINAL_COUNT } from '../../machine/config';
 import { isListening } from '../../machine/devices/terminal';
@@ -20,9 +21,11 @@ export const STALL_RULES: MoveRules = {
   longest: 4096,
 };
 
-/** Multiples of most short loops' lengths. The longer leaves time to serve a tick. */
+/** A multiple of most short loops' lengths. */
 const SLICE = 120;
-const TIMED_SLICE = 840;
+const LONGEST_TURN = 1000;
+const ROUND_COST = 100;
+const SINGLE_STEP_COST = 4;
 
 /**
  * Runs an experiment on a live machine, and puts everything back. `goesOn` tells it whether it has met a way on:
@@ -57,12 +60,29 @@ export function aside<T>(machine: Machine, experiment: (goesOn: () => boolean) =
   }
 }
 
-/** Gives each CPU a slice and fires what is armed. */
-function playRound(machine: Machine, mover: Mover): void {
+/** A process that is always preempted at the same place comes back to the same state sooner. */
+function runToLoopHead(machine: Machine, cpu: number): void {
+  const step = { kind: 'run', cpu, steps: 1 } as const;
+  for (let left = LONGEST_TURN; left > 0 && machine.allows(step); left--) {
+    const instruction = machine.instruction(cpu);
+    machine.run(cpu, 1);
+    if (machine.clock.paused && !(machine.flags(cpu) & Flag.Interrupts)) return;
+    const loops =
+      (instruction?.op === Op.Jcc || instruction?.op === Op.Jmp) && machine.pc(cpu) <= instruction.address;
+    if (loops && machine.flags(cpu) & Flag.Interrupts) return;
+  }
+}
+
+/** Gives each CPU a slice and fires what is armed. Returns about what that cost, in steps at full speed. */
+function playRound(machine: Machine, mover: Mover): number {
+  let cost = ROUND_COST;
   for (let cpu = 0; cpu < machine.cpus && !machine.ending; cpu++) {
     if (!machine.canRun(cpu)) continue;
     if (machine.alternatives(cpu) > 0) machine.apply({ kind: 'choose', cpu, value: 0 });
-    else machine.run(cpu, timerArmed(machine, cpu) ? TIMED_SLICE : SLICE);
+    else cost += machine.run(cpu, SLICE);
+    const { steps } = machine;
+    if (timerArmed(machine, cpu)) runToLoopHead(machine, cpu);
+    cost += SINGLE_STEP_COST * (machine.steps - steps);
     drainAll(machine, cpu);
     mover.wipeRegisters(cpu);
   }
@@ -73,6 +93,7 @@ function playRound(machine: Machine, mover: Mover): void {
       machine.status(event.cpu) !== Status.Waiting;
     if (!masked && machine.allows(event)) machine.apply(event);
   }
+  return cost;
 }
 
 function isSame(a: Int32Array, b: Int32Array): boolean {
@@ -84,12 +105,12 @@ function isSame(a: Int32Array, b: Int32Array): boolean {
 export function seemsStalled(machine: Machine, budgetSteps: number): boolean {
   return aside(machine, (goesOn) => {
     const mover = new Mover(machine, STALL_RULES);
-    const end = machine.steps + budgetSteps;
+
     const cpus = machine.words.subarray(machine.record(0), machine.record(machine.cpus));
     let mark = { cpus: cpus.slice(), digest: '' };
-    // Brent's method. A round costs as much as some hundred steps, however few it takes.
-    for (let round = 1; machine.steps + 100 * round < end; round++) {
-      playRound(machine, mover);
+    // Brent's method.
+    for (let round = 1, left = budgetSteps; left > 0; round++) {
+      left -= playRound(machine, mover);
       if (goesOn()) return false;
       // Hashing the whole machine is dear, and in a healthy run some register nearly always differs.
       const repeated = isSame(cpus, mark.cpus);
