@@ -6,7 +6,7 @@ import { Debugger as Session } from './debugger/debugger';
 import { Exploration } from './explorer/explore';
 import { openImage } from './isa/image-file';
 import { UserError } from './isa/user-error';
-import { includeFromMemory } from './library/includes';
+import { fileInMemoryWith, includeFromMemory } from './library/includes';
 import { type Contents, setupFor } from './library/options';
 import {
   type AssembleOptions,
@@ -77,7 +77,7 @@ export function assemble(source: string | Uint8Array, options: AssembleOptions =
   const { name = 'main.asm', defines, files } = options;
   const { image, diagnostics } = assembleSource(
     { name, content: source },
-    { defines, include: includeFromMemory(files) },
+    { defines, include: includeFromMemory(files), fileWith: fileInMemoryWith },
   );
   const plain = diagnostics.map(({ severity, message, file, line, column }) => ({
     severity,

@@ -1,6 +1,7 @@
 // `.include` without a file system.
 
 import type { SourceInput } from '../assembler/assemble';
+import { fileFinder } from './offers';
 import type { AssembleOptions } from './types';
 
 /** The text of every file under asm/ and kernel/, by path. The bundler fills it in. */
@@ -30,3 +31,5 @@ export function includeFromMemory(
     find(normalized(path), false) ??
     find(normalized(path), true);
 }
+
+export const fileInMemoryWith = fileFinder(() => Object.entries(PACKAGE_FILES));

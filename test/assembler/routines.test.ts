@@ -1,7 +1,8 @@
 // The warnings that need the whole program, each with the correct programs that must not get it.
+
 import { expect, test } from 'vitest';
 import { assemble } from '../../src/assembler/assemble';
-import { packageFileWith } from '../../src/cli/package-names';
+import { fileOnDiskWith } from '../../src/cli/includes';
 
 const LIBRARY = `
 .scope os
@@ -59,7 +60,7 @@ endp
 function complaints(source, library = true) {
   const content = `${library ? '.include "os.asm"' : ''}\n${source.replaceAll(' | ', '\n')}`;
   const include = () => ({ name: 'os.asm', content: LIBRARY, library: true });
-  const { diagnostics } = assemble({ name: 'a.asm', content }, { include, fileWith: packageFileWith });
+  const { diagnostics } = assemble({ name: 'a.asm', content }, { include, fileWith: fileOnDiskWith });
   return diagnostics.map(({ source, message, hint }) => `${source} => ${message}; ${hint}`);
 }
 

@@ -1,10 +1,12 @@
 // What the sections of the benchmark share. A section checks every result (`node:assert`) before it reports it.
+
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
 import { assemble } from '../../src/assembler/assemble';
-import { AssemblyError, includeFromDisk } from '../../src/cli/load';
+import { includeFromDisk } from '../../src/cli/includes';
+import { AssemblyError } from '../../src/cli/load';
 import type { Image } from '../../src/isa/image';
 
 /** Sections run from a bundle one folder below the root. */

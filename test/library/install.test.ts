@@ -163,6 +163,14 @@ test('the library takes files and disks, and names the cause of an error', () =>
   ]);
 });
 
+test('the library says which file to include for a name of the package', () => {
+  const script = `import { assemble } from 'smplab';
+    try { assemble('_start: call sem_p'); } catch (error) { console.log(error.message); }`;
+  expect(sh(project, process.execPath, '--input-type=module', '-e', script)).toContain(
+    'is .include "kernel/kernel.asm" missing?',
+  );
+});
+
 test('bundled for a browser, it boots the kernel in Chromium and makes the same run', async (context) => {
   const demo = readFileSync(join(ROOT, 'examples/demo.asm'), 'utf8');
   const contents = `import { assemble, run } from 'smplab';\nglobalThis.result = run(assemble(${JSON.stringify(demo)}), { cpus: 4 });`;

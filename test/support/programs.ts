@@ -1,11 +1,13 @@
 // Assembling and running programs, in this process and through the built command.
+
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { assemble } from '../../src/assembler/assemble';
-import { AssemblyError, includeFromDisk } from '../../src/cli/load';
+import { includeFromDisk } from '../../src/cli/includes';
+import { AssemblyError } from '../../src/cli/load';
 import { formatRun } from '../../src/run/report';
 import { Run } from '../../src/run/run';
 import { boot, prepare } from '../../src/schedule/setup';
