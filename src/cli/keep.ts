@@ -2,20 +2,27 @@
 
 import { resolve } from 'node:path';
 import { UserError } from '../isa/user-error';
+import type { TimelineFormat } from '../report/timeline/format';
+import { timelineFormatOf } from '../report/timeline/format';
 import { type Recording, saveRecording } from '../schedule/recording';
-import { checkOutput, writeWhole } from './files';
+import { checkOutput, statOf, writeWhole } from './files';
 import type { ResultFlags } from './options';
+
+function formatFor(path: string): TimelineFormat {
+  return timelineFormatOf(path, statOf(path)?.isFile() === false);
+}
 
 /** Call it before the run, with every file that the run reads. */
 export function checkKeptFiles({ record, timeline }: ResultFlags, inputs: readonly string[]): void {
   for (const path of [record, timeline]) if (path !== undefined) checkOutput(path, inputs);
   if (record && timeline && resolve(record) === resolve(timeline))
     throw new UserError('--record and --timeline name the same file');
+  if (timeline !== undefined) formatFor(timeline);
 }
 
-export async function writeTimeline(path: string, recording: Recording): Promise<void> {
+async function writeTimeline(path: string, recording: Recording): Promise<void> {
   const { renderTimeline } = await import('../report/timeline/timeline');
-  writeWhole(path, renderTimeline(recording, /\.json$/i.test(path) ? 'json' : 'html'));
+  writeWhole(path, renderTimeline(recording, formatFor(path)));
 }
 
 export async function keep({ record, timeline }: ResultFlags, recording: Recording): Promise<void> {

@@ -1,9 +1,11 @@
 // Command lines that are nearly right, and the debugger as a script uses it.
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command } from 'commander';
 import { expect, test } from 'vitest';
 import { addMachineOptions } from '../../src/cli/options';
 import { expressionWarnings, withAdvice } from '../../src/cli/usage';
+import { timelineFormatOf } from '../../src/report/timeline/format';
 import { folderWith, imageOf, ROOT, smplab } from '../support/programs';
 
 test("another command's option, and a file in place of a command, get their own advice", () => {
@@ -51,4 +53,22 @@ test('debug --json gives one object, and reads a script saved as UTF-16', () => 
   ]);
   const early = smplab(args, { input: 'step\n' });
   expect([early.status, JSON.parse(early.stdout)]).toMatchObject([3, { verdict: 'incomplete', steps: 1 }]);
+});
+
+test("a timeline's format follows from its name", () => {
+  const pages = ['a.html', 'a.HTM', 'a', 'v1.2/a', '.hidden', '/dev/stdout'];
+  expect(pages.map((path) => timelineFormatOf(path))).toEqual(pages.map(() => 'html'));
+  expect(timelineFormatOf('a.fifo', true)).toBe('html');
+  expect(timelineFormatOf('a.html.JSON')).toBe('json');
+});
+
+test('a timeline with another ending is refused before the run', () => {
+  const cwd = folderWith({ 'a.asm': '_start: print "ran"\nhalt' });
+  expect(smplab(['run', 'a.asm', '--timeline', 'x.png'], { cwd })).toEqual({
+    status: 2,
+    stdout: '',
+    stderr:
+      'error: cannot write x.png: a timeline is a page (.html) or a trace for Perfetto (.json), not .png\n',
+  });
+  expect(readdirSync(cwd)).toEqual(['a.asm']);
 });

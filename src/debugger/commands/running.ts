@@ -4,6 +4,7 @@ import { lineName, sourceLineAt } from '../../analysis/names';
 import { symbolTable } from '../../expression/symbols';
 import type { Image } from '../../isa/image';
 import { UserError } from '../../isa/user-error';
+import { timelineFormatOf } from '../../report/timeline/format';
 import { renderTimeline } from '../../report/timeline/timeline';
 import { type Recording, saveRecording } from '../../schedule/recording';
 import { count } from '../../text/words';
@@ -170,9 +171,8 @@ export const RUNNING_COMMANDS: readonly Command[] = [
     words: [],
     run(session, args) {
       const path = pathIn(args, 'timeline run.html');
-      return keep(session, path, (recording) =>
-        renderTimeline(recording, /\.json$/i.test(path) ? 'json' : 'html'),
-      );
+      const format = timelineFormatOf(path);
+      return keep(session, path, (recording) => renderTimeline(recording, format));
     },
   },
   {
