@@ -50,7 +50,7 @@ test('processes are followed from spawn to reap', () => {
 });
 
 test('the table of holds agrees with a Map, however full, and empties to zeros', () => {
-  const memory = new Memory(Hold.Slots * Hold.Size, false);
+  const memory = new Memory(Hold.Slots * Hold.Size);
   const table = new HoldTable(memory, 0);
   const model = new Map();
   const d = dice(1);
