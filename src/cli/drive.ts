@@ -3,12 +3,10 @@
 import { setImmediate } from 'node:timers/promises';
 import { UserError } from '../isa/user-error';
 import type { Run } from '../run/run';
-import { count } from '../text/words';
 import { StandardInput } from './keyboard';
+import { listenForStop } from './stopping';
 
 const PIECE_MS = 20;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 export class Driver {
   readonly keyboard = new StandardInput(() => this.stop('interrupted'));
@@ -21,12 +19,7 @@ export class Driver {
 
   /** Returns when the run has ended, with the terminal as it was. Calls `flush` after each piece. */
   async drive(run: Run, timeout: number | undefined, flush: () => void): Promise<void> {
-    const interrupt = (): void => this.stop('interrupted');
-    const expire = (): void =>
-      this.stop(`stopped after ${timeout === 1 ? count(1, 'second') : `${timeout} seconds`} (--timeout)`);
-    const timer =
-      timeout === undefined ? undefined : setTimeout(expire, Math.min(timeout * 1000, LONGEST_TIMER_MS));
-    for (const signal of SIGNALS) process.on(signal, interrupt);
+    const stopListening = listenForStop(timeout, 'interrupted', (reason) => this.stop(reason));
     try {
       for (let piece = 10_000; !this.reason; ) {
         const start = performance.now();
@@ -44,8 +37,7 @@ export class Driver {
       if (error instanceof UserError) flush();
       throw error;
     } finally {
-      clearTimeout(timer);
-      for (const signal of SIGNALS) process.off(signal, interrupt);
+      stopListening();
       this.keyboard.close();
     }
   }

@@ -8,11 +8,12 @@ import { isImageFile, openImage } from '../isa/image-file';
 import { UserError } from '../isa/user-error';
 import { isRecordingFile, openRecording, type Recording } from '../schedule/recording';
 import { printable } from '../text/printable';
+import type { ExpressionFlags } from './bare-labels';
+import { expressionWarnings } from './bare-labels';
 import { readFile, statOf } from './files';
 import { fileOnDiskWith, includeFromDisk, sourceAt } from './includes';
 import { withoutOptimizer } from './optimizer';
 import { report, usesColor } from './terminal';
-import { type ExpressionFlags, expressionWarnings } from './usage';
 
 const MAX_BINARY_BYTES = 1 << 30;
 const SHORT_SOURCE_BYTES = 1 << 19;

@@ -1,13 +1,20 @@
 // Options that mean the same in every command that has them.
 
-import { type Command, InvalidArgumentError, Option } from 'commander';
-import { didYouMean, nearest } from '../expression/spelling';
+import { type Command, Option } from 'commander';
 import { MAX_BUFFER_DEPTH, MAX_CPUS, type Model } from '../machine/config';
 import type { EngineName } from '../run/run';
-import { type Recording, withAddedChecks } from '../schedule/recording';
-import { CHECK_NAMES, type CheckName, type MachineOptions, prepare, type Setup } from '../schedule/setup';
-import { openDisks } from './disks';
-import type { Loaded, SourceOptions } from './load';
+import type { CheckName } from '../schedule/setup';
+import type { SourceOptions } from './load';
+import {
+  byteSize,
+  checkName,
+  commaList,
+  definition,
+  diskBlock,
+  repeatable,
+  seconds,
+  wholeNumber,
+} from './values';
 
 export interface MachineFlags extends SourceOptions {
   readonly cpus?: number;
@@ -35,61 +42,6 @@ export interface ResultFlags {
   readonly traceCpu?: number[];
   readonly traceIn?: string[];
   readonly json?: boolean;
-}
-
-/** Takes `1000000`, `1_000_000`, `1e6` and `0x100`. */
-export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): (text: string) => number {
-  return (text) => {
-    const value = text.trim() === '' ? Number.NaN : Number(text.replaceAll('_', ''));
-    if (Number.isInteger(value) && value >= least && value <= most) return value;
-    const range = most === Number.MAX_SAFE_INTEGER ? `${least} or more` : `from ${least} to ${most}`;
-    throw new InvalidArgumentError(`It must be a whole number, ${range}.`);
-  };
-}
-
-/** Takes `65536`, `64K`, `16M`, `16MiB` and `1G`. */
-export function byteSize(text: string): number {
-  const [, digits, unit] = /^(0x[0-9a-f]+|\d+)\s*(?:([kmg])(?:i?b)?)?$/i.exec(text) ?? [];
-  if (!digits) throw new InvalidArgumentError('It must be a size such as 512K or 64M.');
-  return Number(digits) * 1024 ** (unit ? 'kmg'.indexOf(unit.toLowerCase()) + 1 : 0);
-}
-
-function seconds(text: string): number {
-  const value = Number(text);
-  if (value > 0 && Number.isFinite(value)) return value;
-  throw new InvalidArgumentError('It must be a number of seconds above 0.');
-}
-
-function repeatable<T>(parse: (text: string) => T): (text: string, before?: T[]) => T[] {
-  return (text, before = []) => [...before, parse(text)];
-}
-
-function commaList<T>(parse: (text: string) => T): (text: string, before?: T[]) => T[] {
-  return (text, before = []) => [...before, ...text.split(',').map((item) => parse(item.trim()))];
-}
-
-function definition(text: string, before: Record<string, string> = {}): Record<string, string> {
-  const [, name, value = '1'] = /^([^=\s]+)(?:=(.+))?$/s.exec(text) ?? [];
-  if (!name) throw new InvalidArgumentError('It must be NAME=VALUE, or NAME for 1.');
-  return { ...before, [name]: value };
-}
-
-function checkName(text: string): CheckName {
-  const name = CHECK_NAMES.find((each) => each === text);
-  if (name) return name;
-  if (/^(assertion|exclusion|deadlock|fault)s?$/.test(text))
-    throw new InvalidArgumentError(`That is checked by default. The others are ${CHECK_NAMES.join(', ')}.`);
-  const meant = didYouMean(
-    text,
-    nearest(text, CHECK_NAMES) ?? CHECK_NAMES.find((each) => text.endsWith(each)),
-  );
-  throw new InvalidArgumentError(`The checks are ${CHECK_NAMES.join(', ')}${meant ? `; ${meant}` : '.'}`);
-}
-
-function diskBlock(text: string): { disk: number; block: number } {
-  const [, disk = '0', block] = /^(?:(\d):)?(\d{1,9})$/.exec(text) ?? [];
-  if (!block) throw new InvalidArgumentError('It must be DISK:BLOCK, such as 0:17.');
-  return { disk: Number(disk), block: Number(block) };
 }
 
 export const JSON_OPTION = ['--json', 'write one JSON object to standard output, and nothing else'] as const;
@@ -154,15 +106,4 @@ export function addResultOptions(command: Command): Command {
     .option('--trace-cpu <N>', 'trace only these CPUs', commaList(wholeNumber(0, MAX_CPUS - 1)))
     .option('--trace-in <PROC>', 'trace only these routines', commaList(String))
     .option(...JSON_OPTION);
-}
-
-export function machineOptionsOf(flags: MachineFlags, writableDisks: boolean): MachineOptions {
-  return { ...flags, disks: openDisks(flags.disk ?? [], writableDisks), diskErrors: flags.diskError };
-}
-
-/** For `run` and `debug`. */
-export function setupOf(loaded: Loaded, flags: MachineFlags, writableDisks: boolean): Setup | Recording {
-  if (loaded.recording)
-    return withAddedChecks(loaded.recording, { ...flags, disks: flags.disk, diskErrors: flags.diskError });
-  return prepare(loaded.image, machineOptionsOf(flags, writableDisks));
 }

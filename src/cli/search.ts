@@ -6,10 +6,9 @@ import type { Exploration } from '../explorer/explore';
 import type { BatchResult } from '../explorer/schedules/batch';
 import { count } from '../text/words';
 import { Pool, type WorkerData } from './pool';
+import { listenForStop } from './stopping';
 import { write } from './terminal';
 
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 /** Workers take a while to start, so a search that ends sooner than this does without. */
 const WORKERS_AFTER_MS = 150;
 const FIRST_PROGRESS_MS = 1000;
@@ -53,12 +52,7 @@ export async function driveSearch(
     reason ??= why;
     wake();
   };
-  const interrupt = (): void => stop('it was interrupted');
-  const expire = (): void =>
-    stop(`stopped after ${timeout} ${timeout === 1 ? 'second' : 'seconds'} (--timeout)`);
-  const timer =
-    timeout === undefined ? undefined : setTimeout(expire, Math.min(timeout * 1000, LONGEST_TIMER_MS));
-  for (const signal of SIGNALS) process.on(signal, interrupt);
+  const stopListening = listenForStop(timeout, 'it was interrupted', stop);
   const progress = new Progress();
   const pieces = exploration.pieces();
   let pool: Pool | undefined;
@@ -86,8 +80,7 @@ export async function driveSearch(
     }
   } finally {
     progress.clear();
-    clearTimeout(timer);
-    for (const signal of SIGNALS) process.off(signal, interrupt);
+    stopListening();
     await pool?.close();
   }
 }

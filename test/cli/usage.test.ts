@@ -1,10 +1,12 @@
 // Command lines that are nearly right, and the debugger as a script uses it.
+
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command } from 'commander';
 import { expect, test } from 'vitest';
+import { expressionWarnings } from '../../src/cli/bare-labels';
 import { addMachineOptions } from '../../src/cli/options';
-import { expressionWarnings, withAdvice } from '../../src/cli/usage';
+import { withAdvice } from '../../src/cli/usage';
 import { timelineFormatOf } from '../../src/report/timeline/format';
 import { folderWith, imageOf, ROOT, smplab } from '../support/programs';
 

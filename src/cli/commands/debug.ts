@@ -2,7 +2,7 @@
 
 import { Command } from 'commander';
 import { Judge } from '../../analysis/judge';
-import { decodeSource } from '../../assembler/source-text';
+import { decodeSource, MAX_SOURCE_BYTES } from '../../assembler/source-text';
 import type { Debugger, DebuggerHost } from '../../debugger/debugger';
 import { UserError } from '../../isa/user-error';
 import { END_OF_INPUT } from '../../machine/choice';
@@ -12,14 +12,10 @@ import { exitCodeOf, type Finding } from '../../schedule/verdict';
 import { checkOutput, readFile, writeWhole } from '../files';
 import { checkKeptFiles, keep } from '../keep';
 import { AssemblyError, load, reportDiagnostics } from '../load';
-import {
-  addMachineOptions,
-  addResultOptions,
-  type MachineFlags,
-  type ResultFlags,
-  setupOf,
-} from '../options';
+import { addMachineOptions, addResultOptions, type MachineFlags, type ResultFlags } from '../options';
+import { inputsOf, refuseStarvation, setupOf } from '../setup';
 import { usesColor, writeJson } from '../terminal';
+import { repeatable } from '../values';
 
 /** Those that mean something in a session, and what. */
 const RESULT_FLAGS = {
@@ -35,10 +31,8 @@ interface DebugFlags extends MachineFlags, Pick<ResultFlags, keyof typeof RESULT
   readonly input?: string;
 }
 
-const MAX_TEXT_BYTES = 16 << 20;
-
 function readText(path: string): string {
-  const bytes = readFile(path, () => MAX_TEXT_BYTES);
+  const bytes = readFile(path, () => MAX_SOURCE_BYTES);
   try {
     return decodeSource(bytes);
   } catch (error) {
@@ -59,47 +53,59 @@ function writeSession({ machine, finding }: Debugger, checks: Checks, transcript
   process.exitCode = exitCodeOf(verdict);
 }
 
-async function debugFile(path: string, flags: DebugFlags): Promise<void> {
-  let inputs: readonly string[] = [];
-  const open = (): Setup | Recording => {
-    const loaded = load(path, flags);
+/** The files of one session. None that it has read may be written over. */
+class SessionFiles implements DebuggerHost {
+  inputs: readonly string[] = [];
+
+  constructor(
+    private readonly path: string,
+    private readonly flags: DebugFlags,
+  ) {}
+
+  open(): Setup | Recording {
+    const { flags } = this;
+    const loaded = load(this.path, flags);
     const setup = setupOf(loaded, flags, false);
-    if (!loaded.recording && flags.check?.includes('starvation'))
-      throw new UserError("--check starvation needs every schedule, not one: use 'smplab explore'");
-    inputs = [
-      ...loaded.paths,
-      ...(flags.disk ?? []),
+    if (!loaded.recording) refuseStarvation(flags);
+    this.inputs = [
+      ...inputsOf(loaded, flags),
       ...(flags.command ?? []),
       ...(flags.input ? [flags.input] : []),
     ];
     return setup;
-  };
-  const host: DebuggerHost = {
-    reload() {
-      try {
-        return open();
-      } catch (error) {
-        if (!(error instanceof AssemblyError)) throw error;
-        reportDiagnostics(error.diagnostics);
-        throw new UserError(`${path} has errors, so the session stays as it was`);
-      }
-    },
-    read: readText,
-    write(file, content) {
-      checkOutput(file, inputs);
-      writeWhole(file, content);
-    },
-  };
+  }
 
-  const setup = open();
-  checkKeptFiles(flags, inputs);
+  reload(): Setup | Recording {
+    try {
+      return this.open();
+    } catch (error) {
+      if (!(error instanceof AssemblyError)) throw error;
+      reportDiagnostics(error.diagnostics);
+      throw new UserError(`${this.path} has errors, so the session stays as it was`);
+    }
+  }
+
+  read(file: string): string {
+    return readText(file);
+  }
+
+  write(file: string, content: Uint8Array | string): void {
+    checkOutput(file, this.inputs);
+    writeWhole(file, content);
+  }
+}
+
+async function debugFile(path: string, flags: DebugFlags): Promise<void> {
+  const host = new SessionFiles(path, flags);
+  const setup = host.open();
+  checkKeptFiles(flags, host.inputs);
   const script = (flags.command ?? [])
     .flatMap((file) => readText(file).split('\n'))
     .filter((line) => line.trim());
   const keys =
     flags.input === undefined
       ? []
-      : [[...readFile(flags.input, () => MAX_TEXT_BYTES), END_OF_INPUT], [END_OF_INPUT]];
+      : [[...readFile(flags.input, () => MAX_SOURCE_BYTES), END_OF_INPUT], [END_OF_INPUT]];
   const [{ Debugger }, { Prompt }] = await Promise.all([
     import('../../debugger/debugger'),
     import('../prompt'),
@@ -128,7 +134,7 @@ export function addDebugCommand(program: Command): void {
     .option(
       '-x, --command <SCRIPT>',
       'run the commands in this file, and then those on standard input; repeatable',
-      (file: string, before: string[] = []) => [...before, file],
+      repeatable(String),
     )
     .option('--input <FILE>', "the keys of terminal 0, as standard input is for 'run'");
   addMachineOptions(command).action(debugFile);

@@ -2,28 +2,25 @@
 
 import { availableParallelism } from 'node:os';
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { ExploreResult } from '../../explorer/explore';
 import { Exploration, type ExploreOptions, STRATEGIES } from '../../explorer/explore';
 import { UserError } from '../../isa/user-error';
+import type { TraceFilter } from '../../report/trace';
 import { createTracer } from '../../report/trace';
 import { formatExploration } from '../../run/explore-report';
 import { Run } from '../../run/run';
+import type { Recording } from '../../schedule/recording';
 import { boot, prepare } from '../../schedule/setup';
 import { exitCodeOf } from '../../schedule/verdict';
 import { printable } from '../../text/printable';
 import { saveAside } from '../aside';
 import { checkKeptFiles, keep } from '../keep';
 import { load } from '../load';
-import {
-  addMachineOptions,
-  addResultOptions,
-  byteSize,
-  type MachineFlags,
-  machineOptionsOf,
-  type ResultFlags,
-  wholeNumber,
-} from '../options';
+import { addMachineOptions, addResultOptions, type MachineFlags, type ResultFlags } from '../options';
 import { driveSearch } from '../search';
+import { inputsOf, machineOptionsOf, traceFilterOf } from '../setup';
 import { report, usesColor, writeJson } from '../terminal';
+import { byteSize, wholeNumber } from '../values';
 
 type ExploreFlags = MachineFlags &
   ResultFlags &
@@ -53,6 +50,14 @@ function shellWord(text: string): string {
   return /^[\w./@%+=:,-]+$/.test(text) ? text.replace(/^-/, './-') : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
+function trace(recording: Recording, filter: TraceFilter): void {
+  const run = new Run(recording);
+  const tracer = createTracer(run.machine, filter, (line) => report([line]));
+  run.machine.observe(tracer);
+  run.advance(Infinity);
+  tracer.flush();
+}
+
 async function exploreFile(path: string, flags: ExploreFlags): Promise<void> {
   checkStrategy(flags);
   const loaded = load(path, flags);
@@ -61,12 +66,11 @@ async function exploreFile(path: string, flags: ExploreFlags): Promise<void> {
       `${path} is a recording of one run: replay it with 'smplab run' or 'smplab debug', or explore its source`,
     );
   }
-  checkKeptFiles(flags, [...loaded.paths, ...(flags.disk ?? [])]);
+  checkKeptFiles(flags, inputsOf(loaded, flags));
   const setup = prepare(loaded.image, machineOptionsOf(flags, false), true);
-  const filter = { cpus: flags.traceCpu ?? [], routines: flags.traceIn ?? [] };
-  const tracing = flags.trace || flags.traceCpu || flags.traceIn;
+  const filter = traceFilterOf(flags);
   // A mistake in the filter is reported before the search and not after it.
-  if (tracing) createTracer(boot(setup), filter, () => {});
+  if (filter) createTracer(boot(setup), filter, () => {});
 
   const { image, config, checks } = setup;
   const input = new TextEncoder().encode(flags.input?.replaceAll('\\n', '\n'));
@@ -79,15 +83,19 @@ async function exploreFile(path: string, flags: ExploreFlags): Promise<void> {
   });
 
   const result = exploration.result();
+  if (result.recording && filter) trace(result.recording, filter);
+  await conclude(path, flags, result, checks.show);
+}
+
+/** Reports the result, and keeps the failing run. */
+async function conclude(
+  path: string,
+  flags: ExploreFlags,
+  result: ExploreResult,
+  shown: readonly string[],
+): Promise<void> {
   const { recording } = result;
-  if (recording && tracing) {
-    const run = new Run(recording);
-    const tracer = createTracer(run.machine, filter, (line) => report([line]));
-    run.machine.observe(tracer);
-    run.advance(Infinity);
-    tracer.flush();
-  }
-  if (!flags.json) report(formatExploration(result, checks.show, usesColor(2)));
+  if (!flags.json) report(formatExploration(result, shown, usesColor(2)));
   if (recording) await keep(flags, recording);
   const saved = recording && (flags.record ?? saveAside(path, recording));
   const command = saved && `smplab debug ${shellWord(saved)}`;
@@ -99,7 +107,7 @@ async function exploreFile(path: string, flags: ExploreFlags): Promise<void> {
       : [];
   if (flags.json) {
     const { verdict, message, details = [], states, schedules, complete, outcomes, coverage } = result;
-    const text = [...formatExploration(result, checks.show), ...ending].join('\n');
+    const text = [...formatExploration(result, shown), ...ending].join('\n');
     writeJson({
       verdict,
       message,

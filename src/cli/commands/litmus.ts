@@ -10,8 +10,9 @@ import type { Model } from '../../machine/config';
 import { exitCodeOf } from '../../schedule/verdict';
 import { printable } from '../../text/printable';
 import { readFile } from '../files';
-import { JSON_OPTION, wholeNumber } from '../options';
+import { JSON_OPTION } from '../options';
 import { report, write, writeJson } from '../terminal';
+import { wholeNumber } from '../values';
 
 interface LitmusFlags {
   readonly model: Model;

@@ -1,7 +1,6 @@
 // smplab run
 
 import type { Command } from 'commander';
-import { UserError } from '../../isa/user-error';
 import { createTracer } from '../../report/trace';
 import { formatRun } from '../../run/report';
 import { Run } from '../../run/run';
@@ -9,30 +8,23 @@ import { exitCodeOf } from '../../schedule/verdict';
 import { Driver } from '../drive';
 import { checkKeptFiles, keep } from '../keep';
 import { load } from '../load';
-import {
-  addMachineOptions,
-  addResultOptions,
-  type MachineFlags,
-  type ResultFlags,
-  setupOf,
-} from '../options';
+import { addMachineOptions, addResultOptions, type MachineFlags, type ResultFlags } from '../options';
+import { inputsOf, refuseStarvation, setupOf, traceFilterOf } from '../setup';
 import { isClosed, report, usesColor, write, writeJson } from '../terminal';
 
 const NEWLINE = 10;
 
 async function runFile(path: string, flags: MachineFlags & ResultFlags): Promise<void> {
-  if (flags.check?.includes('starvation')) {
-    throw new UserError("--check starvation needs every schedule, not one: use 'smplab explore'");
-  }
+  refuseStarvation(flags);
   const loaded = load(path, flags);
-  checkKeptFiles(flags, [...loaded.paths, ...(flags.disk ?? [])]);
+  checkKeptFiles(flags, inputsOf(loaded, flags));
   const setup = setupOf(loaded, flags, true);
   const kept = flags.record !== undefined || flags.timeline !== undefined;
   const driver = new Driver();
   const run = new Run(setup, { ...flags, keyboard: driver.keyboard, record: kept });
 
   const traced: string[] = [];
-  const filter = { cpus: flags.traceCpu ?? [], routines: flags.traceIn ?? [] };
+  const filter = traceFilterOf(flags);
   let midLine = false;
   const flush = (): void => {
     report(traced.splice(0));
@@ -42,9 +34,8 @@ async function runFile(path: string, flags: MachineFlags & ResultFlags): Promise
     write(1, bytes);
     if (isClosed(1)) driver.stop('standard output was closed');
   };
-  const tracing = flags.trace || flags.traceCpu || flags.traceIn;
   const tracer =
-    tracing &&
+    filter &&
     createTracer(run.machine, filter, (line) => {
       traced.push(line);
       if (run.output.length > 0 && !flags.json) flush();
