@@ -3,7 +3,7 @@
 
 import { Equals } from '../expression/lexer';
 import { parseExpression } from '../expression/parser';
-import { didYouMean, nearest } from '../expression/spelling';
+import { suggestion } from '../expression/spelling';
 import { encode, encodedLength, type Operand, type Size } from '../isa/encoding';
 import { Op, RELATIONS } from '../isa/instructions';
 import { PROBES } from '../isa/probes';
@@ -29,7 +29,7 @@ function takeProbeKind(head: Word, parts: Word[][]): number {
   const kind = PROBES.findIndex(({ name }) => name === word.image.toLowerCase());
   if (kind < 0) {
     const names = PROBES.map(({ name }) => name);
-    const hint = didYouMean(word.image, nearest(word.image, names)) ?? `the kinds are ${names.join(', ')}`;
+    const hint = suggestion(word.image, names) ?? `the kinds are ${names.join(', ')}`;
     fail(`unknown kind of probe '${word.image}'`, word, hint);
   }
   if (extra) fail(`expected ',' after '${word.image}'`, extra);

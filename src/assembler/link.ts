@@ -1,7 +1,7 @@
 // The second pass: gives every section its address, writes the bytes, and describes the result as an image.
 
 import { compileTree, cpuState } from '../expression/expression';
-import { didYouMean, nearest } from '../expression/spelling';
+import { suggestion } from '../expression/spelling';
 import { CODE_START, type Condition, type Image, type ImageSymbol, type Struct } from '../isa/image';
 import { hex } from '../text/words';
 import type { Assembly, Check } from './assembly';
@@ -158,8 +158,7 @@ function checkDeclarations(assembly: Assembly): void {
     const { symbols, macros, structs } = word.site.scope;
     const { image } = word;
     if (symbols.has(image) || macros.has(image) || structs.has(image) || names.excused.has(image)) return;
-    const hint = (): string | undefined =>
-      didYouMean(image, nearest(image, [...symbols.keys(), ...macros.keys()]));
+    const hint = (): string | undefined => suggestion(image, [...symbols.keys(), ...macros.keys()]);
     report.error(`'${image}' is ${what}, but never defined`, word, hint);
   };
   for (const words of names.exports.values()) for (const word of words) check(word, 'exported');
@@ -176,12 +175,9 @@ function checkDeclarations(assembly: Assembly): void {
     const taken = allScopes(assembly).some(({ symbols }) => symbols.has(name));
     const hint = taken
       ? "-D sets only the program's own .equ and a library's .default"
-      : didYouMean(
+      : suggestion(
           name,
-          nearest(
-            name,
-            settable.map(({ word }) => word.image),
-          ),
+          settable.map(({ word }) => word.image),
         );
     report.aboutFile('warning', assembly.sources[0].input.name, `nothing uses -D ${name}`, hint);
   }

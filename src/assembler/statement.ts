@@ -3,7 +3,7 @@
 
 import { Name, Quoted, Stray, Template, TokenError } from '../expression/lexer';
 import { strayError } from '../expression/parser';
-import { didYouMean, nearest } from '../expression/spelling';
+import { didYouMean, suggestion } from '../expression/spelling';
 import type { Assembly } from './assembly';
 import { defineField } from './data';
 import { newConstant, newLabel } from './definitions';
@@ -82,7 +82,7 @@ function unknownHint(
   if (suffixed && lower.endsWith('l')) return `write '${lower.slice(0, -1)}': the operands give the size`;
   const colon = `if it is a label, write '${image}:'`;
   if (second[0] === '.' && keywords.includes(second)) return colon;
-  if (image[0] === '.') return didYouMean(image, nearest(image, keywords));
+  if (image[0] === '.') return suggestion(image, keywords);
   const typo = names.macroHint(head, [...MNEMONICS.keys(), 'lock', 'proc', 'endp']);
   if (MNEMONICS.has(second)) return typo?.includes("'lock'") ? typo : colon;
   if (names.find(head)?.kind === 'label') return `it is a label: write 'call ${image}'`;

@@ -1,6 +1,6 @@
 // What a command is, and how its arguments are read.
 
-import { didYouMean, nearest } from '../expression/spelling';
+import { suggestion } from '../expression/spelling';
 import { UserError } from '../isa/user-error';
 import type { Work } from './history';
 import type { Session } from './session';
@@ -54,7 +54,7 @@ export function pick<T extends { readonly name: string; readonly aliases?: reado
   if (begun.length === 1) return begun[0];
   if (begun.length > 1) throw new UserError(`'${word}' could be ${begun.map(({ name }) => name).join(', ')}`);
   const long = items.flatMap(namesOf).filter((name) => name.length > 2);
-  throw new UserError(`there is no ${noun} '${word}'; ${didYouMean(word, nearest(word, long)) ?? help}`);
+  throw new UserError(`there is no ${noun} '${word}'; ${suggestion(word, long) ?? help}`);
 }
 
 export function required(args: string, what: string): string {

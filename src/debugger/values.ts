@@ -3,7 +3,7 @@
 
 import { viewOf } from '../analysis/view';
 import { compileExpression, type Expression, type MachineView } from '../expression/expression';
-import { didYouMean, nearest } from '../expression/spelling';
+import { suggestion } from '../expression/spelling';
 import { symbolTable } from '../expression/symbols';
 import type { Image } from '../isa/image';
 import { Reg } from '../isa/registers';
@@ -60,8 +60,7 @@ function followPath(image: Image, path: string, pc: number): (Shape & { address:
       const field = fields.find(({ name }) => name === part);
       if (!field) {
         const names = fields.map(({ name }) => name);
-        const hint =
-          didYouMean(part, nearest(part, names)) ?? (names.length > 0 && `it has ${names.join(', ')}`);
+        const hint = suggestion(part, names) ?? (names.length > 0 && `it has ${names.join(', ')}`);
         throw new UserError(`there is no field '${part}' in '${path}'${hint ? `; ${hint}` : ''}`);
       }
       shape = field;

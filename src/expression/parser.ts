@@ -32,8 +32,8 @@ import { numberValue, stringBytes } from './literals';
 import { BINARY_OPERATORS } from './operators';
 import { describeStray } from './spelling';
 
-export const MAX_EXPRESSION_TOKENS = 2000;
-export const MAX_EXPRESSION_DEPTH = 100;
+const MAX_EXPRESSION_TOKENS = 2000;
+const MAX_EXPRESSION_DEPTH = 100;
 
 /** `token` is the leaf itself, or the operator. */
 export type Expr<T extends Token = Token> = { readonly token: T } & (

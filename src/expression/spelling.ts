@@ -32,7 +32,7 @@ const LOOKS_LIKE = 'aeopcyxijsABEKMHOPCTXIovaikpABEZHIKMNOPTYX';
 const NOT_ASCII = /[^ -~]/gu;
 
 /** The word with Cyrillic, Greek and full-width look-alikes replaced by the Latin letters that they resemble. */
-export function plainLetters(word: string): string {
+function plainLetters(word: string): string {
   return word.replace(NOT_ASCII, (c) => LOOKS_LIKE[LOOK_ALIKES.indexOf(c)] ?? c.normalize('NFKC'));
 }
 
@@ -48,6 +48,11 @@ export function didYouMean(word: string, meant: string | undefined): string | un
   const here = foreignLetters(word, meant);
   const there = foreignLetters(meant, word);
   return `did you mean '${meant}'?${here ? ` Here ${here}` : there ? ` There ${there}` : ''}`;
+}
+
+/** `didYouMean` for the nearest of the candidates. */
+export function suggestion(word: string, candidates: Iterable<string>): string | undefined {
+  return didYouMean(word, nearest(word, candidates));
 }
 
 const STRAY_HINTS: readonly (readonly [characters: string, hint: string])[] = [

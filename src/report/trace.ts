@@ -1,5 +1,6 @@
 // `--trace`: a line for each step.
 
+import { didYouMean } from '../expression/spelling';
 import { symbolTable } from '../expression/symbols';
 import type { Extent, Image } from '../isa/image';
 import { UserError } from '../isa/user-error';
@@ -20,7 +21,7 @@ function extentOf(image: Image, name: string): Extent {
   const symbol = symbols.lookup(name);
   if (symbol?.kind === 'proc') return { start: symbol.value, end: symbol.value + symbol.size };
   const near = symbol ? undefined : symbols.suggest(name);
-  throw new UserError(`--trace-in: there is no proc '${name}'${near ? `; did you mean '${near}'?` : ''}`);
+  throw new UserError(`--trace-in: there is no proc '${name}'${near ? `; ${didYouMean(name, near)}` : ''}`);
 }
 
 export function createTracer(

@@ -1,5 +1,6 @@
 // All that a run depends on besides its choices: the program, the machine, the disks and what is checked.
 
+import { didYouMean } from '../expression/spelling';
 import { symbolTable } from '../expression/symbols';
 import type { Image } from '../isa/image';
 import { UserError } from '../isa/user-error';
@@ -99,7 +100,7 @@ function entriesOf(image: Image, names: readonly string[]): number[] {
     if (symbol?.kind === 'proc' || symbol?.kind === 'label') return symbol.value;
     if (symbol) throw new UserError(`--entry: '${name}' is not a label of code`);
     const near = symbols.suggest(name);
-    throw new UserError(`--entry: there is no label '${name}'${near ? `; did you mean '${near}'?` : ''}`);
+    throw new UserError(`--entry: there is no label '${name}'${near ? `; ${didYouMean(name, near)}` : ''}`);
   });
 }
 

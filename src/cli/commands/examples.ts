@@ -3,7 +3,7 @@
 import { lstatSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, posix } from 'node:path';
 import type { Command } from 'commander';
-import { nearest } from '../../expression/spelling';
+import { didYouMean, nearest } from '../../expression/spelling';
 import { UserError } from '../../isa/user-error';
 import { printable } from '../../text/printable';
 import { count } from '../../text/words';
@@ -55,7 +55,7 @@ function select(all: readonly Example[], typed: string): Example[] {
   if (found && name !== '.') return found;
   const names = all.flatMap((each) => [each.name, posix.basename(each.name)]);
   const near = nearest(name, names) ?? names.find((each) => name && each.includes(name.toLowerCase()));
-  const hint = near ? `did you mean '${near}'?` : "'smplab examples' lists them";
+  const hint = near ? didYouMean(name, near) : "'smplab examples' lists them";
   throw new UserError(`there is no example '${typed}'; ${hint}`);
 }
 
