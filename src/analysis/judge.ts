@@ -5,7 +5,7 @@ import { compileExpression, type Expression, type MachineView } from '../express
 import { symbolTable } from '../expression/symbols';
 import type { Condition, Image } from '../isa/image';
 import { REGISTERS } from '../isa/registers';
-import { UserError } from '../isa/user-error';
+import { naming, UserError } from '../isa/user-error';
 import type { Ending } from '../machine/ending';
 import type { Machine } from '../machine/machine';
 import type { Checks } from '../schedule/setup';
@@ -19,15 +19,6 @@ export interface Requirement {
   readonly expression: Expression;
   /** `counter.asm:3: .expect [total] == 6`. */
   readonly title: string;
-}
-
-/** Runs `action`, and says in any `UserError` from it which option or line was at fault. */
-function naming<T>(title: string, action: () => T): T {
-  try {
-    return action();
-  } catch (error) {
-    throw error instanceof UserError ? new UserError(`${title}: ${error.message}`) : error;
-  }
 }
 
 function requirements(

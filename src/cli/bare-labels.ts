@@ -4,7 +4,7 @@ import { compileExpression } from '../expression/expression';
 import { tokenize } from '../expression/lexer';
 import { symbolTable } from '../expression/symbols';
 import type { Image } from '../isa/image';
-import { UserError } from '../isa/user-error';
+import { tried, UserError } from '../isa/user-error';
 
 export interface ExpressionFlags {
   readonly expect?: readonly string[];
@@ -14,15 +14,12 @@ export interface ExpressionFlags {
 
 /** A data label of an expression that looks at nothing in the machine, and so must have meant its contents. */
 function bareLabel(image: Image, text: string): string | undefined {
-  try {
-    const { addresses, computed, registers } = compileExpression(text, image).reads;
-    if (addresses.length > 0 || computed || registers.length > 0) return undefined;
-    return tokenize(text).find((token) => symbolTable(image).lookup(token.image)?.kind === 'data')?.image;
-  } catch (error) {
-    // Whoever uses the expression reports it.
-    if (error instanceof UserError) return undefined;
-    throw error;
-  }
+  const expression = tried(() => compileExpression(text, image));
+  // Whoever uses the expression reports its errors.
+  if (expression instanceof UserError) return undefined;
+  const { addresses, computed, registers } = expression.reads;
+  if (addresses.length > 0 || computed || registers.length > 0) return undefined;
+  return tokenize(text).find((token) => symbolTable(image).lookup(token.image)?.kind === 'data')?.image;
 }
 
 /** For `--show total`, where `[total]` was meant. */

@@ -1,7 +1,7 @@
 // What Tab offers: commands, then each command's own words, or symbols, registers and files.
 
 import { symbolTable } from '../expression/symbols';
-import { UserError } from '../isa/user-error';
+import { tried, UserError } from '../isa/user-error';
 import type { Command } from './command';
 import { COMMANDS, parse } from './commands/table';
 import { baseName } from './locations';
@@ -10,12 +10,8 @@ import { dataNamed } from './values';
 import { REGISTER_SLOTS } from './views';
 
 function orNothing<T>(find: () => T): T | undefined {
-  try {
-    return find();
-  } catch (error) {
-    if (error instanceof UserError) return undefined;
-    throw error;
-  }
+  const found = tried(find);
+  return found instanceof UserError ? undefined : found;
 }
 
 function namesFor(session: Session, command: Command, word: string): string[] {

@@ -4,7 +4,8 @@ import { viewOf } from '../analysis/view';
 import type { Expression } from '../expression/expression';
 import type { Extent } from '../isa/image';
 import { Probe } from '../isa/probes';
-import { UserError } from '../isa/user-error';
+import type { UserError } from '../isa/user-error';
+import { tried } from '../isa/user-error';
 import { isDevice } from '../machine/bus';
 import type { Choice } from '../machine/choice';
 import { BLOCK_SIZE } from '../machine/config';
@@ -60,13 +61,8 @@ export interface Hit<P extends Point = Point> {
 
 const NONE: readonly never[] = [];
 
-export function attempt(expression: Expression, machine: Machine, cpu: number): number | UserError {
-  try {
-    return expression.evaluate(viewOf(machine, cpu));
-  } catch (error) {
-    if (error instanceof UserError) return error;
-    throw error;
-  }
+function attempt(expression: Expression, machine: Machine, cpu: number): number | UserError {
+  return tried(() => expression.evaluate(viewOf(machine, cpu)));
 }
 
 function hears(on: 'write' | 'read' | 'both' | 'buffered', kind: Access, tso: boolean): boolean {

@@ -2,7 +2,7 @@
 
 import { formatInstruction } from '../assembler/disassemble';
 import { symbolTable } from '../expression/symbols';
-import { UserError } from '../isa/user-error';
+import { tried, UserError } from '../isa/user-error';
 import type { Machine } from '../machine/machine';
 import { bufferedStores } from '../machine/store-buffer';
 import { indent, table } from '../text/columns';
@@ -15,12 +15,8 @@ const MAX_EXAMINED = 4096;
 
 /** The lines, or else what was wrong. */
 export function orError(lines: () => string[]): string[] {
-  try {
-    return lines();
-  } catch (error) {
-    if (error instanceof UserError) return [error.message];
-    throw error;
-  }
+  const result = tried(lines);
+  return result instanceof UserError ? [result.message] : result;
 }
 
 /** Under TSO: the stores to a place that memory does not show yet. */

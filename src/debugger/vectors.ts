@@ -1,6 +1,6 @@
 // Interrupts and faults by name.
 
-import { UserError } from '../isa/user-error';
+import { tried, UserError } from '../isa/user-error';
 import { MAX_DISKS, TERMINAL_COUNT } from '../machine/config';
 import { Vector } from '../machine/ending';
 import { splitWord, unitIn } from './command';
@@ -36,11 +36,7 @@ export function vectorsIn(session: Session, text: string): number[] {
     const [first, units] = named;
     return unit ? [first + unitIn(unit, word, units)] : Array.from({ length: units }, (_, i) => first + i);
   }
-  try {
-    const vector = evaluate(session, text);
-    if (vector >= 0 && vector < Vector.Count) return [vector];
-  } catch (error) {
-    if (!(error instanceof UserError)) throw error;
-  }
+  const vector = tried(() => evaluate(session, text));
+  if (typeof vector === 'number' && vector >= 0 && vector < Vector.Count) return [vector];
   throw new UserError(`'${text}' is no vector; give its number, or one of ${[...NAMED.keys()].join(', ')}`);
 }

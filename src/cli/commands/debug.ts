@@ -4,7 +4,7 @@ import { Command } from 'commander';
 import { Judge } from '../../analysis/judge';
 import { decodeSource, MAX_SOURCE_BYTES } from '../../assembler/source-text';
 import type { Debugger, DebuggerHost } from '../../debugger/debugger';
-import { UserError } from '../../isa/user-error';
+import { naming, UserError } from '../../isa/user-error';
 import { END_OF_INPUT } from '../../machine/choice';
 import type { Recording } from '../../schedule/recording';
 import type { Checks, Setup } from '../../schedule/setup';
@@ -33,11 +33,7 @@ interface DebugFlags extends MachineFlags, Pick<ResultFlags, keyof typeof RESULT
 
 function readText(path: string): string {
   const bytes = readFile(path, () => MAX_SOURCE_BYTES);
-  try {
-    return decodeSource(bytes);
-  } catch (error) {
-    throw error instanceof UserError ? new UserError(`cannot read ${path}: ${error.message}`) : error;
-  }
+  return naming(`cannot read ${path}`, () => decodeSource(bytes));
 }
 
 /** The verdict is that of the step at which the session was left. */

@@ -3,7 +3,7 @@
 import { lineName, sourceLineAt } from '../../analysis/names';
 import { symbolTable } from '../../expression/symbols';
 import type { Image } from '../../isa/image';
-import { UserError } from '../../isa/user-error';
+import { tried, UserError } from '../../isa/user-error';
 import { timelineFormatOf } from '../../report/timeline/format';
 import { renderTimeline } from '../../report/timeline/timeline';
 import { type Recording, saveRecording } from '../../schedule/recording';
@@ -14,7 +14,6 @@ import { goForward } from '../forward';
 import type { Work } from '../history';
 import { fileNamed, movedLine } from '../locations';
 import { moving } from '../moving';
-import { orError } from '../printing';
 import { announce } from '../scene';
 import type { DebuggerHost, Session } from '../session';
 import { goToStep } from './reversing';
@@ -71,17 +70,18 @@ function reload(session: Session): void {
     pc: movedScope(old, display.pc, image),
   }));
   for (const point of breakpoints.all) {
-    const [trouble] = orError(() => {
+    const trouble = tried(() => {
       point.pc = movedScope(old, point.pc, image);
       point.text = movedText(old, point, image);
       if (point.noun !== 'Catchpoint') point.trigger = triggerOf(session, point.noun, point.text, point.pc);
       point.condition = conditionOf(session, point.condition?.text ?? '', point.trigger, point.pc);
       point.hits = 0;
-      return [];
     });
     if (trouble) breakpoints.remove([point]);
     session.say(
-      trouble ? `${point.noun} ${point.id} is deleted: ${trouble}` : describeBreakpoint(session, point),
+      trouble
+        ? `${point.noun} ${point.id} is deleted: ${trouble.message}`
+        : describeBreakpoint(session, point),
     );
   }
   announce(session, { reached: false });
