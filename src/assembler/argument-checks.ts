@@ -73,11 +73,12 @@ function callAfter(flow: Flow, load: Placed): Placed | undefined {
 export function checkArguments(assembly: Assembly, image: Image, flow: Flow, own: ReadonlySet<Placed>): void {
   for (const load of own) {
     const address = addressLoaded(load);
-    const call = address !== undefined && address >= image.data.start ? callAfter(flow, load) : undefined;
+    if (address === undefined || address < image.data.start) continue;
+    const call = callAfter(flow, load);
     const callee = call && flow.code.get(targetOf(call) ?? -1);
     if (!callee || own.has(callee)) continue;
     const symbols = symbolTable(image);
-    const data = symbols.dataAt(address as number);
+    const data = symbols.dataAt(address);
     const expected = data && data.value === address ? expectedBy(assembly, image, flow, callee) : undefined;
     if (!data || !expected) continue;
     const given = image.structs.find(({ name }) => name === data.type);

@@ -1,20 +1,19 @@
-// The directives that lay out data and structs.
+// The directives that lay out data.
 
 import { type Extent, SEGMENT_ALIGNMENT } from '../isa/image';
 import { grouped } from '../text/words';
 import type { Assembly, Directive } from './assembly';
-import { type Label, newConstant, type StructType } from './definitions';
+import type { StructType } from './definitions';
 import { firstWord } from './evaluate';
 import { MAX_IMAGE_BYTES, MAX_STACKS } from './limits';
-import { checkName, failDuplicate } from './names';
 import { alignUp, type Content, type Item } from './section';
 import { fail, type Statement, type Tree, treesOf, type Word } from './source';
-import { nameOf } from './symbols';
+import { templateOf } from './structs';
 
 /** The bytes left unused below each stack of a `.stack`. */
 export const STACK_GUARD = 16;
 
-export function extentOf({ section, offset, size }: Item): Extent {
+function extentOf({ section, offset, size }: Item): Extent {
   const start = (section.start ?? 0) + offset;
   return { start, end: start + size };
 }
@@ -120,15 +119,6 @@ function structName(tree: Tree): Word {
   return tree.kind === 'name' ? tree.token : fail('expected the name of a struct', firstWord(tree));
 }
 
-const initialBytes = new WeakMap<StructType, Uint8Array>();
-
-/** A struct's fields with their initial values. */
-export function templateOf({ report }: Assembly, struct: StructType): Uint8Array {
-  const template = initialBytes.get(struct) ?? struct.section.write(report);
-  initialBytes.set(struct, template);
-  return template;
-}
-
 const instance: Directive = (assembly, statement) => {
   const [name, count] = treesOf(statement, 1, 2, '.instance struct[, count]');
   const word = structName(name);
@@ -168,46 +158,6 @@ const align: Directive = ({ layout, evaluator }, statement) => {
   }
   layout.align(statement.head, boundary);
 };
-
-const openStruct: Directive = ({ layout, names }, statement) => {
-  if (layout.struct)
-    fail('structs do not nest', statement.head, "is '.ends' missing? For a field, use '.instance'");
-  const word = nameOf(statement, '.struct name');
-  const { scope } = word.site;
-  layout.close();
-  const struct: StructType = {
-    name: word.image,
-    scope,
-    word,
-    section: layout.newStructSection(),
-    fields: [],
-  };
-  layout.struct = struct;
-  const first = scope.structs.get(word.image);
-  if (first) failDuplicate(word, first.word);
-  scope.structs.set(word.image, struct);
-  const size = (): number =>
-    layout.struct === struct
-      ? fail(`the size of '${word.image}' is not known before its end`, word)
-      : struct.section.size();
-  names.define(newConstant(word, 'built in', size, `${word.image}.size`));
-};
-
-const closeStruct: Directive = ({ layout }, statement) => {
-  if (!layout.struct) fail("'.ends' without '.struct'", statement.head);
-  layout.close();
-  layout.struct = undefined;
-};
-
-export function defineField({ names }: Assembly, struct: StructType, label: Label): Label {
-  const { word } = label;
-  if (checkName(word).image === 'size') {
-    fail(`a field cannot be called 'size'`, word, `${struct.name}.size is the size of the struct`);
-  }
-  const field = names.define({ ...label, name: `${struct.name}.${word.image}`, scope: struct.scope });
-  struct.fields.push(field);
-  return field;
-}
 
 /** The bytes from a label up to the next one. `labelled` holds the items that have labels. */
 export function sizeOfData(first: Item, labelled: ReadonlySet<Item>): number {
@@ -255,7 +205,5 @@ export const DATA_DIRECTIVES: Readonly<Record<string, Directive>> = {
   '.instance': instance,
   '.type': type,
   '.align': align,
-  '.struct': openStruct,
-  '.ends': closeStruct,
   '.sync': sync,
 };

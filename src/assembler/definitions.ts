@@ -97,3 +97,20 @@ export function newConstant(
 ): Constant {
   return { kind: 'constant', name, scope, word, origin, formula, value: undefined, evaluating: false };
 }
+
+/** One of a scope's name spaces. */
+export type Table<T> = (scope: Scope) => Map<string, T>;
+
+export const SYMBOLS: Table<Definition> = (scope) => scope.symbols;
+export const MACROS: Table<Macro> = (scope) => scope.macros;
+export const STRUCTS: Table<StructType> = (scope) => scope.structs;
+
+export function firstPart(name: string): string {
+  const dot = name.indexOf('.', 1);
+  return dot < 0 ? name : name.slice(0, dot);
+}
+
+/** A library's macro does not see the labels of the proc that calls it. */
+export function procOf({ site }: Word): Proc | undefined {
+  return site.proc?.label.scope === site.scope ? site.proc : undefined;
+}

@@ -4,6 +4,7 @@ import { parseExpression } from '../expression/parser';
 import type { Assembly, Check, Directive } from './assembly';
 import { DATA_DIRECTIVES } from './data';
 import { fail, operandsOf, type Statement, treesOf } from './source';
+import { STRUCT_DIRECTIVES } from './structs';
 import { SYMBOL_DIRECTIVES } from './symbols';
 
 /** The operands as one text, written as `print` would. */
@@ -33,6 +34,7 @@ function sectionDirective(change: (layout: Assembly['layout']) => void): Directi
 export const DIRECTIVES: ReadonlyMap<string, Directive> = new Map(
   Object.entries<Directive>({
     ...DATA_DIRECTIVES,
+    ...STRUCT_DIRECTIVES,
     ...SYMBOL_DIRECTIVES,
     '.text': sectionDirective((layout) => {
       layout.last = 'code';

@@ -128,7 +128,7 @@ export class Evaluator {
     switch (tree.kind) {
       case 'name': {
         const definition = this.names.find(token);
-        if (!definition) throw this.names.unknown(token, this.reading);
+        if (!definition) throw this.names.hints.unknown(token, this.reading);
         return this.valueOf(definition, token);
       }
       case 'string':

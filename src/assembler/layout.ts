@@ -3,7 +3,7 @@
 import { SEGMENT_ALIGNMENT } from '../isa/image';
 import { Op } from '../isa/instructions';
 import type { Label, StructType } from './definitions';
-import { alignUp, type Budget, type Content, type Item, Section } from './section';
+import { alignUp, type Budget, type Content, type Item, markAt, Section } from './section';
 import type { Word } from './source';
 
 /** `depth` is that of the expansion in which the label was met. */
@@ -68,13 +68,13 @@ export class Layout {
 
   /** An empty item at the end of the code or the data, which takes no labels. */
   mark(word: Word, kind = this.last): Item {
-    return this.section(kind).add({ word, type: 'mark', alignment: 1, size: 0, write: undefined });
+    return this.section(kind).add(markAt(word));
   }
 
   /** Gives the waiting labels the end of the code or the data, when nothing is to follow them. */
   close(kind = this.last): void {
     const word = this.waiting[0]?.label.word ?? this.alignment?.word;
-    if (word) this.add(this.section(kind), { word, type: 'mark', alignment: 1, size: 0, write: undefined });
+    if (word) this.add(this.section(kind), markAt(word));
   }
 
   /** Leaves with their data the labels met at `depth` or deeper. */
@@ -100,9 +100,9 @@ export class Layout {
   private add(section: Section, content: Content): Item {
     if (this.alignment) {
       const { word, bytes } = this.alignment;
-      const start = section.add({ word, type: 'mark', alignment: 1, size: 0, write: undefined });
+      const start = section.add(markAt(word));
       const write = section.kind === 'code' ? fillWithNops(start) : undefined;
-      section.add({ word, type: 'mark', alignment: bytes, size: 0, write });
+      section.add({ ...markAt(word, bytes), write });
       this.alignment = undefined;
     }
     const item = section.add(content);

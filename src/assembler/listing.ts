@@ -4,7 +4,8 @@ import { encodedLength, type Instruction } from '../isa/encoding';
 import { type CodeLine, type Image, type ImageSymbol, segmentEnd } from '../isa/image';
 import { printableSource } from '../text/printable';
 import { hexDigits } from '../text/words';
-import { formatInstruction, instructionsOf } from './disassemble';
+import { instructionsOf } from './disassemble';
+import { formatInstruction } from './format';
 
 const DWORDS_A_ROW = 4;
 const BYTES_SHOWN = 12;

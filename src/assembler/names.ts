@@ -1,25 +1,10 @@
 // Where names are defined, and what a name means at the site where it was written.
 
-import { Name, Offset, Ptr, Register, SizeWord, TokenError } from '../expression/lexer';
-import { didYouMean, nearest } from '../expression/spelling';
-import {
-  type Constant,
-  type Definition,
-  fullName,
-  type Label,
-  type Macro,
-  type Proc,
-  type Scope,
-  type StructType,
-} from './definitions';
-import { foreignSymbolHint, missingMain, registerTypo } from './hints';
-import { AlreadyReported } from './report';
+import { Name, Offset, Ptr, Register, SizeWord } from '../expression/lexer';
+import type { Constant, Definition, Macro, Scope, StructType, Table } from './definitions';
+import { firstPart, MACROS, procOf, STRUCTS, SYMBOLS } from './definitions';
+import { NameHints } from './name-hints';
 import { type Frame, fail, placeOf, type Word } from './source';
-
-type Table<T> = (scope: Scope) => Map<string, T>;
-const SYMBOLS: Table<Definition> = (scope) => scope.symbols;
-const MACROS: Table<Macro> = (scope) => scope.macros;
-const STRUCTS: Table<StructType> = (scope) => scope.structs;
 
 function newScope(name: string): Scope {
   return {
@@ -30,11 +15,6 @@ function newScope(name: string): Scope {
     globals: new Map(),
     inProcs: new Map(),
   };
-}
-
-function firstPart(name: string): string {
-  const dot = name.indexOf('.', 1);
-  return dot < 0 ? name : name.slice(0, dot);
 }
 
 /** The word, if it may be given to something as its name. */
@@ -72,13 +52,21 @@ export class Names {
   /** The `-D` names that something has used. */
   readonly usedOptions = new Set<string>();
 
-  /** `fileWith` names a file that would define a name. */
-  constructor(private readonly fileWith: (name: string) => string | undefined) {}
+  readonly hints: NameHints;
+
+  constructor(fileWith: (name: string) => string | undefined) {
+    this.hints = new NameHints(this, fileWith);
+  }
 
   scope(name: string): Scope {
     const scope = this.scopes.get(name) ?? newScope(name);
     this.scopes.set(name, scope);
     return scope;
+  }
+
+  /** The program's own comes first. */
+  allScopes(): Scope[] {
+    return [this.program, ...this.scopes.values()];
   }
 
   /** Defines a symbol for its whole scope. */
@@ -177,7 +165,7 @@ export class Names {
   struct(word: Word): StructType {
     const struct = this.search(STRUCTS, word);
     if (struct) return struct;
-    return fail(`unknown struct '${word.image}'`, word, () => this.hint(STRUCTS, word, []));
+    return fail(`unknown struct '${word.image}'`, word, () => this.hints.structHint(word));
   }
 
   /** What a library exports under a name. */
@@ -196,7 +184,7 @@ export class Names {
   }
 
   /** Own scope, exports, the program, full names. From the program its own scope is thus the first. */
-  private search<T>(table: Table<T>, word: Word): T | undefined {
+  search<T>(table: Table<T>, word: Word): T | undefined {
     const { image } = word;
     const own = table(word.site.scope).get(image);
     if (own) return own;
@@ -215,81 +203,10 @@ export class Names {
     const scope = this.scopes.get(prefix);
     return scope && table(scope).get(image.slice(prefix.length + 1));
   }
-
-  /** The error for a symbol that `find` does not find. `early` is for one needed before all has been read. */
-  unknown(word: Word, early: boolean): Error {
-    const { image, site } = word;
-    if (this.excused.has(image)) return new AlreadyReported();
-    if (image === 'main' && site.scope !== this.program)
-      return missingMain(word, [...this.program.symbols.keys()]);
-    const locals = [...(procOf(word)?.locals.keys() ?? []), ...(site.frame.locals?.keys() ?? [])];
-    const hint = (): string | undefined =>
-      foreignSymbolHint(image) ??
-      this.hint(SYMBOLS, word, [...locals, ...this.outermost.keys()]) ??
-      didYouMean(image, registerTypo(image)) ??
-      (early ? 'its value is needed here, so it must be defined above' : undefined);
-    return new TokenError(`unknown symbol '${image}'`, word, hint);
-  }
-
-  macroHint(word: Word, others: Iterable<string>): string | undefined {
-    return this.hint(MACROS, word, others);
-  }
-
-  /** For a name that the package has in a file which is not included. */
-  includeHint(name: string): string | undefined {
-    const file = this.exports.has(firstPart(name)) ? undefined : this.fileWith(firstPart(name));
-    return file && `is .include "${file}" missing? It defines that name`;
-  }
-
-  private hint<T>(table: Table<T>, word: Word, others: Iterable<string>): string | undefined {
-    const { image, site } = word;
-    if (table === SYMBOLS) {
-      const hidden = this.hiddenSymbolHint(word);
-      if (hidden) return hidden;
-    }
-    const scopes = [...this.scopes.values()];
-    const owner = scopes.find((scope) => table(scope).has(image));
-    if (owner) return `it is private to scope '${owner.name}'; its full name is ${owner.name}.${image}`;
-    const visible = [...others, ...table(site.scope).keys(), ...table(this.program).keys()];
-    const include = this.includeHint(image);
-    if (include && !nearest(image, visible)) return include;
-    for (const scope of scopes) {
-      for (const name of table(scope).keys()) {
-        if (this.exports.has(firstPart(name))) visible.push(name);
-        if (image.includes('.')) visible.push(`${scope.name}.${name}`);
-      }
-    }
-    const meant = nearest(image, visible);
-    return meant && didYouMean(image, meant);
-  }
-
-  private hiddenSymbolHint(word: Word): string | undefined {
-    const { image, site } = word;
-    const [inProc] = site.scope.inProcs.get(image) ?? [];
-    if (inProc) {
-      const owner = inProc.word.site.proc?.label.name;
-      return `it is local to proc '${owner}'; write ${inProc.name}, or name it in .globl`;
-    }
-    if (this.search(STRUCTS, word)) return `it is a struct; write ${image}.size, or name a field`;
-    if (this.search(MACROS, word)) return `it is a macro, which is used without 'call', as an instruction is`;
-    const struct = [...site.scope.structs.values()].find(({ fields }) => fields.some(isCalled(image)));
-    if (struct) return `did you mean '${fullName(struct)}.${image}'?`;
-    const local = this.all.find(({ name, scope }) => scope === site.scope && name.startsWith(`${image}@`));
-    return local && `the one at ${placeOf(local.word)} is local to each expansion`;
-  }
-}
-
-function isCalled(name: string): (field: Label) => boolean {
-  return (field) => field.word.image === name;
 }
 
 /** An `.equ` in a proc is seen outside too, as long as nothing else has its name. */
 function constantOfOneProc({ image, site }: Word): Definition | undefined {
   const found = site.scope.inProcs.get(image);
   return found?.length === 1 && found[0].kind === 'constant' ? found[0] : undefined;
-}
-
-/** A library's macro does not see the labels of the proc that calls it. */
-function procOf({ site }: Word): Proc | undefined {
-  return site.proc?.label.scope === site.scope ? site.proc : undefined;
 }

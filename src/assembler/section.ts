@@ -136,3 +136,8 @@ export class Section {
     item.offset = alignUp(this.end, alignment);
   }
 }
+
+/** Content that takes no room: a place for labels to stand at, or for an alignment. */
+export function markAt(word: Word, alignment = 1): Content {
+  return { word, type: 'mark', alignment, size: 0, write: undefined };
+}

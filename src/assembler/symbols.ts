@@ -6,6 +6,7 @@ import type { Assembly, Directive } from './assembly';
 import { type Constant, newConstant, newLabel } from './definitions';
 import { checkName, failDuplicate } from './names';
 import { AlreadyReported } from './report';
+import { markAt } from './section';
 import {
   fail,
   linesOf,
@@ -138,7 +139,7 @@ export function closeProc(assembly: Assembly, word: Word): void {
   refuseDanglingLock(assembly);
   layout.close('code');
   const section = proc?.label.item?.section;
-  if (proc) proc.label.end = section?.add({ word, type: 'mark', alignment: 1, size: 0, write: undefined });
+  if (proc) proc.label.end = section?.add(markAt(word));
   assembly.proc = undefined;
 }
 
@@ -157,7 +158,7 @@ const openProc: Directive = (assembly, statement) => {
   layout.label(label);
   warnOfEndLabel(assembly);
   assembly.proc = { label, locals: new Map() };
-  layout.addCode({ word: head, type: 'mark', alignment: 4, size: 0, write: undefined });
+  layout.addCode(markAt(head, 4));
   report.attempt(() => nameOf(statement, 'proc name'));
   if (label.word !== head) names.define(label);
 };

@@ -1,6 +1,6 @@
 // What `print`, `x` and `display` show.
 
-import { formatInstruction } from '../assembler/disassemble';
+import { formatInstruction } from '../assembler/format';
 import { symbolTable } from '../expression/symbols';
 import { tried, UserError } from '../isa/user-error';
 import type { Machine } from '../machine/machine';

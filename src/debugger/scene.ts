@@ -1,7 +1,7 @@
 // What the debugger says when the machine stops: why, where, and the values on display.
 
 import { actorName, placeName, routineName, sourceLineAt, sourceLines } from '../analysis/names';
-import { formatInstruction } from '../assembler/disassemble';
+import { formatInstruction } from '../assembler/format';
 import { symbolTable } from '../expression/symbols';
 import type { SourceLine } from '../isa/image';
 import { Flag } from '../isa/registers';

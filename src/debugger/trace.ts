@@ -1,6 +1,6 @@
 // What a stretch of the run did, a line a step. It is found by replay, so running costs nothing for it.
 
-import { formatInstruction } from '../assembler/disassemble';
+import { formatInstruction } from '../assembler/format';
 import { REGISTERS } from '../isa/registers';
 import { Cpu } from '../machine/layout';
 import { describeStep, type StepRecord, StepRecorder, takenInterrupt } from '../report/steps';

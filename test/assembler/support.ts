@@ -3,7 +3,8 @@
 import { expect } from 'vitest';
 import { assemble } from '../../src/assembler/assemble';
 import { formatDiagnostic } from '../../src/assembler/diagnostics';
-import { formatInstruction, instructionsOf } from '../../src/assembler/disassemble';
+import { instructionsOf } from '../../src/assembler/disassemble';
+import { formatInstruction } from '../../src/assembler/format';
 import { symbolTable } from '../../src/expression/symbols';
 
 export function attempt(content, { files = {}, defines = {} } = {}) {
