@@ -10,8 +10,8 @@ import { Kind } from '../machine/program';
 import { forward } from '../machine/store-buffer';
 import { listed } from '../text/words';
 import { backtrace } from './backtrace';
-import { actorName, placeName, routineName } from './names';
-import { isOwnCode, titleOf } from './places';
+import { actorName, placeName, routineName, titleOf } from './names';
+import { isOwnCode } from './places';
 
 function at({ image }: Machine, pc: number): string {
   return `${placeName(image, pc)}, in ${routineName(image, pc)}`;

@@ -6,8 +6,6 @@ import type { Checker } from './checker';
 import { OrderChecker } from './order/order';
 import { RaceChecker } from './races/races';
 
-export type { Checker };
-
 /** The caller attaches them to the machine, which must be at reset. */
 export function createCheckers(machine: Machine, names: readonly CheckName[]): Checker[] {
   return [

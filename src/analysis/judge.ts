@@ -12,7 +12,7 @@ import type { Checks } from '../schedule/setup';
 import type { Finding } from '../schedule/verdict';
 import { hex } from '../text/words';
 import { processesCutOff, returnedProcess, whereEnded } from './blame';
-import { actorName, lineName, statementAt } from './names';
+import { actorName, lineName, quoted, statementAt } from './names';
 import { viewOf } from './view';
 
 export interface Requirement {
@@ -108,10 +108,9 @@ export class Judge {
   private describe(ending: Ending): Finding {
     const { machine } = this;
     const { image } = machine;
-    if (ending.kind === 'halted')
-      return { verdict: 'ok', message: machine.cpus > 1 ? 'all CPUs halted' : 'the CPU halted' };
-
     switch (ending.kind) {
+      case 'halted':
+        return { verdict: 'ok', message: machine.cpus > 1 ? 'all CPUs halted' : 'the CPU halted' };
       case 'poweroff': {
         const message = `powered off with status ${ending.status}`;
         const cut = processesCutOff(machine, ending.cpu);
@@ -138,7 +137,7 @@ export class Judge {
         };
       }
       case 'exclusion': {
-        const lock = `'${symbolTable(image).describe(ending.lock)}'`;
+        const lock = quoted(image, ending.lock);
         const [holder, actor] = [ending.holder, ending.actor].map((id) => actorName(machine, id));
         const both =
           Math.abs(ending.holder) < Math.abs(ending.actor)

@@ -48,10 +48,19 @@ export function statementAt(image: Image, pc: number): string {
     .replace(/^([^\s:"'[]+: ?)+/, '');
 }
 
+/** `'busy'`. */
+export function quoted(image: Image, address: number): string {
+  return `'${symbolTable(image).describe(address)}'`;
+}
+
 /** `CPU 1`, or `process 3 (worker)`. */
+export function titleOf(image: Image, id: number, entry = 0): string {
+  if (id < 0) return `CPU ${-1 - id}`;
+  return entry ? `process ${id} (${symbolTable(image).describe(entry)})` : `process ${id}`;
+}
+
+/** The same, with the entry that the ledger has. */
 export function actorName(machine: Machine, id: number): string {
   if (id === NOBODY) return 'a holder in transit';
-  if (id < 0) return `CPU ${-1 - id}`;
-  const entry = machine.ledger.actors().find((actor) => actor.id === id)?.entry;
-  return entry ? `process ${id} (${symbolTable(machine.image).describe(entry)})` : `process ${id}`;
+  return titleOf(machine.image, id, machine.ledger.actors().find((actor) => actor.id === id)?.entry);
 }

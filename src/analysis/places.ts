@@ -1,4 +1,4 @@
-// Where an actor is, and what it is called, with the user's own source preferred to a library's.
+// Tells the user's own code and data from a library's, so that reports can dwell on the former.
 
 import { symbolTable } from '../expression/symbols';
 import type { Image, ImageSymbol } from '../isa/image';
@@ -21,17 +21,6 @@ export function ownPlace(image: Image, frames: readonly StackFrame[]): number | 
 /** Undefined if it has yet to run. */
 export function placeOf(machine: Machine, actor: ActorView): number | undefined {
   return ownPlace(machine.image, actorBacktrace(machine, actor));
-}
-
-/** `CPU 1`, or `process 3 (worker)`, for a caller that knows the entry. */
-export function titleOf(image: Image, id: number, entry = 0): string {
-  if (id < 0) return `CPU ${-1 - id}`;
-  return entry ? `process ${id} (${symbolTable(image).describe(entry)})` : `process ${id}`;
-}
-
-/** `'busy'`. */
-export function quoted(image: Image, address: number): string {
-  return `'${symbolTable(image).describe(address)}'`;
 }
 
 /** Whether the symbol was declared inside a `.scope`. */

@@ -1,7 +1,7 @@
 // How far above `esp` the return address lies at each instruction, worked out from the code alone.
 // Backtraces therefore need no frame pointers, and cost a run nothing.
 
-import { Op } from '../isa/instructions';
+import { ENDS_FLOW, Op } from '../isa/instructions';
 import { Reg } from '../isa/registers';
 import { type Argument, type Decoded, Kind, type Program } from '../machine/program';
 
@@ -30,8 +30,6 @@ function after({ op, a, b }: Decoded, depths: Depths): Depths {
   // Anything else is a context switch, and the stack that it turns to was left at the same depth.
   return depths;
 }
-
-const ENDS_FLOW = new Set([Op.Jmp, Op.Ret, Op.Iret, Op.Halt, Op.Poweroff]);
 
 function analyse(program: Program): Map<number, number> {
   const depths = new Map<number, number>();

@@ -10,12 +10,10 @@ import { pendingFor } from '../machine/lines';
 import type { Machine } from '../machine/machine';
 import { count, hex, listed, ranges } from '../text/words';
 import { backtrace } from './backtrace';
-import { placeName, routineName } from './names';
-import { isInternal, isOwnCode, placeOf, quoted, titleOf } from './places';
+import { placeName, quoted, routineName, titleOf } from './names';
+import { isInternal, isOwnCode, placeOf } from './places';
 import { isSemaphore } from './semaphores';
 import { blockersOf, type Wait, type WaitGraph, waitGraph } from './wait-graph';
-
-export { type Wait, type WaitGraph, waitGraph };
 
 const MAX_WAITS_TOLD = 48;
 /** More waits than this that are alike are told as one. */

@@ -2,7 +2,7 @@
 // It serves warnings only, so where it cannot tell it says so, and nothing is reported.
 
 import type { Instruction, Operand } from '../isa/encoding';
-import { Op, RELATIONS } from '../isa/instructions';
+import { ENDS_FLOW, Op, RELATIONS } from '../isa/instructions';
 import type { Written } from './operands';
 import type { Site, Word } from './source';
 
@@ -27,7 +27,6 @@ const UNKNOWN: Effect = { returns: 'oddly', changes: 0 };
 const LONGEST_ROUTINE = 2000;
 const DEEPEST_CALL = 100;
 
-const ENDS_FLOW = new Set([Op.Jmp, Op.Ret, Op.Iret, Op.Halt, Op.Poweroff]);
 // biome-ignore format: a list of short names
 const ONLY_READS = new Set([
   Op.Push, Op.Cmp, Op.Test, Op.Bt, Op.Mul, Op.Div, Op.Idiv, Op.Jmp, Op.Call, Op.Insque, Op.Poweroff,

@@ -1,7 +1,8 @@
 // A CPU that runs alone and can get no further, and what it waits for.
 
 import { spinOf } from '../analysis/spin';
-import { describeWait, waitGraph } from '../analysis/waits';
+import { waitGraph } from '../analysis/wait-graph';
+import { describeWait } from '../analysis/waits';
 import { symbolTable } from '../expression/symbols';
 import type { Choice } from '../machine/choice';
 import { TERMINAL_COUNT } from '../machine/config';

@@ -228,6 +228,9 @@ export const INSTRUCTIONS: readonly InstructionSpec[] = [
   ]),
 ];
 
+/** After these the next instruction never runs. */
+export const ENDS_FLOW: ReadonlySet<Op> = new Set([Op.Jmp, Op.Ret, Op.Iret, Op.Halt, Op.Poweroff]);
+
 const BY_OPCODE = new Map<number, InstructionSpec>(INSTRUCTIONS.map((spec) => [spec.op, spec]));
 
 export function specOf(opcode: number): InstructionSpec | undefined {

@@ -1,6 +1,7 @@
 // `locks`: what is held, who waits for it, and the values of semaphores.
 
-import { isInternal, titleOf } from '../analysis/places';
+import { titleOf } from '../analysis/names';
+import { isInternal } from '../analysis/places';
 import { declaredSemaphores, isSemaphore, semaphoreValue } from '../analysis/semaphores';
 import { waitGraph } from '../analysis/wait-graph';
 import { symbolTable } from '../expression/symbols';

@@ -1,6 +1,6 @@
 // When a live run is over, and with what verdict. `run` and the debugger must agree on it to the step.
 
-import type { Checker } from '../analysis/checkers';
+import type { Checker } from '../analysis/checker';
 import type { Judge } from '../analysis/judge';
 import { explainWaits } from '../analysis/waits';
 import { isStalled } from '../explorer/stall';

@@ -1,7 +1,8 @@
 // One run of a program, live or replayed, from reset to its verdict. It advances in pieces of the caller's
 // choosing, so that a host can show output and hear Ctrl-C in between; the pieces never change the run.
 
-import { type Checker, createCheckers } from '../analysis/checkers';
+import type { Checker } from '../analysis/checker';
+import { createCheckers } from '../analysis/checkers';
 import { Judge } from '../analysis/judge';
 import type { Choice } from '../machine/choice';
 import { isInterrupt } from '../machine/ending';

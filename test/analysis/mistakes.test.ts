@@ -1,6 +1,8 @@
 // What a run says of the usual mistakes, and of crowds that wait alike.
+
 import { expect, test } from 'vitest';
-import { explainWants, waitGraph } from '../../src/analysis/waits';
+import { waitGraph } from '../../src/analysis/wait-graph';
+import { explainWants } from '../../src/analysis/waits';
 import { formatLocks } from '../../src/report/locks';
 import { imageOf, machineOf, runProgram } from '../support/programs';
 import { bare, lines } from './support';

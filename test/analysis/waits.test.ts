@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { explainWaits, waitGraph } from '../../src/analysis/waits';
+import { waitGraph } from '../../src/analysis/wait-graph';
+import { explainWaits } from '../../src/analysis/waits';
 import { formatLocks } from '../../src/report/locks';
 import { formatProcesses } from '../../src/report/processes';
 import { runProgram } from '../support/programs';

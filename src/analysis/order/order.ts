@@ -11,6 +11,7 @@ import { backtrace } from '../backtrace';
 import type { Checker } from '../checker';
 import { ForkableMap } from '../forkable-map';
 import { semaphoreValue } from '../semaphores';
+import { hasInstruction } from '../uses';
 import { type Edge, edgeKey, OrderGraph, type Taking, type Witness } from './graph';
 import { describeCycle, describeUnmasked, type OpenUse, type Use } from './report';
 
@@ -66,7 +67,7 @@ export class OrderChecker implements Checker {
     this.graph = new OrderGraph(from?.graph);
     this.actors = from?.actors.fork() ?? new ForkableMap();
     this.facts = from?.facts.fork() ?? new ForkableMap();
-    const handlers = from ? from.step : machine.program.instructions.some((each) => each?.op === Op.Iret);
+    const handlers = from ? from.step : hasInstruction(machine.image, Op.Iret);
     this.step = handlers ? (cpu) => this.watchInterrupts(cpu, true) : undefined;
   }
 
@@ -179,11 +180,12 @@ export class OrderChecker implements Checker {
     const holds = actor.holds.map((held) => {
       if (!waited || held.lock === to.lock) return held;
       const edge = { from: { lock: held.lock, shared: held.shared, calls: held.calls }, to, guards };
-      if (!held.pending) this.addEdge(edge, actor);
+      if (!held.pending) {
+        this.addEdge(edge, actor);
+        return held;
+      }
       const key = edgeKey(edge);
-      return !held.pending || held.pending.has(key)
-        ? held
-        : { ...held, pending: new Map(held.pending).set(key, edge) };
+      return held.pending.has(key) ? held : { ...held, pending: new Map(held.pending).set(key, edge) };
     });
     const again = holds.some(({ lock }) => lock === hold.lock);
     this.actors.set(actor.id, { ...actor, holds: again ? holds : [...holds, hold], trying: undefined });

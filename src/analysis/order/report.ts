@@ -3,7 +3,8 @@
 import type { Image } from '../../isa/image';
 import type { Finding } from '../../schedule/verdict';
 import { listed } from '../../text/words';
-import { callPath, quoted, titleOf } from '../places';
+import { quoted, titleOf } from '../names';
+import { callPath } from '../places';
 import type { Link, Taking, Witness } from './graph';
 
 /** A lock as one actor took it. */

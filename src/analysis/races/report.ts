@@ -5,8 +5,8 @@ import { vectorName } from '../../machine/ending';
 import type { Machine } from '../../machine/machine';
 import type { Finding } from '../../schedule/verdict';
 import { backtrace } from '../backtrace';
-import { placeName, routineName, statementAt } from '../names';
-import { callPath, quoted, titleOf } from '../places';
+import { placeName, quoted, routineName, statementAt, titleOf } from '../names';
+import { callPath } from '../places';
 import { type Author, type Mark, WHOLE_WORD } from './shadow';
 
 function nameOf(image: Image, author: Author): string {

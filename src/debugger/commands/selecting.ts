@@ -3,7 +3,8 @@
 import { actorBacktrace, backtrace } from '../../analysis/backtrace';
 import { actorName } from '../../analysis/names';
 import { placeOf } from '../../analysis/places';
-import { explainWaits, explainWants, waitGraph } from '../../analysis/waits';
+import { waitGraph } from '../../analysis/wait-graph';
+import { explainWaits, explainWants } from '../../analysis/waits';
 import { UserError } from '../../isa/user-error';
 import { vectorName } from '../../machine/ending';
 import { ActorState } from '../../machine/layout';

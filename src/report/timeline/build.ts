@@ -1,6 +1,6 @@
 // From a recording to a timeline as plain data.
 
-import { waitGraph } from '../../analysis/waits';
+import { waitGraph } from '../../analysis/wait-graph';
 import { symbolTable } from '../../expression/symbols';
 import type { Recording } from '../../schedule/recording';
 import { printable } from '../../text/printable';

@@ -1,6 +1,7 @@
 // What the page shows of a failure: the last things that each actor did, and who waits for whom.
 
-import { isOwnCode, placeOf, quoted } from '../../analysis/places';
+import { quoted } from '../../analysis/names';
+import { isOwnCode, placeOf } from '../../analysis/places';
 import { blockersOf, type Wait, type WaitGraph } from '../../analysis/wait-graph';
 import { describeWait } from '../../analysis/waits';
 import { symbolTable } from '../../expression/symbols';

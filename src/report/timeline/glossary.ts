@@ -1,7 +1,7 @@
 // Puts a timeline's events into words, and keeps each label, place and source file once.
 
-import { routineName, sourceLineAt, sourceLines } from '../../analysis/names';
-import { isInternal, quoted, titleOf } from '../../analysis/places';
+import { quoted, routineName, sourceLineAt, sourceLines, titleOf } from '../../analysis/names';
+import { isInternal } from '../../analysis/places';
 import { symbolTable } from '../../expression/symbols';
 import type { Image } from '../../isa/image';
 import { vectorName } from '../../machine/ending';

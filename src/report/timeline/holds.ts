@@ -1,7 +1,7 @@
 // Follows locks and semaphores: a bar for each hold and each wait, and totals for the table of contention.
 
 import { isInternal } from '../../analysis/places';
-import { Op } from '../../isa/instructions';
+import { hasProbe } from '../../analysis/uses';
 import { Probe } from '../../isa/probes';
 import { Access, type Observer } from '../../machine/observer';
 import type { Journal, Moment, Who } from './journal';
@@ -46,12 +46,10 @@ export class Holds implements Observer {
   private readonly switches: number[];
 
   constructor(private readonly journal: Journal) {
-    const { cpus, program } = journal.machine;
+    const { cpus, image } = journal.machine;
     this.switches = new Array<number>(cpus).fill(0);
-    const has = (kind: Probe): boolean =>
-      program.instructions.some((each) => each?.op === Op.Probe && each.variant === kind);
     this.access =
-      has(Probe.Acquire) && !has(Probe.Want)
+      hasProbe(image, Probe.Acquire) && !hasProbe(image, Probe.Want)
         ? (cpu, kind, address) => {
             const holder = this.locks.get(address)?.holds[0];
             const reads = kind === Access.Read || kind === Access.AtomicRead;
@@ -181,9 +179,8 @@ export class Holds implements Observer {
 
   private tell(cpu: number, verb: string, lock: number): void {
     const { journal, deeds } = this;
-    if (this.locks.get(lock)?.internal ?? isInternal(journal.machine.image, lock)) {
-      if (verb !== 'sleeps on') return;
-    }
+    const internal = this.locks.get(lock)?.internal ?? isInternal(journal.machine.image, lock);
+    if (internal && verb !== 'sleeps on') return;
     deeds.push({ at: journal.now(cpu), who: journal.whoOn(cpu), verb, lock });
     if (deeds.length > MAX_DEEDS) deeds.shift();
   }
