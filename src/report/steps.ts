@@ -126,7 +126,7 @@ export function describeEvent(event: Choice): string {
 }
 
 /** Empty for a probe, which its statement explains. */
-export function describeEffect(image: Image, effect: Effect): string {
+function describeEffect(image: Image, effect: Effect): string {
   switch (effect.kind) {
     case 'access': {
       const place = `[${symbolTable(image).describe(effect.address)}]`;

@@ -5,12 +5,13 @@ import { symbolTable } from '../../expression/symbols';
 import type { Recording } from '../../schedule/recording';
 import { printable } from '../../text/printable';
 import { count, grouped } from '../../text/words';
-import { drawWaits, MAX_WAITS_DRAWN, tellStory } from './failure';
-import { Glossary } from './glossary';
+import { Glossary, printableLine } from './glossary';
 import { MAX_EVENTS } from './journal';
 import { layOutLanes, MAX_LOCK_ROWS, MAX_PROCESS_LANES, rounded } from './lanes';
 import type { Contention, Timeline } from './model';
 import { FIRST_STEPS, LAST_STEPS, type Replay, replay } from './replay';
+import { tellStory } from './story';
+import { drawWaits, MAX_WAITS_DRAWN } from './waits';
 
 const LOCKS_LISTED = 20;
 
@@ -75,7 +76,7 @@ export function buildTimeline(recording: Recording): Timeline {
     contention: contentionOf(run),
     story: failed ? tellStory(run, glossary, graph !== undefined) : [],
     waits: graph && drawWaits(machine, graph, glossary),
-    output: run.output.map((line) => line.split('\t').map(printable).join('\t')).join('\n'),
+    output: run.output.map(printableLine).join('\n'),
     labels: glossary.labels,
     places: glossary.places,
     sources: glossary.sources,

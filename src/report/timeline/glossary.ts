@@ -13,6 +13,11 @@ export function colorOf(who: Who | undefined): number {
   return !who ? 0 : who.id < 0 ? -1 - who.id : Math.max(0, who.id - 1);
 }
 
+/** A line of source or output. The page sets its tabs. */
+export function printableLine(line: string): string {
+  return line.split('\t').map(printable).join('\t');
+}
+
 export class Glossary {
   readonly labels: Label[] = [];
   readonly places: Place[] = [];
@@ -58,7 +63,7 @@ export class Glossary {
     const known = this.sourceNumbers.get(file);
     if (known !== undefined) return known;
     this.sourceNumbers.set(file, this.sources.length);
-    const lines = sourceLines(this.image, file).map((line) => line.split('\t').map(printable).join('\t'));
+    const lines = sourceLines(this.image, file).map(printableLine);
     return this.sources.push({ name: printable(this.image.sources[file].name), lines }) - 1;
   }
 

@@ -5,11 +5,11 @@ import type { Machine } from '../../machine/machine';
 import { Access } from '../../machine/observer';
 import { printable } from '../../text/printable';
 import { listed } from '../../text/words';
-import { describeStep, type Effect, type StepRecord } from '../steps';
 import { colorOf, type Glossary } from './glossary';
-import type { Happening, LaneId } from './journal';
+import type { Happening, Journal, LaneId } from './journal';
 import { type Arrow, type Kind, type Lane, NO_PLACE, type Row, type Span } from './model';
 import type { Replay, TimedStep } from './replay';
+import { sharedAccesses, stepText } from './steps';
 
 export const MAX_PROCESS_LANES = 128;
 export const MAX_LOCK_ROWS = 8;
@@ -24,23 +24,6 @@ export interface Lanes {
 /** Enough to keep the steps of 64 CPUs apart. */
 export function rounded(time: number): number {
   return Math.round(time * 1000) / 1000;
-}
-
-/** The step's accesses to memory other than a stack. */
-export function sharedAccesses(
-  machine: Machine,
-  { effects }: StepRecord,
-): Extract<Effect, { kind: 'access' }>[] {
-  return effects
-    .filter((effect) => effect.kind === 'access')
-    .filter(({ address }) => !isStack(machine, address));
-}
-
-/** Every `.space` could be a stack, so of those only what is plainly one counts: it has a guard below it. */
-function isStack({ stacks, image }: Machine, address: number): boolean {
-  const { stack } = stacks.rangeAt(address);
-  if (!stack || address >= stack.end) return false;
-  return stacks.ofCpu.includes(stack) || symbolTable(image).dataAt(address)?.value !== stack.start;
 }
 
 function rowKindOf(kind: Kind): Row['kind'] {
@@ -60,13 +43,12 @@ function pack(spans: Span[]): Span[][] {
 }
 
 function stepSpan(machine: Machine, glossary: Glossary, { record, start, end, who }: TimedStep): Span {
-  const [, statement, effects] = describeStep(machine.image, record);
+  const { statement, text } = stepText(machine.image, record);
   const accesses = sharedAccesses(machine, record).map(({ access }) => access);
   const writes = accesses.some(
     (access) => access === Access.Write || access === Access.AtomicWrite || access === Access.Drain,
   );
   const kind = writes ? 'write' : accesses.length > 0 ? 'read' : 'step';
-  const text = effects ? `${statement}   → ${effects}` : statement;
   const color = colorOf(who);
   const label = glossary.label(`${kind} ${color} ${text}`, () => ({ kind, name: statement, text, color }));
   return [
@@ -76,6 +58,24 @@ function stepSpan(machine: Machine, glossary: Glossary, { record, start, end, wh
     record.event ? NO_PLACE : glossary.place(record.pc),
     record.step - 1,
   ];
+}
+
+function arrowsOf(journal: Journal, glossary: Glossary): Arrow[] {
+  return journal.events
+    .filter(({ kind }) => kind === 'wake')
+    .map((event): Arrow => {
+      const { from, end, lane, woken } = event;
+      const cpu = Number(lane.slice('cpu '.length));
+      return [
+        rounded(from.time),
+        rounded(end),
+        glossary.labelOf(event),
+        glossary.place(from.pc),
+        cpu,
+        woken?.cpu ?? cpu,
+      ];
+    })
+    .sort((a, b) => a[1] - b[1]);
 }
 
 export function layOutLanes({ machine, journal, samples, steps }: Replay, glossary: Glossary): Lanes {
@@ -129,20 +129,6 @@ export function layOutLanes({ machine, journal, samples, steps }: Replay, glossa
     addLane('Processes', printable(`${pid} ${listed(names, 3)}`), `process ${pid}`);
   }
 
-  const arrows = journal.events
-    .filter(({ kind }) => kind === 'wake')
-    .map((event): Arrow => {
-      const { from, end, lane, woken } = event;
-      const cpu = Number(lane.slice('cpu '.length));
-      return [
-        rounded(from.time),
-        rounded(end),
-        glossary.labelOf(event),
-        glossary.place(from.pc),
-        cpu,
-        woken?.cpu ?? cpu,
-      ];
-    })
-    .sort((a, b) => a[1] - b[1]);
+  const arrows = arrowsOf(journal, glossary);
   return { lanes, arrows, processesLeftOut: Math.max(0, pids.length - MAX_PROCESS_LANES), holdsLeftOut };
 }
