@@ -21,6 +21,11 @@ export interface Breakpoint extends Point {
   ignore: number;
 }
 
+/** `Breakpoint 2`, `Temporary catchpoint 3`. */
+export function breakpointName({ temporary, noun, id }: Breakpoint): string {
+  return `${temporary ? `Temporary ${noun.toLowerCase()}` : noun} ${id}`;
+}
+
 export class Breakpoints {
   all: Breakpoint[] = [];
   private last = 0;

@@ -19,7 +19,8 @@ import type { Goal } from './goals';
 import { cpuOf, type Work } from './history';
 import { type Hit, Lookout } from './points';
 import type { Session, Stop } from './session';
-import { listeningTerminals, SpinWatch, tooLong, whyStuck } from './stuck';
+import { SpinWatch } from './spin-watch';
+import { listeningTerminals, whyStuck } from './stuck';
 
 /** Whose steps count: a CPU's, or those of a process wherever it runs. */
 export type Subject = { readonly cpu: number } | { readonly pid: number };
@@ -156,8 +157,12 @@ class Journey {
     const { history, machine } = this.session;
     if (!machine.canRun(cpu) || this.spins?.isStuck())
       return { ...stopped(...whyStuck(machine, cpu, this.firstActor)), stuck: true };
-    if (this.spins && history.step - this.start >= LONGEST_ALONE)
-      return { ...stopped(...tooLong(cpu, history.step - this.start)), stuck: true };
+    const taken = history.step - this.start;
+    if (this.spins && taken >= LONGEST_ALONE)
+      return {
+        ...stopped(`CPU ${cpu} has run alone for ${count(taken, 'step')} without getting there.`),
+        stuck: true,
+      };
     const alternatives = machine.alternatives(cpu);
     if (alternatives === 0) return { kind: 'run', cpu, steps: Infinity };
     const known = history.atEnd ? undefined : history.route.known();

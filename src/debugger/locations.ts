@@ -9,9 +9,6 @@ import { hex } from '../text/words';
 import type { Session } from './session';
 import { evaluate } from './values';
 
-/** How many lines on each side help to find a line again after an edit. */
-const CONTEXT = 4;
-
 export function baseName(path: string): string {
   return path.slice(path.lastIndexOf('/') + 1);
 }
@@ -68,20 +65,4 @@ export function addressesNamed(session: Session, text: string, pc = session.pc):
   if (machine.program.at(address)) return [address];
   if (symbols.dataAt(address)) throw new UserError(`'${text}' is data, not code; try 'watch ${text}'`);
   throw new UserError(`no instruction starts at ${hex(address)}`);
-}
-
-/** Where a line of one image has got to in another, going by its text and that around it. */
-export function movedLine(from: Image, { file, line }: SourceLine, to: Image): SourceLine {
-  const target = fileNamed(to, from.sources[file].name);
-  const [before, after] = [sourceLines(from, file), sourceLines(to, target)];
-  const likeness = (candidate: number): number => {
-    let score = 0;
-    for (let offset = -CONTEXT; offset <= CONTEXT; offset++) {
-      const text = before[line - 1 + offset]?.trim();
-      if (text && text === after[candidate - 1 + offset]?.trim()) score += offset === 0 ? 2 * CONTEXT + 1 : 1;
-    }
-    return score - Math.abs(candidate - line) / (before.length + after.length);
-  };
-  const best = after.reduce((most, _, i) => (likeness(i + 1) > likeness(most) ? i + 1 : most), 1);
-  return { file: target, line: best };
 }

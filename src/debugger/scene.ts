@@ -17,6 +17,7 @@ import { expandTabs, indent } from '../text/columns';
 import { printable } from '../text/printable';
 import { count, grouped, hex } from '../text/words';
 import type { Breakpoint } from './breakpoints';
+import { breakpointName } from './breakpoints';
 import { addressText } from './formats';
 import { isExpanded } from './goals';
 import type { Happening, Hit } from './points';
@@ -54,7 +55,7 @@ export function codeRows(session: Session, pc: number): string[] {
 }
 
 /** `CPU 1`, or `CPU 1, process 3 (worker)`. */
-export function doerName(machine: Machine, cpu: number, actor = machine.ledger.actorOn(cpu)): string {
+function doerName(machine: Machine, cpu: number, actor = machine.ledger.actorOn(cpu)): string {
   return `CPU ${cpu}${actor >= 0 ? `, ${actorName(machine, actor)}` : ''}`;
 }
 
@@ -109,7 +110,7 @@ export function accessLines(machine: Machine, hit: Hit, what: Happening & { kind
 
 function hitLines(machine: Machine, hit: Hit<Breakpoint>): string[] {
   const { point, what } = hit;
-  const title = `${point.temporary ? `Temporary ${point.noun.toLowerCase()}` : point.noun} ${point.id}, ${point.text}`;
+  const title = `${breakpointName(point)}, ${point.text}`;
   switch (what.kind) {
     case 'code':
       return [title];

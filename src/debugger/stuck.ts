@@ -1,4 +1,4 @@
-// A CPU that runs alone and can get no further, and what it waits for.
+// Why a CPU that runs alone can get no further, and what would help it.
 
 import { spinOf } from '../analysis/spin';
 import { waitGraph } from '../analysis/wait-graph';
@@ -7,58 +7,9 @@ import { symbolTable } from '../expression/symbols';
 import type { Choice } from '../machine/choice';
 import { TERMINAL_COUNT } from '../machine/config';
 import { isListening } from '../machine/devices/terminal';
-import { Cpu, Status } from '../machine/layout';
+import { Status } from '../machine/layout';
 import type { Machine } from '../machine/machine';
 import { bufferedStores } from '../machine/store-buffer';
-import { count } from '../text/words';
-import type { History } from './history';
-
-const LONGEST_LAP = 1 << 13;
-/** By then, a loop that counts its turns is taken for a spin too. */
-const LONG_ALONE = 1 << 16;
-
-/** Whether the CPU stands in a loop of at most `lap` steps that it would never leave alone. */
-export function isSpinning(history: History, cpu: number, lap: number): boolean {
-  const { machine } = history;
-  const registers = machine.words.subarray(machine.record(cpu), machine.record(cpu) + Cpu.Latch);
-  const mark = registers.slice();
-  const comesRound = (): boolean => {
-    for (let i = 0; i < lap && machine.allows({ kind: 'run', cpu, steps: 1 }); i++) {
-      machine.run(cpu, 1);
-      if (mark.every((value, n) => value === registers[n])) return true;
-    }
-    return false;
-  };
-  return history.aside(comesRound) && spinOf(machine, cpu) !== undefined;
-}
-
-/** Looks at a lone CPU whenever it has run twice as long. If it spins at two looks, a whole lap lay between. */
-export class SpinWatch {
-  /** The step of the next look. */
-  due: number;
-  private readonly start: number;
-  private suspected = false;
-
-  constructor(
-    private readonly history: History,
-    private readonly cpu: number,
-  ) {
-    this.start = history.step;
-    this.due = this.start + 32;
-  }
-
-  isStuck(): boolean {
-    const { history, cpu, suspected } = this;
-    const done = history.step - this.start;
-    if (history.step < this.due) return false;
-    this.due += done;
-    this.suspected =
-      done < LONG_ALONE
-        ? isSpinning(history, cpu, Math.min(done, LONGEST_LAP))
-        : spinOf(history.machine, cpu) !== undefined;
-    return suspected && this.suspected;
-  }
-}
 
 export function listeningTerminals(machine: Machine): number[] {
   return Array.from({ length: TERMINAL_COUNT }, (_, i) => i).filter((i) => isListening(machine, i));
@@ -116,8 +67,4 @@ export function whyStuck(machine: Machine, cpu: number, actor: number): string[]
     ...waits,
     wakers(machine, cpu),
   ];
-}
-
-export function tooLong(cpu: number, steps: number): string[] {
-  return [`CPU ${cpu} has run alone for ${count(steps, 'step')} without getting there.`];
 }

@@ -1,9 +1,7 @@
 // Commands that change the machine by hand. Each change is a step of the run, so it is recorded and can be undone.
 
-import { cpuState, FLAGS_REGISTER, PC_REGISTER } from '../../expression/expression';
 import { tokenize } from '../../expression/lexer';
 import { stringBytes } from '../../expression/literals';
-import { symbolTable } from '../../expression/symbols';
 import { UserError } from '../../isa/user-error';
 import { type Choice, END_OF_INPUT } from '../../machine/choice';
 import { MAX_DISKS, TERMINAL_COUNT } from '../../machine/config';
@@ -12,6 +10,7 @@ import { keysReceived, viewTerminal } from '../../machine/devices/terminal';
 import { isInterrupt } from '../../machine/ending';
 import { Cpu } from '../../machine/layout';
 import { bufferedCount } from '../../machine/store-buffer';
+import { assignment, splitAssignment } from '../assignment';
 import { countIn, cpuIn, cpusIn, pick, required, splitWord, type Topic, unitIn } from '../command';
 import { valueText } from '../formats';
 import type { Work } from '../history';
@@ -20,7 +19,7 @@ import { showDisplays } from '../printing';
 import { announce, showFinding, showPosition } from '../scene';
 import type { Session } from '../session';
 import { showSteps } from '../trace';
-import { dataNamed, evaluate, operandAt } from '../values';
+import { evaluate } from '../values';
 import { INTERRUPT_NAMES, vectorsIn } from '../vectors';
 
 /** Settings that scripts written for gdb start with, and that mean nothing here. */
@@ -55,55 +54,6 @@ function* cause(session: Session, choices: readonly Choice[], refusal: string): 
   change(session, choices, refusal);
   yield* showSteps(session, step, history.step);
   conclude(session);
-}
-
-/** The choice that gives the target a value, and the expression that reads it back. */
-function assignment(
-  session: Session,
-  target: string,
-  value: number,
-): [Choice, reading: string, refusal: string] {
-  const { machine, image } = session;
-  const name = target.replace(/^\$sp$/, 'esp');
-  const state = symbolTable(image).lookup(name, session.pc) ? undefined : cpuState(name);
-  if (state) {
-    if (state.cpu === undefined && (session.frame > 0 || session.inspected !== undefined))
-      throw new UserError(`only a CPU's own registers can be set; 'cpu ${session.cpu}' selects them`);
-    const cpu = cpuIn(session, String(state.cpu ?? ''));
-    const register =
-      state.register === PC_REGISTER
-        ? Cpu.Pc
-        : state.register === FLAGS_REGISTER
-          ? Cpu.Flags
-          : state.register;
-    const whole = state.size === 1 ? (machine.register(cpu, register) & ~0xff) | (value & 0xff) : value;
-    return [
-      { kind: 'set-register', cpu, register, value: whole },
-      target,
-      `CPU ${cpu} is not between two instructions, so its pc cannot be set`,
-    ];
-  }
-  const data = dataNamed(session, target);
-  const place = data ?? operandAt(session, target);
-  if (!place) {
-    evaluate(session, target);
-    throw new UserError(`cannot set '${target}': it is neither a register nor memory`);
-  }
-  const size = place.type === 'byte' ? 1 : 4;
-  machine.read(place.address, size);
-  const reading = data ? `${size === 1 ? 'byte ' : ''}[${target}]` : target;
-  return [
-    { kind: 'set-memory', address: place.address, size, value },
-    reading,
-    `cannot set ${reading}: code is read-only`,
-  ];
-}
-
-/** `target = value`, or undefined if the text is no assignment. */
-export function splitAssignment(text: string): [target: string, value: string] | undefined {
-  const [, target, operator, value] =
-    /^([^'"=]*?)\s*([-+*/%&|^]|<<|>>)?(?<![<>!](?<!<<|>>))=(?!=)\s*(.+)$/s.exec(text) ?? [];
-  return target ? [target, operator ? `${target} ${operator} (${value})` : value] : undefined;
 }
 
 export function set(session: Session, args: string): void {

@@ -2,6 +2,7 @@
 
 import { placeName } from '../../analysis/names';
 import { symbolTable } from '../../expression/symbols';
+import type { ImageSymbol } from '../../isa/image';
 import { UserError } from '../../isa/user-error';
 import { BLOCK_SIZE } from '../../machine/config';
 import { blockContents } from '../../machine/devices/disk';
@@ -59,9 +60,9 @@ function run(session: Session): void {
   if (finding) showFinding(session, finding);
 }
 
-function symbols(session: Session, args: string, kinds: readonly string[]): void {
+function symbols(session: Session, args: string, wanted: ImageSymbol['kind']): void {
   const found = session.image.symbols.filter(
-    ({ name, kind }) => kinds.includes(kind) && name.includes(args) && !name.includes('@'),
+    ({ name, kind }) => kind === wanted && name.includes(args) && !name.includes('@'),
   );
   const rows = found
     .slice(0, MAX_SYMBOLS)
@@ -69,6 +70,21 @@ function symbols(session: Session, args: string, kinds: readonly string[]): void
   session.show(rows.length > 0 ? table(rows, [0, 2]) : ['There are none.']);
   if (found.length > rows.length)
     session.say(`and ${found.length - rows.length} more; give a part of the name`);
+}
+
+function structs(session: Session, args: string): void {
+  const { image } = session;
+  const struct = symbolTable(image).struct(args);
+  if (struct) {
+    const rows = struct.fields.map(({ offset, name, type, size }) => [
+      `+${offset}`,
+      name,
+      type,
+      count(size, 'byte'),
+    ]);
+    session.show(table(rows, [0, 3]));
+  } else if (args) throw new UserError(`there is no struct '${args}'; 'info struct' lists them`);
+  else session.say(image.structs.map(({ name, alias }) => alias ?? name).join(', ') || 'There are none.');
 }
 
 function block(session: Session, args: string): void {
@@ -193,37 +209,20 @@ const SUBJECTS: readonly Command[] = [
     name: 'functions',
     usage: '[TEXT]',
     summary: 'The procs.',
-    run: (session, args) => symbols(session, args, ['proc']),
+    run: (session, args) => symbols(session, args, 'proc'),
   },
   {
     name: 'variables',
     usage: '[TEXT]',
     summary: 'The data labels.',
-    run: (session, args) => symbols(session, args, ['data']),
+    run: (session, args) => symbols(session, args, 'data'),
   },
   {
     name: 'struct',
     aliases: ['types'],
     usage: '[NAME]',
     summary: "A struct's fields, or the names of all structs.",
-    run(session, args) {
-      const { image } = session;
-      const struct = symbolTable(image).struct(args);
-      if (struct)
-        session.show(
-          table(
-            struct.fields.map(({ offset, name, type, size }) => [
-              `+${offset}`,
-              name,
-              type,
-              count(size, 'byte'),
-            ]),
-            [0, 3],
-          ),
-        );
-      else if (args) throw new UserError(`there is no struct '${args}'; 'info struct' lists them`);
-      else session.say(image.structs.map(({ name, alias }) => alias ?? name).join(', ') || 'There are none.');
-    },
+    run: structs,
   },
   {
     name: 'sources',

@@ -5,13 +5,14 @@ import { symbolTable } from '../../expression/symbols';
 import type { SourceLine } from '../../isa/image';
 import { UserError } from '../../isa/user-error';
 import { table } from '../../text/columns';
+import { splitAssignment } from '../assignment';
 import { required, splitFormat, type Topic } from '../command';
 import { addressesNamed, fileNamed, lineNamed } from '../locations';
 import { addressToExamine, examined, instructionRows, printed, showDisplay, showDisplays } from '../printing';
 import { sourceRow } from '../scene';
 import type { Session } from '../session';
 import { compile, dataNamed, evaluate } from '../values';
-import { set, splitAssignment } from './changing';
+import { set } from './changing';
 import { INFO_COMMANDS } from './info';
 
 const LINES_LISTED = 10;

@@ -1,24 +1,22 @@
 // Commands that start the run again, keep it, or end the session.
 
-import { lineName, sourceLineAt } from '../../analysis/names';
 import { symbolTable } from '../../expression/symbols';
-import type { Image } from '../../isa/image';
 import { tried, UserError } from '../../isa/user-error';
 import { timelineFormatOf } from '../../report/timeline/format';
 import { renderTimeline } from '../../report/timeline/timeline';
 import { type Recording, saveRecording } from '../../schedule/recording';
 import { count } from '../../text/words';
-import type { Breakpoint } from '../breakpoints';
 import { type Command, numberIn, required, splitWord } from '../command';
 import { goForward } from '../forward';
 import type { Work } from '../history';
-import { fileNamed, movedLine } from '../locations';
+import { movedScope, movedText } from '../moved';
 import { moving } from '../moving';
 import { announce } from '../scene';
 import type { DebuggerHost, Session } from '../session';
+import { conditionOf, triggerOf } from '../targets';
 import { goToStep } from './reversing';
 import { continuing } from './stepping';
-import { conditionOf, describeBreakpoint, triggerOf } from './stopping';
+import { describeBreakpoint } from './stopping';
 
 export function hostMethod<K extends keyof DebuggerHost>(
   session: Session,
@@ -43,21 +41,6 @@ function restart(session: Session, args: string): void {
     session.options = { ...session.options, seed };
   }
   session.restart(setup);
-}
-
-/** An address in the new image from which names mean what they meant from `pc` in the old. */
-function movedScope(from: Image, pc: number, to: Image): number {
-  const name = symbolTable(from).procAt(pc)?.name;
-  return (name === undefined ? undefined : symbolTable(to).lookup(name)?.value) ?? 0;
-}
-
-/** A breakpoint on a line or an address stays with its statement. */
-function movedText(from: Image, { trigger, text }: Breakpoint, to: Image): string {
-  if (trigger.kind !== 'code') return text;
-  const [, name, digits] = /^(.+):(\d+)$/.exec(text) ?? [];
-  const byAddress = /^\*?\s*\d/.test(text) ? sourceLineAt(from, trigger.addresses[0]) : undefined;
-  const line = name ? { file: fileNamed(from, name), line: Number(digits) } : byAddress;
-  return line ? lineName(to, movedLine(from, line, to)) : text;
 }
 
 function reload(session: Session): void {

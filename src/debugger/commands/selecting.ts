@@ -39,6 +39,13 @@ function selectFrame(session: Session, wanted: number, edge: string): void {
   showFrame(session);
 }
 
+/** The process that is named, or else the one being looked at. */
+function pidMeant(session: Session, args: string): number {
+  const pid = args ? pidIn(args) : (session.inspected ?? session.machine.ledger.actorOn(session.cpu));
+  if (pid < 0) throw new UserError(`CPU ${session.cpu} runs no process; 'ps' lists them`);
+  return pid;
+}
+
 /** Of one that is on no CPU, it selects the innermost frame in the user's own source. */
 function selectProcess(session: Session, pid: number): void {
   const actor = session.process(pid);
@@ -139,11 +146,7 @@ export const selecting: Topic = {
       usage: '[PID]',
       summary: 'Select a process, awake or asleep, for backtrace, up, down, list and print.',
       words: [],
-      run(session, args) {
-        const pid = args ? pidIn(args) : (session.inspected ?? session.machine.ledger.actorOn(session.cpu));
-        if (pid < 0) throw new UserError(`CPU ${session.cpu} runs no process; 'ps' lists them`);
-        selectProcess(session, pid);
-      },
+      run: (session, args) => selectProcess(session, pidMeant(session, args)),
     },
     {
       name: 'follow',
@@ -157,8 +160,7 @@ export const selecting: Topic = {
           session.followed = undefined;
           return session.say(`Stepping CPU ${session.cpu} alone.`);
         }
-        const pid = args ? pidIn(args) : (session.inspected ?? session.machine.ledger.actorOn(session.cpu));
-        if (pid < 0) throw new UserError(`CPU ${session.cpu} runs no process; 'ps' lists them`);
+        const pid = pidMeant(session, args);
         session.followed = session.process(pid).id;
         session.say(`Following ${actorName(session.machine, pid)}. The whole machine runs while it steps.`);
         selectProcess(session, pid);

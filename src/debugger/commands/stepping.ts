@@ -13,7 +13,8 @@ import type { Work } from '../history';
 import { addressesNamed } from '../locations';
 import { moving, repeat } from '../moving';
 import type { Session, Stop } from '../session';
-import { isSpinning, whyStuck } from '../stuck';
+import { isSpinning } from '../spin-watch';
+import { whyStuck } from '../stuck';
 
 /** After a `step`, a CPU is said to wait if it stands in an endless loop no longer than this. */
 const SHORT_LAP = 64;

@@ -97,15 +97,7 @@ const sessionTopic: Topic = {
   ],
 };
 
-export const TOPICS: readonly Topic[] = [
-  stepping,
-  stopping,
-  goingBack,
-  looking,
-  selecting,
-  changing,
-  sessionTopic,
-];
+const TOPICS: readonly Topic[] = [stepping, stopping, goingBack, looking, selecting, changing, sessionTopic];
 export const COMMANDS: readonly Command[] = TOPICS.flatMap(({ commands }) => commands);
 
 /** The line must not be blank. */
