@@ -8,16 +8,7 @@ import { grouped } from '../text/words';
 import type { Assembly } from './assembly';
 import type { Proc, StructType } from './definitions';
 import { MAX_LINE_LENGTH } from './limits';
-import {
-  type Frame,
-  fail,
-  keywordOf,
-  type Line,
-  linesOf,
-  type Site,
-  type SourceInput,
-  type Statement,
-} from './source';
+import { type Frame, fail, type Line, linesOf, type Site, type SourceInput, type Statement } from './source';
 import { decodeSource } from './source-text';
 import { closeProc } from './symbols';
 
@@ -86,10 +77,9 @@ export function fileFrame({ names }: Assembly, name: string, caller: Site | unde
 export function closeFile(
   assembly: Assembly,
   frame: Frame,
-  lines: readonly Line[],
   before: { proc: Proc | undefined; struct: StructType | undefined },
 ): void {
-  const { layout, names, report, proc } = assembly;
+  const { layout, report, proc } = assembly;
   if (layout.struct && layout.struct !== before.struct) {
     report.error(`struct '${layout.struct.name}' has no '.ends'`, layout.struct.word);
     layout.close();
@@ -100,9 +90,6 @@ export function closeFile(
     report.error(`proc '${word.image}' has no 'endp'`, word);
     closeProc(assembly, word);
   }
-  if (frame.scope !== names.program) {
-    const opener = lines.findLast((line) => keywordOf(line) === '.scope') as Line;
-    report.error(`scope '${frame.scope.name}' has no '.endscope'`, opener.words[0]);
-  }
+  if (frame.opener) report.error(`scope '${frame.scope.name}' has no '.endscope'`, frame.opener);
   layout.close();
 }

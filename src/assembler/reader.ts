@@ -65,7 +65,7 @@ export class Reader {
     const lines = openFile(this.assembly, input, frame);
     layout.user = false;
     this.readLines(lines);
-    closeFile(this.assembly, frame, lines, { proc, struct });
+    closeFile(this.assembly, frame, { proc, struct });
     layout.user = user;
   }
 

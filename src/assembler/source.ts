@@ -53,6 +53,8 @@ export interface Frame {
   /** How many expansions it lies within, itself included. */
   readonly depth: number;
   scope: Scope;
+  /** The `.scope` that it has opened and not yet ended. */
+  opener?: Word;
   locals: Map<string, Definition> | undefined;
 }
 

@@ -177,6 +177,7 @@ const openScope: Directive = ({ names }, statement) => {
   if (frame.scope !== names.program)
     fail('scopes do not nest', statement.head, `end scope '${frame.scope.name}' first`);
   frame.scope = names.scope(word.image);
+  frame.opener = statement.head;
 };
 
 const closeScope: Directive = ({ names, layout }, statement) => {
@@ -184,6 +185,7 @@ const closeScope: Directive = ({ names, layout }, statement) => {
   if (frame.scope === names.program) fail("'.endscope' without '.scope'", statement.head);
   layout.close();
   frame.scope = names.program;
+  frame.opener = undefined;
 };
 
 export const SYMBOL_DIRECTIVES: Readonly<Record<string, Directive>> = {

@@ -88,3 +88,7 @@ test("a proc's constant is its own, and is seen outside while its name is unique
   expect(dwordsOf(`${procs}.dd B`)).toEqual([1, 3, 2]);
   expect(complaints(`${procs}.dd A`)[0]).toMatch(/write f\.A/);
 });
+
+test.each(['.scope a', 'lock .scope a'])("'%s' with no end is reported at its line", (opening) => {
+  expect(complaints(`nop\n${opening}\n.if 0\n.scope b\n.endif`)).toContain("2: scope 'a' has no '.endscope'");
+});
