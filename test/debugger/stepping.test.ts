@@ -150,6 +150,7 @@ test('a sleeping CPU names what could wake it, and devices act on command', () =
   expect(run('step 2')).toContain('in handler');
   expect(run('fire timer')).toContain('not armed');
   expect(run('interrupt 3')).toContain('no interrupt');
+  expect(run('interrupt a\u2028b')).toContain('is no vector');
 });
 
 test('step-all takes one instruction of each CPU, and a frozen CPU is left out', () => {

@@ -177,7 +177,7 @@ export const changing: Topic = {
       examples: [['interrupt ipi cpu 1', 'also: timer, alarm, disk N, terminal N, output N, or 16 to 31']],
       words: INTERRUPT_NAMES,
       *run(session, args) {
-        const [, which, cpuText = ''] = /^(.*?)\s*(?:\b(?:on\s+)?cpu\s*(\S+))?$/.exec(
+        const [, which, cpuText = ''] = /^(.*?)\s*(?:\b(?:on\s+)?cpu\s*(\S+))?$/s.exec(
           args,
         ) as RegExpExecArray;
         const [vector] = vectorsIn(session, which || 'timer');
