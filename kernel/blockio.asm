@@ -7,6 +7,7 @@
 .export bread, bwrite, bdwrite, bawrite, bsync
 
 write_lost:     .dd 0                   ; under free_lock: -1 if there is a failure to report
+dirtied:        .dd 0                   ; under free_lock: set by each delayed write, for close_cache
 
 semaphore sync_turn, 1                  ; one bsync at a time, for the sake of:
 sync_request:   .instance request
@@ -39,7 +40,7 @@ proc bwrite
         may_sleep
         require_buffer
         push    eax
-        call    write_now
+        call    write_out
         mov     edx, eax
         pop     eax
         push    edx
@@ -62,6 +63,7 @@ proc bawrite
         may_sleep
         require_buffer
         call    mark_dirty              ; until it is written, so that bsync does not pass it by
+        mov     dword [eax + buf.busy], WRITING
         lea     edx, [eax + buf.io]
         mov     dword [edx + request.on_done], offset bawrite_done
         mov     ecx, DISK_WRITE
@@ -74,9 +76,8 @@ proc bawrite_done
         push    ebx
         lea     ebx, [eax - buf.io]
         probe   adopt, [ebx + buf.turn]
-        mov     eax, [eax + request.result]
-        call    note_result
-        mov     edx, eax
+        mov     dword [ebx + buf.busy], HELD
+        mov     edx, [eax + request.result]
         mov     eax, ebx
         call    mark_written
         mov     eax, ebx
@@ -114,6 +115,26 @@ done:   mov     ebx, [write_lost]
         ret
 endp
 
+; close_cache() -> eax as bsync
+; Returns with free_lock held, and every block that was ever given to bdwrite or bawrite written.
+; Other processes may delay more writes during a bsync, but only of buffers that they have by now.
+proc close_cache
+        push    ebx
+        xor     ebx, ebx
+        mov     dword [closed], 1
+        take    [free_lock]
+again:  mov     dword [dirtied], 0
+        drop    [free_lock]
+        call    bsync
+        or      ebx, eax
+        take    [free_lock]
+        cmp     dword [dirtied], 0
+        jne     again
+        mov     eax, ebx
+        pop     ebx
+        ret
+endp
+
 ; flush_pinned(eax = a buffer that bsync has pinned)
 ; Never waits for a holder, who may be the caller, or be waiting for it. A held buffer is written as
 ; it stands, and stays dirty.
@@ -129,7 +150,7 @@ proc flush_pinned
         mov     eax, ebx
         cmp     dword [ebx + buf.dirty], 0
         je      release                 ; someone wrote it meanwhile
-        call    write_delayed
+        call    write_out
 release:
         mov     eax, ebx
         pop     ebx
@@ -140,8 +161,9 @@ held:   mov     edx, offset sync_request
         probe   glance, [ebx + buf.data], BLOCK_SIZE    ; the holder may be changing it: hence still dirty
         call    transfer
         probe   cancel, [ebx + buf.data]
-        call    note_result
+        mov     r8d, eax
         take    [free_lock]
+        or      [write_lost], r8d
         dec     dword [ebx + buf.pins]
         call    wake_waiting            ; it may be free by now, and passed over for our pin
         drop    [free_lock]
@@ -149,30 +171,17 @@ held:   mov     edx, offset sync_request
         ret
 endp
 
-; write_delayed(eax = a locked, dirty buffer)
-proc write_delayed
-        push    eax
-        lea     edx, [eax + buf.io]
+; write_out(eax = a locked buffer) -> eax = 0 or -1
+proc write_out
+        push    ebx
+        mov     ebx, eax
+        lea     edx, [ebx + buf.io]
         mov     ecx, DISK_WRITE
         call    transfer
-        call    note_result             ; while it is dirty, or a bsync could miss both
         mov     edx, eax
-        pop     eax
+        mov     eax, ebx
+        pop     ebx
         jmp     mark_written
-endp
-
-; write_now(eax = a locked buffer) -> eax = 0 or -1
-proc write_now
-        push    eax
-        lea     edx, [eax + buf.io]
-        mov     ecx, DISK_WRITE
-        call    transfer
-        mov     edx, eax
-        pop     eax
-        push    edx
-        call    mark_written
-        pop     eax
-        ret
 endp
 
 ; mark_dirty(eax = a locked buffer)
@@ -182,32 +191,28 @@ proc mark_dirty
         mov     dword [r8d + buf.valid], 1
         take    [free_lock]
         mov     dword [r8d + buf.dirty], 1
+        mov     dword [dirtied], 1
         drop    [free_lock]
         mov     eax, r8d
         ret
 endp
 
-; mark_written(eax = a locked buffer, edx = the write's result)
+; mark_written(eax = a locked buffer, edx = the write's result) -> eax = that result
+; If the buffer was dirty, a failure has also lost a write that nobody waited for. That is noted
+; in the same stretch that cleans it, or a bsync could miss both.
 proc mark_written
         mov     r8d, eax
+        mov     r9d, edx
         inc     edx
         mov     [r8d + buf.valid], edx
         take    [free_lock]
+        cmp     dword [r8d + buf.dirty], 0
+        je      done
         mov     dword [r8d + buf.dirty], 0
-        drop    [free_lock]
+        or      [write_lost], r9d
+done:   drop    [free_lock]
+        mov     eax, r9d
         ret
-endp
-
-; note_result(eax = the result of a write that its writer did not wait for)
-; Keeps eax.
-proc note_result
-        test    eax, eax
-        jz      done
-        take    [free_lock]
-        mov     dword [write_lost], -1
-        drop    [free_lock]
-        mov     eax, -1
-done:   ret
 endp
 
 ; transfer(eax = buffer, edx = request, ecx = DISK_READ or DISK_WRITE) -> eax = 0 or -1

@@ -57,7 +57,7 @@ endp
 ; Process 1 has ended. Others may still be running, or holding buffers; nothing here waits for them.
 proc shutdown
         mov     ebx, eax
-        call    bsync
+        call    close_cache
         test    eax, eax
         jz      off
         kprintf "kernel: a delayed write failed, and its block is lost\n"

@@ -16,11 +16,16 @@
 
 .equ NO_DEVICE, -1
 
+; buf.busy
+.equ HELD,      1
+.equ WRITING,   2                       ; bawrite has given it to the disk
+
 .struct buf
 next_free:      .dd 0                   ; under free_lock; the two links come first, for insque
 prior_free:     .dd 0
+itself:         .dd 0                   ; its own address, to tell it from a stray pointer
 pins:           .dd 0                   ; under free_lock
-busy:           .dd 0                   ; 1 while it is off the free list
+busy:           .dd 0                   ; 0 while it is on the free list
 dirty:          .dd 0                   ; 1 if the disk's copy is older; changed under free_lock too
 valid:          .dd 0                   ; 1 if `data` is the block's
 next_hashed:    .dd 0
@@ -50,17 +55,24 @@ buffers_end:    .dd buffers                     ; past the last buffer ever used
 waiting:        .dd 0                           ; how many are owed a V on any_free
 semaphore any_free, 0
 
-; Panics unless eax is a buffer that someone holds.
+.sync
+closed:         .dd 0                   ; 1 once the machine is shutting down
+semaphore reopened, 0                   ; never
+
+; Panics unless eax is a buffer that some process holds. Any will do: one may hand a buffer to another.
 .macro require_buffer
         require eax >= offset buffers, eax, " is not a buffer"
         require eax < offset buffers + NBUF * buf.size, eax, " is not a buffer"
-        require [eax + buf.busy] == 1, "the buffer is not held"
+        require [eax + buf.itself] == eax, eax, " is not a buffer"
+        require [eax + buf.busy] == HELD, "the buffer is not held"
 .endm
 
 ; getblk(eax = device, edx = block) -> eax = its buffer, locked; or -1 if there is no such disk
 ; Does not read the block: unless buf.valid is set, the data is left over from another.
 proc getblk
         may_sleep
+        cmp     dword [closed], 0
+        jne     too_late
         push    ebx
         push    esi
         push    edi
@@ -87,6 +99,9 @@ done:   pop     edi
         pop     esi
         pop     ebx
         ret
+too_late:
+        mov     eax, offset reopened
+        jmp     sem_p
 endp
 
 ; The next three are parts of getblk, and share its registers: esi = the device, edi = the block,
@@ -197,6 +212,7 @@ proc take_free
         cmp     ebx, offset buffers + NBUF * buf.size
         je      search
         add     dword [buffers_end], buf.size           ; one that has never been used
+        mov     [ebx + buf.itself], ebx
         mov     dword [ebx + buf.turn + sem.value], 1
         insque  ebx, offset free_list
 
@@ -211,7 +227,7 @@ next:   mov     ebx, [ebx + buf.next_free]
         test    eax, eax
         jz      next
         remque  eax, ebx
-        mov     dword [ebx + buf.busy], 1
+        mov     dword [ebx + buf.busy], HELD
         jmp     done
 none:   inc     dword [waiting]
         xor     ebx, ebx
@@ -227,7 +243,7 @@ proc claim_pinned
         take    [free_lock]
         require [r8d + buf.busy] == 0, "the buffer's semaphore was free before the buffer was"
         remque  eax, r8d
-        mov     dword [r8d + buf.busy], 1
+        mov     dword [r8d + buf.busy], HELD
         dec     dword [r8d + buf.pins]
         drop    [free_lock]
         ret
@@ -246,7 +262,7 @@ proc evict
         je      done
         cmp     dword [ebx + buf.dirty], 0
         je      clean
-        call    write_delayed
+        call    write_out
 clean:  mov     eax, [ebx + buf.device]
         mov     edx, [ebx + buf.block]
         call    queue_for

@@ -1,8 +1,10 @@
 ; Formatted text, for kprintf, tprintf and user mode's printf.
 ;
 ; A pattern may hold %d, %u, %x, %c, %s and %%. A width, as in %6d, pads a number on the left and a
-; string on the right. Text is gathered on the caller's stack and given to a sink in one piece, up
-; to FORMAT_ROOM bytes at a time, so lines from several CPUs do not mix.
+; string on the right. A field with another letter, or with no value left for it, is shown as written.
+;
+; Text is gathered on the caller's stack and given to a sink in one piece, up to FORMAT_ROOM bytes
+; at a time, so lines from several CPUs do not mix.
 ;
 ; The code stands in the user segment, where both modes may run it, and touches no global data.
 
@@ -12,9 +14,12 @@
 
 .struct draft
 sink:   .dd 0                           ; sink(eax = bytes, edx = count)
+values: .dd 0                           ; how many are left
 used:   .dd 0
 text:   .space FORMAT_ROOM
 .ends
+
+.set VALUES, 0
 
 .macro push_reversed first, rest...
 .ifnb first
@@ -23,27 +28,30 @@ text:   .space FORMAT_ROOM
 .endif
 .endm
 
-.macro pop_unused first, rest...
+.macro count_values first, rest...
 .ifnb first
-        add     esp, 4
-        pop_unused rest
+.set VALUES, VALUES + 1
+        count_values rest
 .endif
 .endm
 
 ; A call like any other. Each value is anything that `push` takes, except one based on esp.
 .macro format_to output, pattern, values...
 string: .asciz  pattern
+.set VALUES, 0
+        count_values values
         push_reversed values
         mov     eax, offset string
         mov     edx, esp
         mov     ecx, offset output
+        mov     r8d, VALUES
         call    format
-        pop_unused values
+        add     esp, 4 * VALUES
 .endm
 
 .user
 
-; format(eax = pattern, edx = the values, ecx = sink)
+; format(eax = pattern, edx = the values, ecx = sink, r8d = how many values)
 ; Its helpers share three registers with it: esi is the place in the pattern, edi the next value,
 ; and ebx the draft.
 proc format
@@ -55,6 +63,7 @@ proc format
         mov     esi, eax
         mov     edi, edx
         mov     [ebx + draft.sink], ecx
+        mov     [ebx + draft.values], r8d
         mov     dword [ebx + draft.used], 0
 next:   movzx   eax, byte [esi]
         inc     esi
@@ -76,28 +85,33 @@ endp
 
 ; Reads a width and a letter from the pattern, and puts the value that they ask for.
 proc put_field
+        mov     r9d, esi
         xor     edx, edx
-width:  movzx   r8d, byte [esi]
-        lea     eax, [r8d - '0']
+width:  movzx   ecx, byte [r9d]
+        inc     r9d
+        lea     eax, [ecx - '0']
         cmp     eax, 9
         ja      letter
         imul    edx, 10
         add     edx, eax
-        inc     esi
         jmp     width
 letter: mov     eax, '%'
-        test    r8d, r8d
-        jz      put_byte
-        inc     esi
-        cmp     r8d, eax
-        je      put_byte
+        cmp     ecx, eax
+        cmove   esi, r9d
+.irp each, 'd', 'u', 'x', 'c', 's'
+        cmp     ecx, each
+        je      known
+.endr
+        jmp     put_byte                ; the rest of it follows as plain text
+known:  dec     dword [ebx + draft.values]
+        js      put_byte
+        mov     esi, r9d
         mov     eax, [edi]
         add     edi, 4
-        cmp     r8d, 'c'
+        cmp     ecx, 'c'
         je      put_byte
-        cmp     r8d, 's'
+        cmp     ecx, 's'
         je      put_string
-        mov     ecx, r8d
         jmp     put_number
 endp
 

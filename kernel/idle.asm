@@ -33,6 +33,7 @@ idle_dispatch:
 
 nothing:
         cpuid   ecx
+        mov     dword [CPU_PENDING], 1 << VEC_IPI       ; one sent while we were busy is stale
         mov     dword [reschedule + ecx*4], 0
         mov     dword [cpu_busy + ecx*4], 0
         inc     dword [idle_count]

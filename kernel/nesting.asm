@@ -52,6 +52,16 @@ inner:
         popf
 .endm
 
+; Reads the running process, for a routine that acts in its name. A handler has none of its own.
+.macro own_process register
+        pushf
+        cli
+        cpuid   register
+        require [nesting + register*4] < ONE_HANDLER, "called in an interrupt handler, which is no process"
+        mov     register, [current + register*4]
+        popf
+.endm
+
 ; Opens every routine that may sleep, so that a misuse panics on every run and not only on those
 ; that do sleep. `locks` is how many spin locks the routine will drop first. Changes r8d.
 ; Sleeping under irq_mask is allowed: the mask belongs to the process, and leaves the CPU with it.

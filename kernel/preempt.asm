@@ -14,7 +14,7 @@ proc timer_interrupt
         jmp     request_reschedule
 endp
 
-; Also the whole handler of an IPI, which is only ever sent to an idle CPU.
+; Also the whole handler of an IPI.
 proc request_reschedule
         cpuid   ecx
         mov     dword [reschedule + ecx*4], 1
@@ -32,7 +32,7 @@ proc preempt_if_due
         cmp     dword [current + ecx*4], 0
         je      done                    ; the idle process looks for itself
         tally   [counters + counter.preemptions]
-        jmp     yield
+        jmp     give_way
 done:   ret
 endp
 

@@ -48,6 +48,7 @@ user:           .dd 0                   ; 1 if it runs in user mode
 ; Its own:
 peer:           .dd NO_PEER             ; for the tools: the pid expected to end its sleep
 caught:         .dd 0                   ; bit n: signal n does not end it
+listening:      .dd 0                   ; 1 if yield and sleep_ticks leave SIGKILL pending
 syscall_esp:    .dd 0                   ; where syscall_abort goes back to
 ; Shared:
 signals:        .dd 0                   ; bit n: signal n is pending. Changed only atomically
@@ -60,10 +61,13 @@ slots_end:      .dd processes                   ; past the last slot ever used
 kernel_stacks:  .stack KERNEL_STACK, NPROC
 
 ; getpid() -> eax = the caller's pid
+; A handler gets that of the process that it interrupted, or 0 on an idle CPU.
 proc getpid
         read_own eax, current
+        test    eax, eax
+        jz      done
         mov     eax, [eax + process.pid]
-        ret
+done:   ret
 endp
 
 ; process_at(eax = pid) -> eax = the process, even a zombie, or 0

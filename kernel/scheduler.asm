@@ -171,9 +171,15 @@ proc end_sleep
 endp
 
 ; yield()
-; Goes to the end of the run queue, if anyone is on it.
 proc yield
         may_sleep
+        call    give_way
+        jmp     end_if_killed
+endp
+
+; give_way()
+; Goes to the end of the run queue, if anyone is on it.
+proc give_way
         take    [run_lock]
         call    pick_next
         test    eax, eax
@@ -207,6 +213,8 @@ proc move_to_cpu
         mov     [ebx + process.bound], r8d
         mov     eax, ebx
         call    make_ready
+        dec     r8d
+        mov     [CPU_IPI], r8d          ; cut its slice short: what it runs now can run here
         call    switch_away
         mov     dword [ebx + process.bound], 0
         drop    [run_lock]

@@ -102,6 +102,14 @@ refused:
         ret
 endp
 
+; Marks the running process as listening for signals: see signal.asm.
+; Interrupts are masked. Changes ecx.
+.macro listen
+        cpuid   ecx
+        mov     ecx, [current + ecx*4]
+        mov     dword [ecx + process.listening], 1
+.endm
+
 ; sem_p_interruptible(eax = semaphore) -> eax = 0 if taken, or -1 and edx = the signal
 ; When a V and a signal race, the queue decides, under the guard: if V took us off it, the
 ; semaphore is ours, and failing now would lose it.
@@ -111,6 +119,7 @@ proc sem_p_interruptible
         mov     ebx, eax
         probe   want, ebx
         take    [ebx + sem.guard]
+        listen
         dec     dword [ebx + sem.value]
         jns     passed
         lea     eax, [ebx + sem.sleepers]

@@ -1,9 +1,13 @@
 ; Signals. A signal is a pending bit in its target, and ends any interruptible sleep.
 ;
-; The default action, which ends the process, is taken only where it can hold nothing of the
-; kernel's: for a user process, on each return to user mode. Only a kernel process itself knows
-; where that is, so it is never ended behind its back. It gets -1 from an interruptible sleep, which
-; uses the signal up, or calls signal_check where it is willing to end.
+; The default action, which ends the process, is never taken in the middle of the kernel's work. A
+; user process takes it on each return to user mode. A kernel process has no such moment: it gets -1
+; from an interruptible sleep, which uses the signal up, or calls signal_check where it is willing
+; to end.
+;
+; SIGKILL also ends a kernel process that does neither, when it yields or sleeps on the clock. But
+; one that has called sem_p_interruptible or sleep_interruptible is `listening`, and is left to end
+; itself: a V may have won the race with the signal, and the semaphore would be lost with it.
 
 .scope kernel
 .export kill, signal_take, signal_check, SIGINT, SIGKILL, SIGSEGV, SIGTERM, EXIT_SIGNALLED
@@ -66,23 +70,33 @@ done:   drop    [run_lock]
 endp
 
 ; interrupted() -> eax = -1, edx = the signal
-; The result of a sleep that a signal ended. In a user process the signal stays pending: it ends the
-; process when the system call returns or, if it is caught, waits to be taken.
+; The result of a sleep that a signal ended. The signal stays pending if it has yet to end the
+; process, or to be taken by a user process that catches it.
 proc interrupted
         call    signal_take
         mov     edx, eax
         read_own ecx, current
         cmp     dword [ecx + process.user], 0
-        je      done
-        lock bts dword [ecx + process.signals], edx
+        jne     keep
+        cmp     edx, SIGKILL
+        jne     done
+        cmp     dword [ecx + process.listening], 0
+        jne     done
+keep:   lock bts dword [ecx + process.signals], edx
 done:   mov     eax, -1
         ret
 endp
 
 ; signal_take() -> eax = the caller's lowest pending signal, now no longer pending; or 0
 proc signal_take
-        read_own ecx, current
-        mov     edx, [ecx + process.signals]
+        mov     edx, -1
+        jmp     take_among
+endp
+
+; take_among(edx = a set of signals) -> eax as signal_take, but only one of those
+proc take_among
+        own_process ecx
+        and     edx, [ecx + process.signals]
         call    lowest_signal
         test    eax, eax
         jz      done
@@ -93,13 +107,26 @@ endp
 ; signal_check()
 ; Takes the default action: exits if a signal is pending that the caller does not catch.
 proc signal_check
-        read_own ecx, current
+        own_process ecx
         mov     edx, [ecx + process.caught]
         not     edx
         and     edx, [ecx + process.signals]
         jz      done
         call    lowest_signal
         add     eax, EXIT_SIGNALLED
+        call    exit
+done:   ret
+endp
+
+; end_if_killed()
+; Exits if SIGKILL is pending, unless the caller is listening. Changes only ecx.
+proc end_if_killed
+        read_own ecx, current
+        cmp     dword [ecx + process.listening], 0
+        jne     done
+        test    dword [ecx + process.signals], 1 << SIGKILL
+        jz      done
+        mov     eax, EXIT_SIGNALLED + SIGKILL
         call    exit
 done:   ret
 endp

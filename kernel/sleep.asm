@@ -26,6 +26,7 @@ endp
 proc sleep_interruptible
         require_held edx, r8d
         may_sleep 1
+        listen
         mov     ecx, INTERRUPTIBLE
         jmp     sleep_unlocked
 endp

@@ -45,8 +45,8 @@ endp
 proc sleeplock_release
         push    ebx
         mov     ebx, eax
-        call    getpid
-        mov     r8d, eax
+        own_process r8d
+        mov     r8d, [r8d + process.pid]
         take    [ebx + slock.guard]
         require [ebx + slock.holder] == r8d, "this process does not hold the lock"
         probe   release, ebx

@@ -27,6 +27,7 @@ proc create_process
         mov     [ebx + process.entry], r8d
         mov     [ebx + process.argument], r9d
         mov     [ebx + process.user], r10d
+        mov     [ebx + process.listening], r10d ; user mode has its own moment to end
         call    prepare_stack
         push    dword [ebx + process.pid]
         take    [run_lock]              ; before table_lock goes, so that kill never finds it half made
@@ -45,7 +46,7 @@ full:   drop    [table_lock]
         ret
 endp
 
-; claim_slot() -> eax = a slot, now a live child of the caller; or 0
+; claim_slot() -> eax = a slot, now a live child of the caller, or of main if that is a handler; or 0
 ; The caller holds table_lock. Changes only ecx and edx besides.
 proc claim_slot
         mov     eax, offset processes
@@ -67,8 +68,10 @@ found:  cmp     eax, [slots_end]
 used_before:
         mov     dword [eax + process.life], ALIVE
         cpuid   ecx
-        mov     ecx, [current + ecx*4]
-        mov     [eax + process.parent], ecx
+        mov     edx, offset processes
+        cmp     dword [nesting + ecx*4], ONE_HANDLER
+        cmovb   edx, [current + ecx*4]
+        mov     [eax + process.parent], edx
         ret
 endp
 

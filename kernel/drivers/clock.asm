@@ -1,13 +1,17 @@
 ; The clock driver: timed sleep.
 ;
 ; It is bound to one CPU, and so has no lock at all: its callers run there with interrupts masked,
-; and its interrupt is routed there.
+; and its interrupt is routed there. With PREEMPT=0 it has a gate instead: see config.asm.
 ;
 ; The alarm ticks only while someone sleeps, and sleepers count down. There is no count of ticks
 ; since boot, which would make every state of the machine a new one to the explorer.
 
 .scope kernel
 .export sleep_ticks
+
+; Any shorter, and a CPU could go from tick to end of slice to tick, and run no process in between.
+.equ SHORTEST_TICK,     250
+.equ TICK,              CLOCK_TICK < SHORTEST_TICK ? SHORTEST_TICK : CLOCK_TICK
 
 .struct countdown
 next:   .dd 0
@@ -25,7 +29,8 @@ proc sleep_ticks
         may_sleep
         mov     edx, eax
         mov     eax, DEV_CLOCK
-        jmp     dev_control
+        call    dev_control
+        jmp     end_if_killed
 endp
 
 ; clock_sleep(eax = dev, edx = ticks) -> as sleep_ticks
@@ -74,7 +79,7 @@ proc start_countdown
         mov     [counting], eax
         test    ecx, ecx
         jnz     ticking
-        mov     dword [CLOCK_ALARM], CLOCK_TICK
+        mov     dword [CLOCK_ALARM], TICK
         jmp     done
 ticking:
         inc     edx                     ; the tick under way is partly gone, and does not count
@@ -103,6 +108,8 @@ endp
 ; clock_interrupt(eax = dev)
 proc clock_interrupt
         push    ebx
+        cmp     dword [CLOCK_ALARM], 0
+        jne     done                    ; it waited at the gate, and the alarm has been set anew
         mov     eax, offset counting - countdown.next
 keep:   mov     ebx, eax                ; the last entry that stays
 next:   mov     eax, [ebx + countdown.next]
@@ -116,7 +123,7 @@ next:   mov     eax, [ebx + countdown.next]
         jmp     next
 rearm:  cmp     dword [counting], 0
         je      done
-        mov     dword [CLOCK_ALARM], CLOCK_TICK
+        mov     dword [CLOCK_ALARM], TICK
 done:   pop     ebx
         ret
 endp

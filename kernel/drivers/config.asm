@@ -35,7 +35,13 @@ its_tty: .instance tty
 configure_terminal 0, terminal0, tty0, terminal0_input, terminal0_output
 configure_terminal 1, terminal1, tty1, terminal1_input, terminal1_output
 
+; With no preemption, one process that kept the clock's CPU would hold up every sleeper.
+.if PREEMPT
 bound_device clock, clock_driver, CLOCK_CPU
+.else
+driver_gate clock_gate
+device clock, clock_driver, clock_gate
+.endif
 device_irq clock_irq, clock, clock_interrupt
 
 devices:
@@ -65,7 +71,9 @@ proc set_device_vectors
 .irp vector, VEC_TERM_INPUT, VEC_TERM_INPUT + 1, VEC_TERM_OUTPUT, VEC_TERM_OUTPUT + 1
         mov     dword [VECTORS + 4 * (vector)], offset interrupt_entry
 .endr
+.if PREEMPT
         mov     dword [ROUTES + 4 * VEC_ALARM], CLOCK_CPU
+.endif
         ret
 endp
 

@@ -23,7 +23,7 @@
 
 ; Puts the caller's pid in a register, and changes no other.
 .macro own_pid register
-        read_own register, current
+        own_process register
         mov     register, [register + process.pid]
 .endm
 

@@ -15,7 +15,7 @@
 ; Whoever changes a semaphore also carries out, oldest first, each sleeping Delta that now can go.
 ; So no state that a sleeper waits for is missed, however brief, and no newcomer gets there first.
 ;
-; The terms are gathered on the stack, so esp moves between DELTA and OD.
+; The terms are gathered on the stack, so no operand may use esp, even in a term that stands alone.
 
 .include "common.asm"
 

@@ -71,6 +71,14 @@ proc sys_catch
         ret
 endp
 
+; sys_signal() -> eax = the lowest pending signal that the caller catches, or 0
+; Any other must stay pending, or a process could swallow the SIGKILL that arrives during this call.
+proc sys_signal
+        read_own edx, current
+        mov     edx, [edx + process.caught]
+        jmp     take_among
+endp
+
 proc sys_yield
         call    yield
         xor     eax, eax

@@ -26,7 +26,7 @@ system_call SYS_SPAWN,          spawn_user
 system_call SYS_WAIT,           wait
 system_call SYS_KILL,           sys_kill
 system_call SYS_CATCH,          sys_catch
-system_call SYS_SIGNAL,         signal_take
+system_call SYS_SIGNAL,         sys_signal
 system_call SYS_GETPID,         getpid
 system_call SYS_YIELD,          sys_yield
 system_call SYS_SLEEP,          sleep_ticks

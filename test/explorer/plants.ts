@@ -48,8 +48,8 @@ export const PLANTS = [
     edits: [
       [
         'cache.asm',
-        'call write_delayed',
-        `call brelse_pinned | mov eax, ebx | call write_delayed | lea eax, [ebx + buf.turn] | call sem_p | mov eax, ebx | call claim_pinned`,
+        'call write_out',
+        `call brelse_pinned | mov eax, ebx | call write_out | lea eax, [ebx + buf.turn] | call sem_p | mov eax, ebx | call claim_pinned`,
       ],
       [
         'cache.asm',

@@ -58,6 +58,10 @@ test('an error reaches the caller, and leaves the buffer neither locked nor vali
       assert eax == 0, "the victim's failure is not this writer's"
       call bsync
       assert eax == -1
+      put bdwrite, bad, 7
+      put bwrite, bad, 8
+      call bsync
+      assert eax == -1, "the delayed write was lost with the later one"
     .endr
     .irp unit, 3, DEV_TERMINAL, DEV_SPARE, MAX_DEVICES, -1
       get bread, 0, unit
@@ -100,6 +104,53 @@ test('shutdown writes blocks that are delayed, on their way, or held for good', 
     passes(image, { ...schedule, disks: [disk] });
     expect([1, 2, 3].map((block) => disk.words[block * 128])).toEqual([11, 22, 33]);
   }
+});
+
+test('shutdown keeps every write that a child got to delay, however late', () => {
+  const image = program(
+    `mov eax, scribe
+    mov edx, 3
+    call spawn_many
+    mov eax, 4
+    call sleep_ticks`,
+    { TIME_SLICE: 200 },
+    `written: .dd 0, 0, 0
+    proc scribe
+      mov ebx, eax
+    next: inc esi
+      get getblk, ebx
+      mov [eax + buf.data], esi
+      call bdwrite
+      mov [written + ebx*4], esi
+      jmp next
+    endp`,
+  );
+  const show = ['[written]', '[written + 4]', '[written + 8]'];
+  for (const schedule of schedules(6)) {
+    const disk = memoryDisk(3);
+    const { values } = passes(image, { ...schedule, disks: [disk], show });
+    values.forEach((count, block) => {
+      expect(count).toBeGreaterThan(0);
+      expect(disk.words[block * 128]).toBeGreaterThanOrEqual(count);
+    });
+  }
+});
+
+test('a buffer may be handed to another process, and one that was never read is not taken for its block', () => {
+  const image = program(
+    `put bwrite, 1, 11
+    get getblk, 2
+    call brelse
+    get getblk, 1
+    mov dword [eax + buf.data], 666
+    mov edx, eax
+    mov eax, brelse
+    call spawn
+    get bread, 1
+    assert [eax + buf.data] == 11`,
+    { NBUF: 1 },
+  );
+  for (const schedule of schedules(4)) passes(image, { ...schedule, check: ['races', 'order'] });
 });
 
 test('a completed write outlives a panic', () => {

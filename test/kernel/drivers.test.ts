@@ -92,6 +92,49 @@ test('timed sleeps last as long as asked, end in order, and yield to a signal', 
   for (const schedule of schedules(12)) expect(passes(image, schedule).output).toBe('0123');
 });
 
+test.each([{ PREEMPT: 0 }, { TIME_SLICE: 1_000_000 }])(
+  'a process that spins on CPU 0 holds up no sleeper, with %o',
+  (defines) => {
+    const image = kernelImage(
+      `woke: .dd 0
+      proc main
+        mov eax, napper
+        call spawn
+      spin: pause
+        cmp dword [woke], 0
+        je spin
+        assert [CLOCK_TIME] < 10 * CLOCK_TICK
+        jmp wait_all
+      endp
+      proc napper
+        mov eax, 2
+        call sleep_ticks
+        mov dword [woke], 1
+        ret
+      endp`,
+      defines,
+    );
+    for (const schedule of schedules(8, [2, 3])) passes(image, { ...schedule, maxSteps: 100_000 });
+  },
+);
+
+test('the shortest tick leaves time for processes', () => {
+  const image = kernelImage(
+    `proc main
+      mov ebx, 12
+    next: mov eax, sleep_ticks
+      mov edx, 0x7fffffff
+      call spawn
+      dec ebx
+      jnz next
+      mov eax, 3
+      jmp sleep_ticks
+    endp`,
+    { CLOCK_TICK: 1, TIME_SLICE: 1 },
+  );
+  passes(image, { cpus: 1, maxSteps: 100_000 });
+});
+
 test('a bound driver runs on its CPU alone, wherever its callers were', () => {
   const image = kernelImage(
     `driver counting, 0, 0, count_call
@@ -128,7 +171,10 @@ test('formats', () => {
     proc main
       kprintf "%d %d %u %x %c%% [%4d] [%4s] %", 0, -2147483648, -1, 0xbeef, 'z', -7, offset word
       kprintf "%200s|", offset word
+      kprintf "%q %-3d %d %s %4d", 5
       jmp wait_all
     endp`);
-  expect(passes(image).output).toBe(`0 -2147483648 4294967295 beef z% [  -7] [ab  ] %${'ab'.padEnd(200)}|`);
+  expect(passes(image).output).toBe(
+    `0 -2147483648 4294967295 beef z% [  -7] [ab  ] %${'ab'.padEnd(200)}|%q %-3d 5 %s %4d`,
+  );
 });

@@ -148,7 +148,7 @@ describe('preemption, on one CPU', () => {
   });
 });
 
-test('a signal fails one interruptible sleep of a kernel process, and ends it only at signal_check', () => {
+test('a signal fails one interruptible sleep of a kernel process, and the next ends it at signal_check', () => {
   const image = kernelImage(`
     semaphore never, 0
     semaphore recovered, 0
@@ -185,6 +185,84 @@ test('a signal fails one interruptible sleep of a kernel process, and ends it on
       jmp again
     endp`);
   for (const schedule of schedules(12)) passes(image, schedule);
+});
+
+test('SIGKILL ends a kernel process at yield or sleep_ticks, unless it listens for signals', () => {
+  const image = kernelImage(`
+    semaphore open, 1
+    semaphore started, 0
+    .macro victim routine, signal, status
+      mov eax, routine
+      call spawn
+      mov ebx, eax
+      on sem_p, started
+      mov eax, ebx
+      mov edx, signal
+      call kill
+      call wait
+      assert edx == status
+    .endm
+    proc main
+      victim listener, SIGKILL, SIGKILL
+      victim yielder, SIGKILL, EXIT_SIGNALLED + SIGKILL
+      victim poller, SIGTERM, SIGTERM
+      victim napper, SIGKILL, EXIT_SIGNALLED + SIGKILL
+      victim dozer, SIGKILL, EXIT_SIGNALLED + SIGKILL
+      jmp wait_all
+    endp
+    proc listener
+      on sem_p_interruptible, open
+      jmp poller
+    endp
+    proc poller
+      on sem_v, started
+    again: call yield
+      call signal_take
+      test eax, eax
+      jz again
+      ret
+    endp
+    proc yielder
+      on sem_v, started
+    again: call yield
+      jmp again
+    endp
+    proc dozer
+      mov ebx, 1000000
+      jmp napper
+    endp
+    proc napper
+      on sem_v, started
+    again: mov eax, ebx
+      call sleep_ticks
+      jmp again
+    endp`);
+  for (const schedule of schedules(12)) passes(image, { ...schedule, maxSteps: 200_000 });
+});
+
+test('a process that a handler spawns is a child of main', () => {
+  const image = kernelImage(`
+    semaphore spawned, 0
+    proc main
+      mov eax, VEC_ALARM
+      mov edx, handler
+      call irq_attach
+      mov dword [CLOCK_ALARM], 1000
+      on sem_p, spawned
+      call wait
+      assert eax == 2
+      assert edx == 2
+      jmp wait_all
+    endp
+    proc handler
+      call getpid
+      assert eax == 0, "the CPU was idle"
+      mov eax, getpid
+      call spawn
+      on sem_v, spawned
+      ret
+    endp`);
+  for (const schedule of schedules(4)) passes(image, schedule);
 });
 
 test('an exit hook runs once in each process, which can by then no longer be found', () => {
@@ -236,6 +314,15 @@ describe('panics', () => {
       'xor eax, eax\ncall getblk\nmov ebx, eax\ncall brelse\nmov eax, ebx\ncall brelse',
       'brelse: the buffer is not held',
     ],
+    ['xor eax, eax\ncall getblk\nadd eax, buf.data\ncall bwrite', 'bwrite: '],
+    [
+      'xor eax, eax\nxor edx, edx\ncall getblk\nmov ebx, eax\ncall bawrite\nmov eax, ebx\ncall brelse',
+      'brelse: the buffer is not held',
+    ],
+    ...['signal_check', 'sleeplock_release'].map((routine) => [
+      `mov eax, VEC_ALARM\nmov edx, ${routine}\ncall irq_attach\nmov dword [CLOCK_ALARM], 5\non sem_p, s\non sem_p, s`,
+      `${routine}: called in an interrupt handler`,
+    ]),
     ['panic "so ", 42', 'main: so 42'],
     ['call recurse', 'stack_overflow: the kernel stack is full'],
   ];

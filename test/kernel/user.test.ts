@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { kernelImage, passes, schedules } from './support';
+import { kernelImage, passes, schedules, stress } from './support';
 
 /** Runs `first` in user mode, and powers off with its status. */
 const userImage = (source, defines = {}) =>
@@ -74,6 +74,30 @@ test('every bad pointer and number gives -1', () => {
       syscall SYS_EXIT, 0
     endp`);
   expect(passes(image).output).toBe('');
+});
+
+test('hostile system calls leave the kernel whole', () => {
+  const image = stress('hostile', { NBUF: 2, CLOCK_TICK: 300 });
+  for (const schedule of schedules(4)) passes(image, { ...schedule, input: 'one\ntwo\n' });
+});
+
+test('SYS_SIGNAL cannot swallow a signal that is not caught', () => {
+  const image = userImage(`
+    proc first
+      syscall SYS_SPAWN, poller
+      mov ebx, eax
+      syscall SYS_SLEEP, 1
+      syscall SYS_KILL, ebx, SIGKILL
+      syscall SYS_WAIT
+      lea eax, [edx - EXIT_SIGNALLED - SIGKILL]
+      ret
+    endp
+    proc poller
+    again: syscall SYS_SIGNAL
+      assert eax == 0
+      jmp again
+    endp`);
+  for (const schedule of schedules(12, [2, 3])) passes(image, schedule);
 });
 
 test('a process that faults is killed, and the rest go on', () => {

@@ -25,4 +25,27 @@ describe.each(LOCKS)('on %s', (LOCK) => {
       for (const schedule of schedules(name === 'transfers' ? 24 : 120)) passes(image, schedule);
     }
   });
+
+  const input = `short\n${'long '.repeat(40)}\nerased\b\b\n`.repeat(2);
+  const kernels = [
+    { NBUF: 1, NHASH: 1, TIME_SLICE: 1, CLOCK_TICK: 1, KERNEL_STACK: 512 },
+    { NBUF: 2, NHASH: 3, PREEMPT: 0, NPROC: 8, CLOCK_TICK: 250 },
+    { NBUF: 3, NHASH: 2, TIME_SLICE: 300, NPROC: 8, CLOCK_TICK: 300 },
+  ];
+
+  describe.each(['storm', 'hostile'])('%s', (name) => {
+    test.each(kernels)('with %o', (defines) => {
+      const image = stress(name, { LOCK, ...defines });
+      // User processes share their memory, and race on it freely.
+      const checks = name === 'storm' ? ['races', 'order'] : ['order'];
+      for (const schedule of schedules(20, [1, 2, 3, 4, 16])) {
+        passes(image, { ...schedule, input, check: schedule.seed % 3 === 0 ? checks : [] });
+      }
+    });
+  });
+});
+
+test('thousands of processes pass through a small table', () => {
+  const image = stress('storm', { NPROC: 8, LIVES: 3000, ROUNDS: 2, CLOCK_TICK: 250 });
+  for (const schedule of schedules(2, [3, 64])) passes(image, { ...schedule, maxSteps: 500_000_000 });
 });
