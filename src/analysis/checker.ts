@@ -11,7 +11,8 @@ export interface Checker extends Observer {
   /** An independent copy, for a search or a debugger that goes back. It shares all that it can. */
   clone(): Checker;
   /**
-   * Equal for two checkers only if, from equal states of the machine, they find the same in any continuation.
+   * Equal for two checkers only if either can stand in for the other: it finds the same in any continuation.
+   * That must hold even if they came from different states of the machine, since a search keeps only one.
    * A program with finitely many states has finitely many.
    */
   fingerprint(): string;

@@ -80,6 +80,9 @@ export function fingerprintOf(
     ),
     ...pasts.map(([label, clock]) => `${label}=${ranks(clock)}`).filter((entry) => !entry.endsWith('=')),
     ...(moreSync ? cells.filter(([, { sync }]) => sync).map(([word, { sync }]) => `s${word}.${sync}`) : []),
+    ...buffers.flatMap((buffer, cpu) =>
+      buffer.map(({ address, mark }, i) => `p${cpu}.${i}:${address}.${mark.bytes}.${mark.order}`),
+    ),
     ...scheduler.extents.map(({ start }) => `l${start}`),
     `x${contexts.map(nesting)};${scheduler.handed};${preemptive}`,
   ]
