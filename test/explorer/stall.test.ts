@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
 import { isStalled } from '../../src/explorer/stall';
+import { onlyKernelMoves } from '../../src/explorer/stall/processes';
+import { TimeWatch } from '../../src/explorer/stall/time';
 import { Run } from '../../src/run/run';
 import { prepare } from '../../src/schedule/setup';
 import { imageOf, runProgram } from '../support/programs';
@@ -67,6 +69,41 @@ test.each([
   expect(stalls(bare(source))).toBe(false);
 });
 
+const backOff = (delay) => `_start: mov dword [x], 1
+lea ebp, [eax * 8 + ${delay}]
+again: lock bts dword [x], 0
+jnc done
+mov ecx, ebp
+delay: pause
+dec ecx
+jnz delay
+jmp again
+done: halt`;
+
+const counting = (rest) => `_start: inc dword [y]\n${rest}\ncmp dword [x], 0\nje _start\nhalt`;
+
+test.each([
+  ['deadlock', 'CPUs back off for long, each for its own time', backOff(1501), { cpus: 3 }],
+  ['deadlock', 'waiters count their turns in one dword', counting('nop'), { cpus: 8 }],
+  ['deadlock', 'they do so under TSO', counting('nop'), { model: 'tso' }],
+  ['ok', 'the count is read', counting('mov eax, [y]\nshr eax, 17\nor [x], eax'), { cpus: 1 }],
+  [
+    'ok',
+    'its flags are',
+    '_start: add dword [y], 0x4000\njc done\ncmp dword [x], 0\nje _start\ndone: halt',
+    { cpus: 1 },
+  ],
+  ['incomplete', 'it is only busy work', '_start: inc dword [y]\njmp _start', {}],
+  [
+    'incomplete',
+    'it counts work under a lock',
+    counting('lock bts dword [z], 0\nmov dword [z], 0\nz: .dd 0'),
+    {},
+  ],
+])('a run ends %s if %s', (verdict, _, source, options) => {
+  expect(runProgram(bare(source), { maxSteps: 1_400_000, ...options }).verdict).toBe(verdict);
+});
+
 const spinners = (count, body) => `.include "kernel/kernel.asm"
 flag: .dd 0
 proc main
@@ -99,4 +136,32 @@ test('a process that sleeps for long is no stall, however the others spin', () =
     'mov eax, 100000\ncall sleep_ticks\nmov dword [flag], 1\njmp wait',
   );
   expect(stalls(source, {}, 20_000)).toBe(false);
+});
+
+test.each([
+  ['a register', 'dec ebx'],
+  ['memory, with interrupts masked', 'cli\ndec dword [left]\nmov ebx, [left]\nsti\ntest ebx, ebx'],
+])('a process that one schedule starves is no stall while it counts in %s', (_, countDown) => {
+  const source = spinners(2, 'call section').replace(
+    'jmp wait',
+    `mov ebx, [rounds]\nwork: call section\n${countDown}\njnz work\nmov dword [flag], 1\njmp wait`,
+  );
+  const section = `
+rounds: .dd 1000000
+left: .dd 1000000
+busy: .dd 0
+proc section
+  cli
+take: lock bts dword [busy], 0
+  jc take
+  mov ecx, 50
+delay: dec ecx
+  jnz delay
+  mov dword [busy], 0
+  sti
+  ret
+endp`;
+  const run = new Run(prepare(imageOf(source + section, { defines: { NPROC: 16 } }), { cpus: 3 }));
+  run.advance(50_000);
+  expect(onlyKernelMoves(run.machine, new TimeWatch(run.machine))).toBe(false);
 });

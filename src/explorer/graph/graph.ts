@@ -50,6 +50,10 @@ export interface GraphPlan extends MoveRules {
   readonly everyState: boolean;
   /** Called with the machine in each state, as that is expanded. */
   readonly visit?: (state: number) => void;
+  /** Called with the machine after each move, to wipe what the mover does not know to be dead. */
+  readonly wipe?: () => void;
+  /** Past this much work, no further values of a `choose` are tried. */
+  readonly maxWork?: number;
   readonly checkers?: readonly Checker[];
   readonly observers?: readonly Observer[];
   /** Whether the search starts at reset, where no device has anything to do. */
@@ -201,8 +205,9 @@ export class StateGraph {
     if (!mover.offers(agent)) return;
     const alternatives = agent < Agent.Drain ? machine.alternatives(agent) : 0;
     for (let value = 0; value === 0 || value < alternatives; value++) {
-      if (value === MOST_ALTERNATIVES || (value > 0 && store.size >= store.limit)) {
-        this.cuts.add(value === MOST_ALTERNATIVES ? 'choose' : 'states');
+      const enough = value === MOST_ALTERNATIVES || this.work > (this.plan.maxWork ?? Infinity);
+      if (value > 0 && (enough || store.size >= store.limit)) {
+        this.cuts.add(enough ? 'choose' : 'states');
         this.addEdge(CUT, agent, 0, false);
         return;
       }
@@ -217,6 +222,7 @@ export class StateGraph {
     shortcuts?.begin(agent);
     histories?.resume();
     const steps = mover.move(agent, value);
+    this.plan.wipe?.();
     const progress = machine.progress !== progressBefore;
     let verdict = mover.broken ? 'incomplete' : machine.ending && this.plan.judge();
     if (histories && (!verdict || verdict === 'ok'))

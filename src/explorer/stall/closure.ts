@@ -10,6 +10,7 @@ import { Access, type Observer } from '../../machine/observer';
 import { cpusOf, DEVICES, drainsOf, isEnabled, timersOf } from '../agents';
 import { StateGraph } from '../graph/graph';
 import type { Assumption } from '../graph/mover';
+import type { Counters } from './counters';
 import { aside, STALL_RULES } from './lasso';
 import { CLOCK_TIME, type TimeWatch } from './time';
 
@@ -50,39 +51,56 @@ class Footprint implements Observer {
     this.changed.add(key);
   }
 
-  disturbs(other: Footprint): boolean {
-    return this.usesDevices || [...this.changed].some((index) => other.touched.has(index));
+  disturbs(other: Footprint, counters: Counters): boolean {
+    return (
+      this.usesDevices ||
+      [...this.changed].some((index) => other.touched.has(index) && !counters.has(4 * index))
+    );
   }
 }
 
-class Prover {
+export class Prover {
+  /** The work done so far, which is no less than the steps in any loop that was followed. */
+  spent = 0;
   private readonly refuted = new Set<Assumption>();
 
   constructor(
     private readonly machine: Machine,
     private readonly time: TimeWatch,
-    private work: number,
+    private readonly counters: Counters,
+    private readonly work: number,
   ) {}
 
+  /** Leaves the machine as it was. */
   prove(): Closure {
-    const { machine } = this;
+    const { machine, counters } = this;
     const cpus = cpusOf(machine);
     let waiting = DEVICES.some((agent) => isEnabled(machine, agent)) ? [cpus] : cpus.map((cpu) => [cpu]);
     let apart: Footprint[] = [];
     for (let group = waiting.pop(); group; group = waiting.pop()) {
       const footprint = this.search(group);
       if (typeof footprint === 'string') return footprint;
-      const met = apart.filter((other) => other.disturbs(footprint) || footprint.disturbs(other));
+      const met = apart.filter(
+        (other) => other.disturbs(footprint, counters) || footprint.disturbs(other, counters),
+      );
       apart = apart.filter((other) => !met.includes(other));
       if (footprint.usesDevices && group.length < cpus.length) [waiting, apart] = [[cpus], []];
       else if (met.length > 0) waiting.push([footprint, ...met].flatMap((each) => each.cpus));
       else apart.push(footprint);
     }
-    return apart.every(({ canHalt }) => canHalt) ? 'open' : 'closed';
+    return apart.every(({ canHalt }) => canHalt) || this.countsWork(apart) ? 'open' : 'closed';
+  }
+
+  /** Whether a counter runs while other data changes too. It then counts work that is done, and not a wait. */
+  private countsWork(footprints: readonly Footprint[]): boolean {
+    const changed = footprints.flatMap(({ changed }) => [...changed].map((index) => 4 * index));
+    const data = changed.filter((address) => !this.machine.stacks.rangeAt(address).stack);
+    const counted = data.filter((address) => this.counters.has(address));
+    return counted.length > 0 && counted.length < data.length;
   }
 
   private search(cpus: readonly number[]): Footprint | Exclude<Closure, 'closed'> {
-    const { machine } = this;
+    const { machine, counters } = this;
     const footprint = new Footprint(machine, cpus);
     const whole = cpus.length === machine.cpus;
     const agents = [...cpus, ...drainsOf(machine, cpus), ...timersOf(cpus), ...(whole ? DEVICES : [])];
@@ -93,8 +111,12 @@ class Prover {
     if (!agents.some((agent) => isEnabled(machine, agent))) return footprint;
     const result = aside(machine, (goesOn) => {
       let met = false;
+      counters.mistaken = false;
       const graph = new StateGraph(machine, {
         ...STALL_RULES,
+        // A long delay is cut into several moves. These must start afresh at each shared step, or they never repeat.
+        localApart: true,
+        longest: Math.min(STALL_RULES.longest, Math.ceil(this.work)),
         refuted: this.refuted,
         agents,
         judge: () => 'ok',
@@ -103,28 +125,24 @@ class Prover {
           visit();
           met ||= goesOn();
         },
-        observers: [footprint, this.time],
+        wipe: () => counters.wipe(),
+        maxWork: this.work - this.spent,
+        observers: [footprint, this.time, counters],
         fromReset: false,
       });
       for (let state = 0; state < graph.size; state++) {
         const before = graph.work;
         graph.expand(state);
-        this.work -= graph.work - before;
-        if (graph.mover.broken) return graph.mover.broken;
+        this.spent += graph.work - before;
+        if (graph.mover.broken) this.refuted.add(graph.mover.broken);
+        if (graph.mover.broken || counters.mistaken) return undefined;
         for (let edge = graph.firstEdge(state); edge < graph.endEdge(state); edge++)
           met ||= graph.target(edge) < 0;
         if (met || goesOn() || this.time.matters) return 'open';
-        if (this.work < 0) return 'too-large';
+        if (this.spent > this.work) return 'too-large';
       }
       return footprint;
     });
-    if (typeof result !== 'string' || result === 'open' || result === 'too-large') return result;
-    this.refuted.add(result);
-    return this.search(cpus);
+    return result ?? this.search(cpus);
   }
-}
-
-/** Leaves the machine as it was. */
-export function closureOf(machine: Machine, time: TimeWatch, work: number): Closure {
-  return new Prover(machine, time, work).prove();
 }
