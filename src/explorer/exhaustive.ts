@@ -74,9 +74,9 @@ export class ExhaustiveSearch {
     return this.workBefore + this.graph.work;
   }
 
-  /** Whether every state has been seen. */
+  /** Whether every state has been seen, with room left to look at the cycles among them. */
   get complete(): boolean {
-    return this.expanded === this.graph.size && this.graph.cuts.size === 0;
+    return this.expanded === this.graph.size && this.graph.cuts.size === 0 && this.end !== 'memory';
   }
 
   /** Whether the program ever waited for a key. */
