@@ -1,10 +1,14 @@
-// Makes a checkout ready to run: installs the dependencies if they are missing or stale, then builds.
+// Makes a checkout ready to run: installs the dependencies if any is missing or stale, then builds.
 import { execSync } from 'node:child_process';
-import { statSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 
-const modified = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+const readJson = (path) => (existsSync(path) ? JSON.parse(readFileSync(path, 'utf8')) : {});
 
-if (modified('node_modules/.package-lock.json') < modified('package-lock.json')) {
+// Optional packages are the binaries of other platforms.
+const isStale = ([path, { version, optional }]) =>
+  path !== '' && !optional && readJson(`${path}/package.json`).version !== version;
+
+if (Object.entries(readJson('package-lock.json').packages).some(isStale)) {
   execSync('npm ci --include=dev --ignore-scripts', { stdio: ['ignore', 2, 2] });
 }
 await import('./build.js');
