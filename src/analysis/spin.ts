@@ -2,6 +2,7 @@
 
 import { Op } from '../isa/instructions';
 import { Reg } from '../isa/registers';
+import { aside } from '../machine/aside';
 import { Cpu } from '../machine/layout';
 import type { Machine } from '../machine/machine';
 import { Access } from '../machine/observer';
@@ -46,7 +47,7 @@ class Lap {
   }
 }
 
-const LONGEST_LAP = 1 << 13;
+export const LONGEST_LAP = 1 << 13;
 /** A loop that counts its turns never repeats, but this many `pause`s in one lap give it away. */
 const TELLING_PAUSES = 16;
 
@@ -91,31 +92,20 @@ function trial(machine: Machine, cpu: number): Lap | undefined {
   return lap.pauses >= TELLING_PAUSES ? lap : undefined;
 }
 
-/** Runs `action`, and leaves the machine exactly as it was. Neither its host nor its observers hear of it. */
-function inSecret<T>(machine: Machine, action: () => T): T {
-  const { host, observers, timeless, progress, depthReached, stopping } = machine;
-  const snapshot = machine.snapshot();
-  try {
-    Object.assign(machine, { host: {}, timeless: true });
-    machine.setObservers([]);
-    return action();
-  } finally {
-    machine.restore(snapshot);
-    machine.setObservers(observers.all);
-    Object.assign(machine, { host, timeless, progress, depthReached, stopping });
-  }
-}
-
 /** If the CPU, left alone, would loop for ever: the words that each actor in the loop keeps reading. */
 export function spinOf(machine: Machine, cpu: number): Map<number, PolledWord[]> | undefined {
   if (machine.ending || !machine.canRun(cpu)) return undefined;
-  return inSecret(machine, () => trial(machine, cpu)?.polled());
+  return aside(machine, () => {
+    machine.timeless = true;
+    return trial(machine, cpu)?.polled();
+  });
 }
 
 /** Whether the CPU's timer, if it fired now, would give the CPU to someone else. */
 export function wouldBePreempted(machine: Machine, cpu: number): boolean {
   if (!machine.allows({ kind: 'timer', cpu })) return false;
-  return inSecret(machine, () => {
+  return aside(machine, () => {
+    machine.timeless = true;
     const actor = machine.ledger.actorOn(cpu);
     machine.apply({ kind: 'timer', cpu });
     for (let i = 0; i < LONGEST_LAP && machine.allows({ kind: 'run', cpu, steps: 1 }); i++) {

@@ -71,7 +71,7 @@ class Journey {
   ) {
     const { history, machine } = session;
     this.lookout = new Lookout(machine, plan.blind ? [] : session.breakpoints.enabled());
-    this.spins = plan.impatient && plan.alone !== undefined ? new SpinWatch(history, plan.alone) : undefined;
+    this.spins = plan.impatient && plan.alone !== undefined ? new SpinWatch(machine, plan.alone) : undefined;
     this.start = history.step;
     this.bound = session.options.maxSteps ?? Infinity;
     this.firstActor = machine.ledger.actorOn(plan.alone ?? 0);
@@ -186,7 +186,7 @@ class Journey {
     if (history.closing && (history.closing.verdict !== 'incomplete' || history.step > this.start))
       return stopped();
     if (looks) {
-      history.closing = history.aside(() => stallOf(machine));
+      history.closing = stallOf(machine);
       if (history.closing) return stopped();
       const excused = frozen.size > 0 || listeningTerminals(machine).length > 0;
       if (excused && this.allSpin()) return frozen.size > 0 ? this.heldUp() : this.keyWanted();

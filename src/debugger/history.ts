@@ -203,22 +203,6 @@ export class History {
     return { ...this.setup, choices, finding };
   }
 
-  /** Lets `trial` run the machine unheard and unobserved, and then puts it back. */
-  aside<T>(trial: () => T): T {
-    const { machine } = this;
-    const { host, progress, depthReached } = machine;
-    const snapshot = machine.snapshot();
-    machine.host = { readBlock: host.readBlock };
-    machine.setObservers([]);
-    try {
-      return trial();
-    } finally {
-      machine.restore(snapshot);
-      Object.assign(machine, { host, progress, depthReached });
-      this.observe(this.observers);
-    }
-  }
-
   private rule(): void {
     this.verdict = this.step < this.judged ? undefined : rulingOf(this.judge, this.checkers);
     this.judged = Math.max(this.judged, this.step);

@@ -1,16 +1,15 @@
 // Notices that a CPU which runs alone is spinning.
 
-import { spinOf } from '../analysis/spin';
+import { LONGEST_LAP, spinOf } from '../analysis/spin';
+import { aside } from '../machine/aside';
 import { Cpu } from '../machine/layout';
-import type { History } from './history';
+import type { Machine } from '../machine/machine';
 
-const LONGEST_LAP = 1 << 13;
 /** By then, a loop that counts its turns is taken for a spin too. */
 const LONG_ALONE = 1 << 16;
 
 /** Whether the CPU stands in a loop of at most `lap` steps that it would never leave alone. */
-export function isSpinning(history: History, cpu: number, lap: number): boolean {
-  const { machine } = history;
+export function isSpinning(machine: Machine, cpu: number, lap: number): boolean {
   const registers = machine.words.subarray(machine.record(cpu), machine.record(cpu) + Cpu.Latch);
   const mark = registers.slice();
   const comesRound = (): boolean => {
@@ -20,7 +19,7 @@ export function isSpinning(history: History, cpu: number, lap: number): boolean 
     }
     return false;
   };
-  return history.aside(comesRound) && spinOf(machine, cpu) !== undefined;
+  return aside(machine, comesRound) && spinOf(machine, cpu) !== undefined;
 }
 
 /** Looks at a lone CPU whenever it has run twice as long. If it spins at two looks, a whole lap lay between. */
@@ -31,22 +30,22 @@ export class SpinWatch {
   private suspected = false;
 
   constructor(
-    private readonly history: History,
+    private readonly machine: Machine,
     private readonly cpu: number,
   ) {
-    this.start = history.step;
+    this.start = machine.steps;
     this.due = this.start + 32;
   }
 
   isStuck(): boolean {
-    const { history, cpu, suspected } = this;
-    const done = history.step - this.start;
-    if (history.step < this.due) return false;
+    const { machine, cpu, suspected } = this;
+    const done = machine.steps - this.start;
+    if (machine.steps < this.due) return false;
     this.due += done;
     this.suspected =
       done < LONG_ALONE
-        ? isSpinning(history, cpu, Math.min(done, LONGEST_LAP))
-        : spinOf(history.machine, cpu) !== undefined;
+        ? isSpinning(machine, cpu, Math.min(done, LONGEST_LAP))
+        : spinOf(machine, cpu) !== undefined;
     return suspected && this.suspected;
   }
 }

@@ -46,7 +46,7 @@ function* step(session: Session, times: number): Work<Stop> {
   const stop = yield* pursue(session, goal, false);
   const notes = [...(stop.notes ?? [])];
   const waits = (): boolean =>
-    machine.status(cpu) === Status.Waiting ? !machine.canRun(cpu) : isSpinning(history, cpu, SHORT_LAP);
+    machine.status(cpu) === Status.Waiting ? !machine.canRun(cpu) : isSpinning(machine, cpu, SHORT_LAP);
   if (stop.reached && session.followed === undefined && !history.verdict && waits())
     notes.push(...whyStuck(machine, cpu, actor));
   if (goal.done > 0 && goal.done < times)
