@@ -30,7 +30,7 @@ function wayAstray(machine: Machine, cpu: number): string {
   if (call?.op === Op.Call) {
     const operand = addressOf(machine, cpu, call.a) + (call.a.base === Reg.Esp ? 4 : 0);
     if ((call.a.kind === Kind.Memory ? read(operand) : operand) === pc) {
-      const actor = ledger.actors().find(({ id }) => id === ledger.actorOn(cpu));
+      const actor = ledger.actor(ledger.actorOn(cpu));
       return actor && actor.id >= 0 && actor.entry === pc && !isOwnCode(machine.image, call.address)
         ? `, starting process ${actor.id}, which was spawned with that as its entry`
         : `, by the call at ${at(machine, call.address)}`;
@@ -56,7 +56,7 @@ export function whereEnded(machine: Machine, cpu: number): string {
 /** The CPU's process, if it started in the user's code and none of that is left on its stack. */
 export function returnedProcess(machine: Machine, cpu: number): string | undefined {
   const { image, ledger } = machine;
-  const actor = ledger.actors().find(({ id }) => id === ledger.actorOn(cpu));
+  const actor = ledger.actor(ledger.actorOn(cpu));
   if (!actor || actor.id < 0 || actor.handlers > 0 || !isOwnCode(image, actor.entry)) return undefined;
   // The call that follows the one of its entry is made only when that has returned.
   const frames = backtrace(machine, cpu);

@@ -62,5 +62,5 @@ export function titleOf(image: Image, id: number, entry = 0): string {
 /** The same, with the entry that the ledger has. */
 export function actorName(machine: Machine, id: number): string {
   if (id === NOBODY) return 'a holder in transit';
-  return titleOf(machine.image, id, machine.ledger.actors().find((actor) => actor.id === id)?.entry);
+  return titleOf(machine.image, id, machine.ledger.actor(id)?.entry);
 }

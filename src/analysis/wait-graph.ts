@@ -1,8 +1,7 @@
 // Who waits for what, and who holds that: from the ledger, and for a CPU that spins, from what it reads.
 
 import { symbolTable } from '../expression/symbols';
-import { TERMINAL_COUNT } from '../machine/config';
-import { isListening } from '../machine/devices/terminal';
+import { listeningTerminals } from '../machine/devices/terminal';
 import type { HoldEntry } from '../machine/hold-table';
 import { ActorState, NOBODY, Status } from '../machine/layout';
 import type { ActorView } from '../machine/ledger';
@@ -138,9 +137,9 @@ function cyclesOf(waits: ReadonlyMap<number, Wait>): Wait[][] {
 }
 
 function devicesAreQuiet(machine: Machine): boolean {
-  for (let terminal = 0; terminal < TERMINAL_COUNT; terminal++)
-    if (isListening(machine, terminal)) return false;
-  return machine.armedEvents().every(({ kind }) => kind === 'timer');
+  return (
+    listeningTerminals(machine).length === 0 && machine.armedEvents().every(({ kind }) => kind === 'timer')
+  );
 }
 
 /** Not to be called from an observer: it tries out the CPUs, and then puts the machine back. */

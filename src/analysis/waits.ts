@@ -6,7 +6,7 @@ import { isDevice } from '../machine/bus';
 import { vectorName } from '../machine/ending';
 import { ActorState, NOBODY, Status } from '../machine/layout';
 import type { ActorView } from '../machine/ledger';
-import { pendingFor } from '../machine/lines';
+import { firstVector, pendingFor } from '../machine/lines';
 import type { Machine } from '../machine/machine';
 import { count, hex, listed, ranges } from '../text/words';
 import { backtrace } from './backtrace';
@@ -62,7 +62,7 @@ class Teller {
       return `CPU ${cpu} has left a handler without 'iret', so its interrupts are still masked`;
     const pending = pendingFor(machine, cpu);
     if (pending === 0) return undefined;
-    return `CPU ${cpu} has the ${vectorName(31 - Math.clz32(pending & -pending))} pending, but its interrupts are masked`;
+    return `CPU ${cpu} has the ${vectorName(firstVector(pending))} pending, but its interrupts are masked`;
   }
 
   private verb({ actor, polled }: Wait): string {

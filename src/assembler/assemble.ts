@@ -1,10 +1,9 @@
 // Source text to an image. reader.ts makes the first pass and link.ts the second.
 
 import { Name, tokenize } from '../expression/lexer';
-import { type Image, SEGMENT_ALIGNMENT } from '../isa/image';
+import { type Image, SEGMENT_ALIGNMENT, STACK_GUARD } from '../isa/image';
 import { UserError } from '../isa/user-error';
 import { type AssembleOptions, Assembly } from './assembly';
-import { STACK_GUARD } from './data';
 import { newConstant, type Value } from './definitions';
 import type { Diagnostic } from './diagnostics';
 import { fileFrame } from './files';

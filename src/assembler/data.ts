@@ -1,6 +1,6 @@
 // The directives that lay out data.
 
-import { type Extent, SEGMENT_ALIGNMENT } from '../isa/image';
+import { type Extent, SEGMENT_ALIGNMENT, STACK_GUARD } from '../isa/image';
 import { grouped } from '../text/words';
 import type { Assembly, Directive } from './assembly';
 import type { StructType } from './definitions';
@@ -9,9 +9,6 @@ import { MAX_IMAGE_BYTES, MAX_STACKS } from './limits';
 import { alignUp, type Content, type Item } from './section';
 import { fail, type Statement, type Tree, treesOf, type Word } from './source';
 import { templateOf } from './structs';
-
-/** The bytes left unused below each stack of a `.stack`. */
-export const STACK_GUARD = 16;
 
 function extentOf({ section, offset, size }: Item): Extent {
   const start = (section.start ?? 0) + offset;

@@ -15,4 +15,3 @@ export const MAX_IMAGE_BYTES = 256 * 2 ** 20;
 export const MAX_STACKS = 65_536;
 export const MAX_OPERANDS = 255;
 export const MAX_ERRORS = 200;
-export const MAX_CPUS = 64;

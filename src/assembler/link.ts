@@ -1,12 +1,11 @@
 // The second pass: gives every section its address, writes the bytes, and describes the result as an image.
 
 import { suggestion } from '../expression/spelling';
-import { CODE_START, type Image } from '../isa/image';
+import { CODE_START, type Image, MAX_CPUS } from '../isa/image';
 import type { Assembly } from './assembly';
 import { describeCheck } from './conditions';
 import { describeStruct, describeSymbols } from './describe';
 import { firstWord } from './evaluate';
-import { MAX_CPUS } from './limits';
 import type { Item } from './section';
 import { fail, placeOf, type Word } from './source';
 

@@ -1,7 +1,8 @@
 // Options that mean the same in every command that has them.
 
 import { type Command, Option } from 'commander';
-import { MAX_BUFFER_DEPTH, MAX_CPUS, type Model } from '../machine/config';
+import { MAX_CPUS } from '../isa/image';
+import { MAX_BUFFER_DEPTH, type Model } from '../machine/config';
 import type { EngineName } from '../run/run';
 import type { CheckName } from '../schedule/setup';
 import type { SourceOptions } from './load';

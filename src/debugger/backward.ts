@@ -5,12 +5,13 @@ import type { StackFrame } from '../analysis/backtrace';
 import { compileExpression } from '../expression/expression';
 import { Op } from '../isa/instructions';
 import { Reg } from '../isa/registers';
+import { cpuOf } from '../machine/choice';
 import { isInterrupt } from '../machine/ending';
 import { Status } from '../machine/layout';
 import type { Machine } from '../machine/machine';
 import type { Breakpoint } from './breakpoints';
 import { isOn, type Subject, switchObserver } from './forward';
-import { cpuOf, type Work } from './history';
+import type { Work } from './history';
 import { type Hit, Lookout, type Point } from './points';
 import type { Session, Stop } from './session';
 

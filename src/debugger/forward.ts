@@ -6,7 +6,8 @@ import { Op } from '../isa/instructions';
 import { Probe } from '../isa/probes';
 import { Flag } from '../isa/registers';
 import type { Choice } from '../machine/choice';
-import { keysReceived } from '../machine/devices/terminal';
+import { cpuOf } from '../machine/choice';
+import { keysReceived, listeningTerminals } from '../machine/devices/terminal';
 import { timerArmed } from '../machine/devices/timers';
 import { Status } from '../machine/layout';
 import type { Observer } from '../machine/observer';
@@ -16,11 +17,11 @@ import { indent } from '../text/columns';
 import { count } from '../text/words';
 import type { Breakpoint } from './breakpoints';
 import type { Goal } from './goals';
-import { cpuOf, type Work } from './history';
+import type { Work } from './history';
 import { type Hit, Lookout } from './points';
 import type { Session, Stop } from './session';
 import { SpinWatch } from './spin-watch';
-import { listeningTerminals, whyStuck } from './stuck';
+import { whyStuck } from './stuck';
 
 /** Whose steps count: a CPU's, or those of a process wherever it runs. */
 export type Subject = { readonly cpu: number } | { readonly pid: number };

@@ -5,6 +5,7 @@ import type { Checker } from '../analysis/checker';
 import { createCheckers } from '../analysis/checkers';
 import { Judge } from '../analysis/judge';
 import type { Choice } from '../machine/choice';
+import { cpuOf } from '../machine/choice';
 import type { Machine } from '../machine/machine';
 import type { Observer } from '../machine/observer';
 import { rulingOf } from '../run/rulings';
@@ -36,10 +37,6 @@ const CHOICE_COST = 64;
 const STRETCH = 1 << 18;
 const SHORT_REPLAY = 2048;
 const STAGE_RATIO = 4;
-
-export function cpuOf(choice: Choice): number | undefined {
-  return choice.kind === 'run' || choice.kind === 'choose' ? choice.cpu : undefined;
-}
 
 function isSame(a: Choice, b: Choice): boolean {
   if (a.kind === 'run') return b.kind === 'run' && a.cpu === b.cpu;
@@ -128,10 +125,7 @@ export class History {
     const { machine, step } = this;
     // An invariant must hold in every state.
     const stride = this.judge.invariants.length > 0 ? Math.max(1, this.judged - step) : Infinity;
-    const taken =
-      choice.kind === 'run'
-        ? machine.run(choice.cpu, Math.min(choice.steps, limit, stride, this.spacing - (step % this.spacing)))
-        : machine.apply(choice);
+    const taken = machine.apply(choice, Math.min(limit, stride, this.spacing - (step % this.spacing)));
     if (step === this.route.end) this.closing = undefined;
     this.route.taken();
     const cpu = cpuOf(choice);

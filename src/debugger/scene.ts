@@ -7,7 +7,8 @@ import type { SourceLine } from '../isa/image';
 import { Flag } from '../isa/registers';
 import { vectorName } from '../machine/ending';
 import { ActorState, Cpu, Status } from '../machine/layout';
-import { pendingFor } from '../machine/lines';
+import type { ActorView } from '../machine/ledger';
+import { firstVector, pendingFor } from '../machine/lines';
 import type { Machine } from '../machine/machine';
 import { Access } from '../machine/observer';
 import { bufferedCount } from '../machine/store-buffer';
@@ -71,7 +72,7 @@ function remarks(session: Session, cpu: number): string[] {
     status === Status.Waiting && (pending ? 'woken from wfi' : 'asleep in wfi'),
     status === Status.Midway &&
       `halfway: it has read ${machine.register(cpu, Cpu.Latch)} and has yet to write`,
-    interrupted && `about to take the ${vectorName(31 - Math.clz32(pending & -pending))}`,
+    interrupted && `about to take the ${vectorName(firstVector(pending))}`,
     (machine.flags(cpu) & Flag.User) !== 0 && 'user mode',
     buffered > 0 && count(buffered, 'buffered store'),
     session.frozen.has(cpu) && 'frozen',
@@ -146,18 +147,17 @@ export function showFinding(session: Session, finding: Finding): void {
     );
 }
 
+function followedActor({ machine, followed }: Session): ActorView | undefined {
+  return followed === undefined ? undefined : machine.ledger.actor(followed);
+}
+
 /** The CPU that is worth looking at after a stop. */
 function cpuAt(session: Session, stop: Stop): number {
   const { machine } = session;
   const { ending } = machine;
   if (ending && 'cpu' in ending) return ending.cpu;
   if (stop.cpu !== undefined) return stop.cpu;
-  const followed = machine.ledger.actors().find(({ id }) => id === session.followed)?.cpu;
-  return followed ?? session.cpu;
-}
-
-function hasExited({ machine, followed }: Session): boolean {
-  return machine.ledger.actors().some(({ id, state }) => id === followed && state === ActorState.Exited);
+  return followedActor(session)?.cpu ?? session.cpu;
 }
 
 /** Tells of a stop, and selects the CPU that it concerns. */
@@ -165,7 +165,7 @@ export function announce(session: Session, stop: Stop): void {
   const { machine, history, colors } = session;
   const { hits = [], notes = [] } = stop;
   session.select(cpuAt(session, stop));
-  if (hasExited(session)) session.followed = undefined;
+  if (followedActor(session)?.state === ActorState.Exited) session.followed = undefined;
   if (stop.reached || hits.some(({ what }) => what.kind === 'code')) session.seen.add(session.cpu);
   for (const hit of hits) {
     const [title, ...rest] = hitLines(machine, hit);

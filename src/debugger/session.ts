@@ -121,7 +121,7 @@ export class Session {
   }
 
   process(pid: number): ActorView {
-    const actor = this.machine.ledger.actors().find(({ id }) => id === pid);
+    const actor = this.machine.ledger.actor(pid);
     if (actor) return actor;
     throw new UserError(`there is no process ${pid} now; 'ps' lists them`);
   }

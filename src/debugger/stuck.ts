@@ -5,15 +5,10 @@ import { waitGraph } from '../analysis/wait-graph';
 import { describeWait } from '../analysis/waits';
 import { symbolTable } from '../expression/symbols';
 import type { Choice } from '../machine/choice';
-import { TERMINAL_COUNT } from '../machine/config';
-import { isListening } from '../machine/devices/terminal';
+import { listeningTerminals } from '../machine/devices/terminal';
 import { Status } from '../machine/layout';
 import type { Machine } from '../machine/machine';
 import { bufferedStores } from '../machine/store-buffer';
-
-export function listeningTerminals(machine: Machine): number[] {
-  return Array.from({ length: TERMINAL_COUNT }, (_, i) => i).filter((i) => isListening(machine, i));
-}
 
 /** The event, with the command that makes it happen. */
 function offer(event: Choice, cpu: number): string[] {

@@ -6,6 +6,11 @@ export const CODE_START = 0x1000;
 /** Segments start at multiples of this. */
 export const SEGMENT_ALIGNMENT = 0x1000;
 
+/** The bytes left unused below each stack of a `.stack`, and below each CPU's own. */
+export const STACK_GUARD = 16;
+
+export const MAX_CPUS = 64;
+
 export interface Segment {
   readonly start: number;
   readonly bytes: Uint8Array;

@@ -23,3 +23,12 @@ export type Choice =
   | { readonly kind: 'set-memory'; readonly address: number; readonly size: 1 | 4; readonly value: number };
 
 export const END_OF_INPUT = -1;
+
+/** The CPU whose own steps these are. Its timer and its store buffer do not count. */
+export function cpuOf(choice: Choice): number | undefined {
+  return choice.kind === 'run' || choice.kind === 'choose' ? choice.cpu : undefined;
+}
+
+export function stepsOf(choice: Choice): number {
+  return choice.kind === 'run' ? choice.steps : 1;
+}

@@ -1,7 +1,8 @@
 // The step count and simulated time. They are saved with a snapshot but are no part of a digest, and
 // nothing in the machine waits for them: a deadline is only advice to whoever makes the choices.
 
-import { MAX_CPUS, MAX_DISKS, TERMINAL_COUNT } from './config';
+import { MAX_CPUS } from '../isa/image';
+import { MAX_DISKS, TERMINAL_COUNT } from './config';
 
 /** Whatever can be due. Each CPU's timer comes first, by id. */
 export const enum Deadline {

@@ -1,17 +1,17 @@
 // What a machine is built from. A recording stores all of it.
 
+import { MAX_CPUS } from '../isa/image';
 import { UserError } from '../isa/user-error';
 
-export const MAX_CPUS = 64;
 export const MAX_DISKS = 4;
 export const TERMINAL_COUNT = 2;
 export const BLOCK_SIZE = 512;
 export const MAX_BUFFER_DEPTH = 64;
 export const DEFAULT_RAM = 16 << 20;
-export const MIN_RAM = 64 << 10;
-export const MAX_RAM = 1 << 30;
+const MIN_RAM = 64 << 10;
+const MAX_RAM = 1 << 30;
 /** For all disks together. With RAM, it keeps every offset into the state a positive 32-bit number. */
-export const MAX_DISK_BYTES = 512 << 20;
+const MAX_DISK_BYTES = 512 << 20;
 /** The size of disks 0 and 1 when no file is behind them. */
 export const SCRATCH_DISK_BLOCKS = 1024;
 

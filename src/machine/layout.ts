@@ -2,7 +2,8 @@
 // the ledger and the disks. Holding all state in one array lets one mechanism save, restore and hash it.
 // Offsets here count dwords. State that means nothing is kept at 0, so that equal states are equal bytes.
 
-import { BLOCK_SIZE, MAX_CPUS, type MachineConfig } from './config';
+import { MAX_CPUS } from '../isa/image';
+import { BLOCK_SIZE, type MachineConfig } from './config';
 
 /** Writes are tracked, and access is allowed or refused, by the page. */
 export const enum Page {

@@ -88,6 +88,10 @@ export class Ledger {
     });
   }
 
+  actor(id: number): ActorView | undefined {
+    return this.actors().find((actor) => actor.id === id);
+  }
+
   /** Takes note of a probe. `y` is undefined if it has no second operand. */
   note(cpu: number, kind: Probe, x: number, y: number | undefined): void {
     const { memory, words } = this.state;

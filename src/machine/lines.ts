@@ -9,6 +9,11 @@ export function pendingFor(state: State, cpu: number): number {
   return state.words[state.record(cpu) + Cpu.Pending] | state.words[state.layout.board + Board.Pending];
 }
 
+/** Of the vectors whose bits are set, the one that a CPU takes first. */
+export function firstVector(pending: number): number {
+  return 31 - Math.clz32(pending & -pending);
+}
+
 function change(state: State, index: number, set: number, clear: number): void {
   const bits = (state.words[index] | set) & ~clear;
   if (bits !== state.words[index]) state.memory.set(index, bits);

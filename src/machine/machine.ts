@@ -4,6 +4,7 @@ import type { Image } from '../isa/image';
 import { Op } from '../isa/instructions';
 import { Flag, Reg } from '../isa/registers';
 import { UserError } from '../isa/user-error';
+import { hex } from '../text/words';
 import { inUserMode, setEsp } from './bus';
 import { type Choice, END_OF_INPUT } from './choice';
 import { MAX_DISKS, type MachineConfig, TERMINAL_COUNT } from './config';
@@ -89,7 +90,7 @@ export class Machine extends State {
   read(address: number, size: number): number {
     if (this.isReadable(address, size)) return this.memory.read(address, size);
     const why = this.isReadable(address, 1) ? 'a dword must be aligned to 4' : 'there is no memory there';
-    throw new UserError(`cannot read 0x${(address >>> 0).toString(16)}: ${why}`);
+    throw new UserError(`cannot read ${hex(address)}: ${why}`);
   }
 
   canRun(cpu: number): boolean {
@@ -165,9 +166,9 @@ export class Machine extends State {
     }
   }
 
-  /** Takes a choice that `allows` allows, and returns how many steps that took: at least one. */
-  apply(choice: Choice): number {
-    if (choice.kind === 'run') return this.run(choice.cpu, choice.steps);
+  /** Takes a choice that `allows` allows, or its first `limit` steps, and returns how many it took: at least one. */
+  apply(choice: Choice, limit = Infinity): number {
+    if (choice.kind === 'run') return this.run(choice.cpu, Math.min(choice.steps, limit));
     this.stopping = false;
     if (choice.kind === 'choose') {
       this.memory.touch(this.record(choice.cpu));
@@ -221,10 +222,8 @@ export class Machine extends State {
     this.engine.setBreakpoints(this.breakpoints);
   }
 
-  /** Adds an observer, and returns the way to remove it. */
-  observe(observer: Observer): () => void {
+  observe(observer: Observer): void {
     this.setObservers([...this.observers.all, observer]);
-    return () => this.setObservers(this.observers.all.filter((each) => each !== observer));
   }
 
   setObservers(observers: readonly Observer[]): void {

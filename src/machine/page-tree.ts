@@ -1,6 +1,7 @@
 // Saved copies of memory, as trees of pages that share whatever they have in common. Saving, restoring
 // and hashing each visit only what differs. A page or subtree of zeros is absent.
 
+import { hexDigits } from '../text/words';
 import { Page } from './layout';
 import type { Memory } from './memory';
 
@@ -146,7 +147,7 @@ function hashOf(node: PageTree): readonly [number, number] {
 /** Sixteen hex digits that depend only on the contents. */
 export function digestOf(tree: PageTree): string {
   return hashOf(tree)
-    .map((half) => (half >>> 0).toString(16).padStart(8, '0'))
+    .map((half) => hexDigits(half, 8))
     .join('');
 }
 

@@ -2,7 +2,7 @@
 
 import { decode, encodedLength, type Instruction, type Operand } from '../isa/encoding';
 import { CODE_START, type Image, type Segment, segmentEnd } from '../isa/image';
-import { type Op, specOf } from '../isa/instructions';
+import { specOf } from '../isa/instructions';
 import { Reg } from '../isa/registers';
 
 export const enum Kind {
@@ -125,7 +125,7 @@ export class Program {
       offset += encodedLength(operands);
       this.ordinals[(address - CODE_START) / 4] = this.instructions.length;
       this.instructions.push({
-        op: op as Op,
+        op,
         variant,
         lock,
         operands,

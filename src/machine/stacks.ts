@@ -1,13 +1,11 @@
 // Which stack an address belongs to, so that an overflow is caught before it does damage.
 
-import { type Extent, type Image, segmentEnd } from '../isa/image';
+import { type Extent, type Image, STACK_GUARD, segmentEnd } from '../isa/image';
 import { UserError } from '../isa/user-error';
 import type { MachineConfig } from './config';
 
 const CPU_STACK_BYTES = 0x10000;
 const LEAST_CPU_STACK_BYTES = 0x200;
-/** The gap below each CPU's stack, and below each stack of a `.stack`. */
-const GUARD = 16;
 
 /** The values of `esp` from `low` to `high`, both inclusive: one stack, or the gap between two. */
 export interface StackRange {
@@ -32,14 +30,14 @@ export class Stacks {
       );
     }
     this.ofCpu = Array.from({ length: cpus }, (_, cpu) => ({
-      start: ram - (cpu + 1) * size + GUARD,
+      start: ram - (cpu + 1) * size + STACK_GUARD,
       end: ram - cpu * size,
     }));
 
     let next = -(2 ** 31);
     for (const stack of [...image.stacks, ...this.ofCpu.toReversed()]) {
       // Where a stack starts is also the top of whatever lies below it, unless that is a guard.
-      const first = stack.start === next - 1 + GUARD ? stack.start : stack.start + 1;
+      const first = stack.start === next - 1 + STACK_GUARD ? stack.start : stack.start + 1;
       if (first > next) this.ranges.push({ low: next, high: first - 1, stack: undefined });
       this.ranges.push({ low: stack.start, high: stack.end, stack });
       next = stack.end + 1;

@@ -229,7 +229,7 @@ function unlatch(state: State, cpu: number): number {
 }
 
 /** The address of a memory operand. The bit number of `bt`, if in a register, may reach other dwords. */
-export function targetOf(state: State, cpu: number, { op, b }: Decoded, operand: Argument): number {
+function targetOf(state: State, cpu: number, { op, b }: Decoded, operand: Argument): number {
   const reaches = (op === Op.Bt || op === Op.Bts || op === Op.Btr) && b.kind === Kind.Register;
   return (addressOf(state, cpu, operand) + (reaches ? (addressOf(state, cpu, b) >> 5) * 4 : 0)) | 0;
 }

@@ -4,7 +4,7 @@ import { Flag, Reg } from '../isa/registers';
 import { checkGrowth, checkRam, peek, setEsp, stackOverflow, writeRam } from './bus';
 import { Fault, isInterrupt, Vector, vectorName } from './ending';
 import { Actor, Cpu, Status } from './layout';
-import { withdrawFrom } from './lines';
+import { firstVector, withdrawFrom } from './lines';
 import { Access } from './observer';
 import type { State } from './state';
 
@@ -66,9 +66,9 @@ export function enterHandler(state: State, cpu: number, vector: number, returnTo
 }
 
 export function takeInterrupt(state: State, cpu: number, pending: number): void {
-  const bit = pending & -pending;
-  enterHandler(state, cpu, 31 - Math.clz32(bit), state.words[state.record(cpu) + Cpu.Pc], 0);
-  withdrawFrom(state, cpu, bit);
+  const vector = firstVector(pending);
+  enterHandler(state, cpu, vector, state.words[state.record(cpu) + Cpu.Pc], 0);
+  withdrawFrom(state, cpu, 1 << vector);
 }
 
 /** Gives the fault to the guest's handler, or ends the run with it. */

@@ -5,6 +5,7 @@ import type { Checker } from '../analysis/checker';
 import { createCheckers } from '../analysis/checkers';
 import { Judge } from '../analysis/judge';
 import type { Choice } from '../machine/choice';
+import { cpuOf } from '../machine/choice';
 import { isInterrupt } from '../machine/ending';
 import type { Machine } from '../machine/machine';
 import { depthNote } from '../report/finding';
@@ -136,10 +137,9 @@ export class Run {
   }
 
   private take(choice: Choice, limit: number): void {
-    const { machine } = this;
-    const taken =
-      choice.kind === 'run' ? machine.run(choice.cpu, Math.min(choice.steps, limit)) : machine.apply(choice);
-    if (choice.kind === 'run' || choice.kind === 'choose') this.cpus[choice.cpu].steps += taken;
+    const taken = this.machine.apply(choice, limit);
+    const cpu = cpuOf(choice);
+    if (cpu !== undefined) this.cpus[cpu].steps += taken;
     this.log?.append(choice, taken);
     this.finding = rulingOf(this.judge, this.checkers);
   }

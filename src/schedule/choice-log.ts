@@ -3,6 +3,7 @@
 
 import { UserError } from '../isa/user-error';
 import type { Choice } from '../machine/choice';
+import { stepsOf } from '../machine/choice';
 import type { Machine } from '../machine/machine';
 import type { ChoiceSource } from './source';
 
@@ -27,10 +28,6 @@ interface Place {
   offset: number;
   /** The step count before the entry at `offset`. */
   step: number;
-}
-
-function stepsOf(choice: Choice): number {
-  return choice.kind === 'run' ? choice.steps : 1;
 }
 
 function fieldsOf(choice: Choice): number[] {

@@ -1,8 +1,8 @@
 // Choices drawn from a seed. CPUs run in rounds, each once in a random order and for a random number of steps,
 // so none starves. Timers and devices fire when simulated time says so.
 
+import { MAX_CPUS } from '../isa/image';
 import type { Choice } from '../machine/choice';
-import { MAX_CPUS } from '../machine/config';
 import type { Machine } from '../machine/machine';
 import { bufferedCount } from '../machine/store-buffer';
 import { upcoming } from './deadlines';

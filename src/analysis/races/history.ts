@@ -1,12 +1,12 @@
 // Happens-before: which thread each CPU is running, and the edges that probes, interrupts and devices make.
 
+import { MAX_CPUS } from '../../isa/image';
 import { Op } from '../../isa/instructions';
 import { Probe } from '../../isa/probes';
 import { Flag } from '../../isa/registers';
-import { MAX_CPUS } from '../../machine/config';
 import { isInterrupt } from '../../machine/ending';
 import { cpuActor } from '../../machine/ledger';
-import { pendingFor } from '../../machine/lines';
+import { firstVector, pendingFor } from '../../machine/lines';
 import type { Machine } from '../../machine/machine';
 import { ForkableMap } from '../forkable-map';
 import { BEGINNING, Order, type Stamp } from './clocks';
@@ -151,7 +151,7 @@ export class History {
 
   private noticePending(cpu: number, order: Order, withdrawn = 0): void {
     for (let bits = (pendingFor(this.machine, cpu) | withdrawn) & ~0xffff; bits; bits &= bits - 1) {
-      const vector = 31 - Math.clz32(bits & -bits);
+      const vector = firstVector(bits);
       this.threads.acquire(this.contexts[cpu].thread, interruptChannel(cpu, vector), order);
     }
   }

@@ -6,6 +6,7 @@ import { placeOf } from '../../analysis/places';
 import { waitGraph } from '../../analysis/wait-graph';
 import { explainWaits, explainWants } from '../../analysis/waits';
 import { UserError } from '../../isa/user-error';
+import { listeningTerminals } from '../../machine/devices/terminal';
 import { vectorName } from '../../machine/ending';
 import { ActorState } from '../../machine/layout';
 import type { ActorView } from '../../machine/ledger';
@@ -17,7 +18,6 @@ import { printable } from '../../text/printable';
 import { countIn, cpuIn, pidIn, type Topic } from '../command';
 import { codePlace, codeRows, showPosition } from '../scene';
 import type { Session } from '../session';
-import { listeningTerminals } from '../stuck';
 import { cpusSideBySide } from '../views';
 
 function showFrame(session: Session): void {

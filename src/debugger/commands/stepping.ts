@@ -23,7 +23,7 @@ const SHORT_LAP = 64;
 function* pursue(session: Session, goal: Goal, impatient = true): Work<Stop> {
   const { machine, cpu, followed, subject } = session;
   if (followed !== undefined) {
-    const { state } = machine.ledger.actors().find(({ id }) => id === followed) ?? {};
+    const { state } = machine.ledger.actor(followed) ?? {};
     if (state === undefined || state === ActorState.Exited)
       throw new UserError(`process ${followed} is not alive now; 'cpu ${cpu}' goes back to stepping a CPU`);
     return yield* goForward(session, { aim: { subject, goal } });

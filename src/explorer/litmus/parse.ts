@@ -1,6 +1,6 @@
 // Reads herd7's litmus format: a title, notes, `{ the initial state }`, a table of threads, a condition.
 
-import { MAX_CPUS } from '../../machine/config';
+import { MAX_CPUS } from '../../isa/image';
 import { Tokens } from './condition';
 import { type Architecture, LitmusError, type LitmusTest, type Piece, type Place, placesIn } from './test';
 

@@ -87,6 +87,10 @@ export function isListening(state: State, terminal: number): boolean {
   return asked !== 0 && hasRoomForKey(state, terminal);
 }
 
+export function listeningTerminals(state: State): number[] {
+  return Array.from({ length: TERMINAL_COUNT }, (_, i) => i).filter((i) => isListening(state, i));
+}
+
 export function isSending(state: State, terminal: number): boolean {
   return state.words[fieldsOf(state, terminal) + Field.Sending] !== 0;
 }

@@ -1,5 +1,6 @@
 // Replays a recording, and gathers all that a timeline shows.
 
+import { cpuOf } from '../../machine/choice';
 import type { Machine } from '../../machine/machine';
 import type { Observer } from '../../machine/observer';
 import type { Recording } from '../../schedule/recording';
@@ -91,7 +92,7 @@ export function replay(recording: Recording): Replay {
       detailed = !detailed;
       machine.setObservers(detailed ? [...always, recorder] : always);
     }
-    const cpu = choice.kind === 'run' || choice.kind === 'choose' ? choice.cpu : undefined;
+    const cpu = cpuOf(choice);
     if (cpu !== undefined) activity.settle(cpu, true);
     if (cpu !== undefined && step >= sampleAt) {
       samples[cpu].push(journal.now(cpu));
@@ -100,8 +101,7 @@ export function replay(recording: Recording): Replay {
     if (detailed) begun = { start: journal.time, who: cpu === undefined ? undefined : journal.whoOn(cpu) };
 
     const limit = detailed ? 1 : Math.max(1, Math.min(sampleAt, total - LAST_STEPS) - step);
-    if (choice.kind === 'run') machine.run(choice.cpu, Math.min(choice.steps, limit));
-    else machine.apply(choice);
+    machine.apply(choice, limit);
     recorder.flush();
     if (cpu === undefined) activity.happened(choice);
     else activity.settle(cpu);
