@@ -8,7 +8,7 @@ import { execFileSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { build } from 'esbuild';
 
-export const common = { bundle: true, format: 'esm', target: 'node20', logLevel: 'warning' };
+const common = { bundle: true, format: 'esm', target: 'node20', logLevel: 'warning' };
 
 /** Commander is CommonJS, and asks for Node's modules with `require`. */
 export const onNode = {

@@ -3,8 +3,8 @@
 import { type Command, Option } from 'commander';
 import { MAX_CPUS } from '../isa/image';
 import { MAX_BUFFER_DEPTH, type Model } from '../machine/config';
-import type { EngineName } from '../run/run';
 import type { CheckName } from '../schedule/setup';
+import type { EngineName } from '../translator/translator';
 import type { SourceOptions } from './load';
 import {
   byteSize,

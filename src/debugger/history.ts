@@ -8,14 +8,14 @@ import type { Choice } from '../machine/choice';
 import { cpuOf } from '../machine/choice';
 import type { Machine } from '../machine/machine';
 import type { Observer } from '../machine/observer';
-import { rulingOf } from '../run/rulings';
-import type { EngineName } from '../run/run';
+import { closingOf, rulingOf } from '../run/rulings';
 import { ChoiceLog } from '../schedule/choice-log';
 import type { Recording } from '../schedule/recording';
 import type { SeededOptions } from '../schedule/seeded';
 import { boot, type Setup } from '../schedule/setup';
 import type { Finding } from '../schedule/verdict';
-import { translator } from '../translator/translator';
+import type { EngineName } from '../translator/translator';
+import { engineNamed } from '../translator/translator';
 import { type Budget, type Checkpoint, Checkpoints, DEFAULT_BUDGET } from './checkpoints';
 import { GuestOutput } from './guest-output';
 import { Keys } from './keys';
@@ -73,14 +73,13 @@ export class History {
   ) {
     const recording = 'choices' in setup ? setup : undefined;
     const { budget = DEFAULT_BUDGET } = options;
-    const engine = options.engine === 'interpreter' ? undefined : translator;
+    const engine = engineNamed(options.engine);
     this.machine = boot(setup, { output: (byte) => this.output.add(byte) }, engine);
     this.judge = new Judge(this.machine, setup.checks);
     this.checkers = createCheckers(this.machine, setup.checks.check);
     this.route = new Route(this.machine, options, recording?.choices);
     this.keys = new Keys(options.keys);
-    this.closing =
-      recording && (recording.finding ?? { verdict: 'incomplete', message: 'the recording ends here' });
+    this.closing = recording && closingOf(recording);
     this.lastRan = new Float64Array(setup.config.cpus);
     this.spacing = budget.spacing;
     this.checkpoints = new Checkpoints(budget);

@@ -12,7 +12,7 @@ import { firstVector, pendingFor } from '../machine/lines';
 import type { Machine } from '../machine/machine';
 import { Access } from '../machine/observer';
 import { bufferedCount } from '../machine/store-buffer';
-import { depthNote, formatFinding } from '../report/finding';
+import { formatFinding, withDepthNote } from '../report/finding';
 import type { Finding } from '../schedule/verdict';
 import { expandTabs, indent } from '../text/columns';
 import { printable } from '../text/printable';
@@ -136,9 +136,7 @@ function hitLines(machine: Machine, hit: Hit<Breakpoint>): string[] {
 
 export function showFinding(session: Session, finding: Finding): void {
   const { machine, history, options } = session;
-  const note = machine.depthReached ? `; ${depthNote(machine.config.bufferDepth)}` : '';
-  const message = finding.message.endsWith(note) ? finding.message : finding.message + note;
-  session.show(formatFinding({ ...finding, message }, options.color));
+  session.show(formatFinding(withDepthNote(finding, machine), options.color));
   const { show } = history.setup.checks;
   session.say(...indent(orError(() => history.judge.values().map((value, i) => `${show[i]} = ${value}`))));
   if (finding.cycleStart !== undefined)

@@ -24,3 +24,9 @@ export function formatScene(machine: Machine, { verdict }: Finding): string[] {
 export function depthNote(bufferDepth: number): string {
   return `a store buffer reached its depth of ${bufferDepth}, so a deeper one may allow more (--buffer-depth)`;
 }
+
+/** The finding with that note, if the machine needs it and a recording has not brought it along. */
+export function withDepthNote(finding: Finding, { depthReached, config }: Machine): Finding {
+  const note = depthReached ? `; ${depthNote(config.bufferDepth)}` : '';
+  return finding.message.endsWith(note) ? finding : { ...finding, message: finding.message + note };
+}

@@ -5,6 +5,7 @@ import type { Judge } from '../analysis/judge';
 import { explainWaits } from '../analysis/waits';
 import { isStalled } from '../explorer/stall';
 import type { Machine } from '../machine/machine';
+import type { Recording } from '../schedule/recording';
 import type { Finding } from '../schedule/verdict';
 
 /** The first look for a stall. Each later one comes when the run is twice as long. */
@@ -42,4 +43,9 @@ export function stallOf(machine: Machine): Finding | undefined {
 /** The verdict on a machine that has no choice left. */
 export function standstillOf(machine: Machine): Finding {
   return deadlock(machine, 'every CPU that has not halted is asleep, and nothing can wake one');
+}
+
+/** The verdict once a recording's choices have run out. */
+export function closingOf(recording: Recording | undefined): Finding {
+  return recording?.finding ?? { verdict: 'incomplete', message: 'the recording ends here' };
 }

@@ -8,7 +8,7 @@ import type { Choice } from '../machine/choice';
 import { cpuOf } from '../machine/choice';
 import { isInterrupt } from '../machine/ending';
 import type { Machine } from '../machine/machine';
-import { depthNote } from '../report/finding';
+import { withDepthNote } from '../report/finding';
 import { ChoiceLog } from '../schedule/choice-log';
 import type { Recording } from '../schedule/recording';
 import { type SeededOptions, SeededScheduler } from '../schedule/seeded';
@@ -16,11 +16,10 @@ import { boot, type Setup } from '../schedule/setup';
 import type { ChoiceSource, Keyboard } from '../schedule/source';
 import type { Finding } from '../schedule/verdict';
 import { count } from '../text/words';
-import { translator } from '../translator/translator';
+import type { EngineName } from '../translator/translator';
+import { engineNamed } from '../translator/translator';
 import { OutputBuffer } from './output';
-import { nextStallCheck, rulingOf, stallOf, standstillOf } from './rulings';
-
-export type EngineName = 'translator' | 'interpreter';
+import { closingOf, nextStallCheck, rulingOf, stallOf, standstillOf } from './rulings';
 
 export interface RunControls extends SeededOptions {
   readonly keyboard?: Keyboard;
@@ -72,7 +71,7 @@ export class Run {
         output: (byte) => this.output.add(byte),
         writeBlock: (disk, block, bytes) => setup.disks.disks[disk]?.write?.(block, bytes),
       },
-      controls.engine === 'interpreter' ? undefined : translator,
+      engineNamed(controls.engine),
     );
     this.judge = new Judge(this.machine, setup.checks);
     this.checkers = createCheckers(this.machine, setup.checks.check);
@@ -100,11 +99,7 @@ export class Run {
       const choice = this.source.next(machine);
       if (choice === 'input') return choice;
       if (choice === 'stuck') this.finding = standstillOf(machine);
-      else if (choice === 'over')
-        this.finding = this.replayed?.finding ?? {
-          verdict: 'incomplete',
-          message: 'the recording ends here',
-        };
+      else if (choice === 'over') this.finding = closingOf(this.replayed);
       else this.take(choice, Math.min(stride, end - machine.steps, this.stallCheckAt - machine.steps));
     }
     return 'ended';
@@ -119,11 +114,8 @@ export class Run {
   result(): RunResult {
     const { machine, finding } = this;
     if (!finding) throw new Error('the run has not ended');
-    const note = machine.depthReached ? `; ${depthNote(machine.config.bufferDepth)}` : '';
-    const message = finding.message.endsWith(note) ? finding.message : finding.message + note;
     return {
-      ...finding,
-      message,
+      ...withDepthNote(finding, machine),
       steps: machine.steps,
       digest: machine.digest(),
       values: this.judge.values(),

@@ -170,3 +170,10 @@ export function translatorWith(changes: Partial<Policy>): EngineFactory {
 }
 
 export const translator: EngineFactory = translatorWith({});
+
+export type EngineName = 'translator' | 'interpreter';
+
+/** A machine that is given no engine interprets. */
+export function engineNamed(name: EngineName = 'translator'): EngineFactory | undefined {
+  return name === 'interpreter' ? undefined : translator;
+}

@@ -1,7 +1,8 @@
 // The kernel at work, with the default checks on: the translator against the interpreter. Each try starts from a
 // fresh image, so the translator's time includes its compiling.
+
 import assert from 'node:assert/strict';
-import type { EngineName } from '../../src/run/run';
+import type { EngineName } from '../../src/translator/translator';
 import { best, figure, imageOfFile, row } from './harness';
 import { runToEnd } from './workloads';
 
