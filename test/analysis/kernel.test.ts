@@ -37,7 +37,7 @@ test.each([
     'race',
     'cache',
     'kernel/blockio.asm',
-    /take +\[free_lock\]\n(.*buf\.dirty\], 1\n) +drop +\[free_lock\]/,
+    /take +\[free_lock\]\n(.*buf\.dirty\], 1\n.*\n) +drop +\[free_lock\]/,
     '$1 inc dword [waiting]\n dec dword [waiting]',
   ],
   [
@@ -60,6 +60,6 @@ test.each([
     expect(text).toMatch(pattern);
     return text.replace(pattern, replacement);
   };
-  const results = runs(stress(program, {}, edit), check, 3, verdict === 'race' ? [4] : [1]);
+  const results = runs(stress(program, {}, edit), check, 6, verdict === 'race' ? [4] : [1]);
   expect(results.map((result) => result.verdict)).toContain(verdict);
 });
