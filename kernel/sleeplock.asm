@@ -26,7 +26,7 @@ proc sleeplock_acquire
         mov     esi, eax
         probe   want, ebx
         take    [ebx + slock.guard]
-        require [ebx + slock.holder] != esi, "this process already holds the lock"
+        require [ebx + slock.holder] != esi, "this process already holds the lock, or an earlier one with its pid exited holding it"
 again:  cmp     dword [ebx + slock.holder], 0
         je      free
         mov     eax, ebx

@@ -29,6 +29,9 @@ operation allocation, memory_fit, memory_allocate
 .endm
 
 .macro ALLOCATE place, length, start
+.ifb start
+.error "ALLOCATE needs a place for the extent's start, as in ALLOCATE pool, 16, [start]"
+.endif
         do_by_kind dsem_kind.allocate, ALLOCATE, place, length, 0, start
 .endm
 

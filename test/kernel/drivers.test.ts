@@ -30,6 +30,38 @@ test('the terminal edits lines, echoes them, and serves short reads', () => {
   });
 });
 
+test('several readers share the lines, each gets whole ones, and all see the end of input', () => {
+  const image = kernelImage(
+    `proc main
+      mov eax, reader
+      mov edx, 3
+      call spawn_many
+      jmp wait_all
+    endp
+    proc reader
+      sub esp, 64
+      mov ebx, esp
+    next: mov eax, DEV_TERMINAL
+      mov edx, ebx
+      mov ecx, 63
+      call dev_read
+      test eax, eax
+      jz done
+      mov byte [ebx + eax - 1], 0
+      kprintf "<%s>", ebx
+      jmp next
+    done: add esp, 64
+      ret
+    endp`,
+    { TIME_SLICE: 100 },
+  );
+  const lines = ['a', 'b'.repeat(40), 'c', 'd d', 'e'];
+  for (const schedule of schedules(8)) {
+    const { output } = passes(image, { ...schedule, input: `${lines.join('\n')}\n` });
+    expect([...output.matchAll(/<(.*?)>/g)].map((match) => match[1]).sort()).toEqual(lines);
+  }
+});
+
 test('writers sleep on a full terminal, all are woken, and interrupts queue at the gate', () => {
   const image = kernelImage(
     `proc main

@@ -56,3 +56,15 @@ test('independent work takes close to 1/N of the time on N CPUs', () => {
   const alone = timeOn(1);
   for (const cpus of [2, 4, 8, 16]) expect(alone / timeOn(cpus)).toBeGreaterThan(0.9 * cpus);
 });
+
+test('every kind of routine at once keeps its contract, in a small stack', () => {
+  const image = stress('storm', {
+    NBUF: 2,
+    NPROC: 8,
+    KERNEL_STACK: 512,
+    TIME_SLICE: 100,
+    LIVES: 8,
+    ROUNDS: 5,
+  });
+  for (const schedule of schedules(4)) passes(image, { ...schedule, input: 'one\ntwo\n' });
+});

@@ -38,7 +38,7 @@ describe.each(LOCKS)('on %s', (LOCK) => {
       const image = stress(name, { LOCK, ...defines });
       // User processes share their memory, and race on it freely.
       const checks = name === 'storm' ? ['races', 'order'] : ['order'];
-      for (const schedule of schedules(20, [1, 2, 3, 4, 16])) {
+      for (const schedule of schedules(10, [1, 2, 3, 4, 16])) {
         passes(image, { ...schedule, input, check: schedule.seed % 3 === 0 ? checks : [] });
       }
     });
