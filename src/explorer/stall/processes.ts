@@ -17,7 +17,9 @@ import { PairTable } from '../graph/tables';
 import { aside, STALL_RULES } from './lasso';
 import type { TimeWatch } from './time';
 
-const STEPS = 1 << 21;
+/** The trial is longer than the survey, so a loop that went right round in the one does so again in the other. */
+const SURVEY_STEPS = 1 << 20;
+const TRIAL_STEPS = 2 * SURVEY_STEPS;
 /** Slices are from 1 to 2 to this power steps long. */
 const SLICE_BITS = 10;
 /** Processes that compute or look at more values than this are taken to be at work. */
@@ -54,10 +56,10 @@ class Computed implements Observer {
 }
 
 /** Returns false if it came to a `choose`, or `givesUp` said so. */
-function playHalf(machine: Machine, random: Random, givesUp: () => boolean): boolean {
+function play(machine: Machine, random: Random, steps: number, givesUp: () => boolean): boolean {
   const cpus = cpusOf(machine);
   const agents = [...cpus, ...drainsOf(machine, cpus), ...timersOf(cpus), ...DEVICES];
-  for (const end = machine.steps + STEPS / 2; machine.steps < end; ) {
+  for (const end = machine.steps + steps; machine.steps < end; ) {
     const enabled = agents.filter((agent) => isEnabled(machine, agent));
     if (enabled.length === 0) break;
     const agent = enabled[random.below(enabled.length)];
@@ -97,11 +99,11 @@ export function onlyKernelMoves(machine: Machine, time: TimeWatch): boolean {
     const random = new Random(1);
     const seen = (): number => computed.values.size + exposed.size;
     const leadsOn = (): boolean => moves || time.matters || goesOn();
-    // The first half shows what goes round and round. The second must add nothing, and give every process a turn.
-    if (!playHalf(machine, random, () => leadsOn() || seen() > MOST_VALUES)) return false;
+    // The survey shows what goes round and round. The trial must add nothing, and give every process a turn.
+    if (!play(machine, random, SURVEY_STEPS, () => leadsOn() || seen() > MOST_VALUES)) return false;
     const known = seen();
     for (const { id, state } of machine.ledger.actors())
       if (id >= 0 && state === ActorState.Ready) waiting.add(id);
-    return playHalf(machine, random, () => leadsOn() || seen() > known) && waiting.size === 0;
+    return play(machine, random, TRIAL_STEPS, () => leadsOn() || seen() > known) && waiting.size === 0;
   });
 }
