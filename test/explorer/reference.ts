@@ -3,7 +3,7 @@
 import { Judge } from '../../src/analysis/judge';
 import { boot } from '../../src/schedule/setup';
 
-function choicesOf(machine) {
+export function choicesOf(machine) {
   const choices = machine.armedEvents();
   for (let cpu = 0; cpu < machine.cpus; cpu++) {
     for (let value = 0; value < machine.alternatives(cpu); value++)
