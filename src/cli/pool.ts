@@ -1,6 +1,7 @@
 // Worker threads that play batches of schedules ahead of need. A batch gives the same result wherever it is
 // played, so a worker that is slow to start, or that fails, only leaves more to the main thread.
 
+import { setImmediate } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import type { Batch, BatchResult, PlayOptions } from '../explorer/schedules/batch';
 import type { Setup } from '../schedule/setup';
@@ -25,8 +26,13 @@ export class Pool {
   private readonly sent = new WeakMap<Batch, Promise<BatchResult | undefined>>();
   private upcoming: readonly Batch[] = [];
 
-  constructor(jobs: number, workerData: WorkerData) {
-    this.members = Array.from({ length: jobs }, () => {
+  /** The main thread is one of the jobs: it has warmed up already, and plays with `playHere`. */
+  constructor(
+    jobs: number,
+    workerData: WorkerData,
+    private readonly playHere: (batch: Batch) => BatchResult | undefined,
+  ) {
+    this.members = Array.from({ length: jobs - 1 }, () => {
       const worker = new Worker(new URL('./worker.js', import.meta.url), { workerData });
       const member: Member = { worker, ready: false, waiting: [] };
       worker.on('message', (message: BatchResult | 'ready') => {
@@ -48,10 +54,16 @@ export class Pool {
     this.handOut();
     const result = this.sent.get(upcoming[0]);
     this.upcoming = upcoming.slice(1);
+    while (result && (await Promise.race([result, setImmediate('pending' as const)])) === 'pending') {
+      const spare = this.upcoming.find((batch) => !this.sent.has(batch));
+      if (!spare) break;
+      this.sent.set(spare, Promise.resolve(this.playHere(spare)));
+    }
     return result;
   }
 
   async close(): Promise<void> {
+    this.upcoming = [];
     await Promise.all(this.members.map(({ worker }) => worker.terminate()));
   }
 

@@ -63,14 +63,15 @@ export async function driveSearch(
       let result: BatchResult | undefined;
       if (batches && jobs > 1) {
         firstBatchAt ??= performance.now();
-        if (!pool && performance.now() - firstBatchAt > WORKERS_AFTER_MS) pool = new Pool(jobs, workerData);
+        if (!pool && performance.now() - firstBatchAt > WORKERS_AFTER_MS)
+          pool = new Pool(jobs, workerData, (batch) => exploration.play(batch));
         result = await new Promise<BatchResult | undefined>((resolve) => {
           wake = () => resolve(undefined);
           if (pool) pool.result(batches).then(resolve);
           else wake();
         });
       }
-      if (!result) await setImmediate();
+      await setImmediate();
       progress.update(exploration);
       if (reason) {
         exploration.stop(reason);

@@ -12,6 +12,7 @@ import { confirm } from './confirm';
 import { describeLimits, describeSamples, describeScope, describeSearch } from './coverage';
 import { ExhaustiveSearch } from './exhaustive';
 import { Outcomes } from './outcomes';
+import type { Batch, BatchResult } from './schedules/batch';
 import { type Pieces, type SampleOptions, Sampler } from './schedules/sampler';
 
 export const STRATEGIES = ['auto', 'exhaustive', 'bounded', 'random'] as const;
@@ -132,6 +133,11 @@ export class Exploration {
     if (!this.isOver()) yield* this.widenUpTo(bound, sampler, BOUNDED_SHARE * budget.steps);
     if (!this.isOver()) yield* sampler.sample(schedules, steps);
     yield* this.gatherOutcomes();
+  }
+
+  /** Plays one of the batches that `pieces` has yielded, ahead of need. */
+  play(batch: Batch): BatchResult | undefined {
+    return this.sampler?.batches.play(batch);
   }
 
   /** Says why the exploration was left early. */

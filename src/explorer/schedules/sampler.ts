@@ -63,7 +63,7 @@ export class Sampler {
   horizon: Horizon;
   /** About how many steps a schedule takes. */
   length = 0;
-  private readonly batches: BatchPlayer;
+  readonly batches: BatchPlayer;
   private readonly weight: number;
 
   private sites = NO_SITES;
