@@ -1,7 +1,7 @@
 // Who waits for what, and who holds that: from the ledger, and for a CPU that spins, from what it reads.
 
 import { symbolTable } from '../expression/symbols';
-import { listeningTerminals } from '../machine/devices/terminal';
+import { anyListening } from '../machine/devices/terminal';
 import type { HoldEntry } from '../machine/hold-table';
 import { ActorState, NOBODY, Status } from '../machine/layout';
 import type { ActorView } from '../machine/ledger';
@@ -137,9 +137,7 @@ function cyclesOf(waits: ReadonlyMap<number, Wait>): Wait[][] {
 }
 
 function devicesAreQuiet(machine: Machine): boolean {
-  return (
-    listeningTerminals(machine).length === 0 && machine.armedEvents().every(({ kind }) => kind === 'timer')
-  );
+  return !anyListening(machine) && machine.armedEvents().every(({ kind }) => kind === 'timer');
 }
 
 /** Not to be called from an observer: it tries out the CPUs, and then puts the machine back. */

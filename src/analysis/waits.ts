@@ -8,6 +8,7 @@ import { ActorState, NOBODY, Status } from '../machine/layout';
 import type { ActorView } from '../machine/ledger';
 import { firstVector, pendingFor } from '../machine/lines';
 import type { Machine } from '../machine/machine';
+import type { Finding } from '../schedule/verdict';
 import { count, hex, listed, ranges } from '../text/words';
 import { backtrace } from './backtrace';
 import { placeName, quoted, routineName, titleOf } from './names';
@@ -226,4 +227,13 @@ export function explainWants(machine: Machine, graph: WaitGraph): string[] {
     ([lock, who]) =>
       `${listed(who)} ${who.length > 1 ? 'want' : 'wants'} ${quoted(machine.image, lock)}, which nobody holds just now`,
   );
+}
+
+/** The verdict on a machine that has no choice left. */
+export function standstillOf(machine: Machine): Finding {
+  return {
+    verdict: 'deadlock',
+    message: 'every CPU that has not halted is asleep, and nothing can wake one',
+    details: explainWaits(machine),
+  };
 }

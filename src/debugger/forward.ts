@@ -1,17 +1,17 @@
 // Going forward: one CPU alone, or all of them as the known future or the scheduler has it.
 
 import { spinOf } from '../analysis/spin';
-import { explainWaits } from '../analysis/waits';
+import { explainWaits, standstillOf } from '../analysis/waits';
 import { Op } from '../isa/instructions';
 import { Probe } from '../isa/probes';
 import { Flag } from '../isa/registers';
 import type { Choice } from '../machine/choice';
 import { cpuOf } from '../machine/choice';
-import { keysReceived, listeningTerminals } from '../machine/devices/terminal';
+import { anyListening, keysReceived, listeningTerminals } from '../machine/devices/terminal';
 import { timerArmed } from '../machine/devices/timers';
 import { Status } from '../machine/layout';
 import type { Observer } from '../machine/observer';
-import { nextStallCheck, stallOf, standstillOf } from '../run/rulings';
+import { nextStallCheck, stallOf } from '../run/rulings';
 import { Random } from '../schedule/random';
 import { indent } from '../text/columns';
 import { count } from '../text/words';
@@ -189,7 +189,7 @@ class Journey {
     if (looks) {
       history.closing = stallOf(machine);
       if (history.closing) return stopped();
-      const excused = frozen.size > 0 || listeningTerminals(machine).length > 0;
+      const excused = frozen.size > 0 || anyListening(machine);
       if (excused && this.allSpin()) return frozen.size > 0 ? this.heldUp() : this.keyWanted();
     }
 

@@ -5,10 +5,11 @@ import { createCheckers } from '../analysis/checkers';
 import { Judge } from '../analysis/judge';
 import { actorName } from '../analysis/names';
 import { hasProbe } from '../analysis/uses';
-import { explainWaits } from '../analysis/waits';
+import { explainWaits, standstillOf } from '../analysis/waits';
 import { symbolTable } from '../expression/symbols';
 import { Probe } from '../isa/probes';
 import type { Choice } from '../machine/choice';
+import { stepsOf } from '../machine/choice';
 import type { Machine } from '../machine/machine';
 import { ChoiceLog } from '../schedule/choice-log';
 import type { Recording } from '../schedule/recording';
@@ -32,14 +33,9 @@ export interface Counterexample {
 }
 
 function deadlockOf(machine: Machine): Finding {
+  if (!cpusOf(machine).some((cpu) => machine.canRun(cpu)) && machine.armedEvents().length === 0)
+    return standstillOf(machine);
   const waits = explainWaits(machine);
-  if (!cpusOf(machine).some((cpu) => machine.canRun(cpu)) && machine.armedEvents().length === 0) {
-    return {
-      verdict: 'deadlock',
-      message: 'every CPU that has not halted is asleep, and nothing can wake one',
-      details: waits,
-    };
-  }
 
   const hint =
     "A program that is meant to loop for ever should say 'probe progress' where it does useful work.";
@@ -75,16 +71,15 @@ export function confirm(
       ? finding
       : (findingOf(checkers, finding !== undefined) ?? finding);
   };
-  const check = (holds: boolean, what: string): void => {
+  function check(holds: boolean, what: string): asserts holds {
     if (!holds)
       throw new Error(`the search found a schedule with the verdict '${verdict}', but on replay ${what}`);
-  };
+  }
   let finding = look();
   const play = (choice: Choice): void => {
-    for (let left = choice.kind === 'run' ? choice.steps : 1; left > 0 && !finding; ) {
+    for (let left = stepsOf(choice); left > 0 && !finding; ) {
       check(machine.allows(choice), `step ${machine.steps + 1} is not possible`);
-      const taken =
-        choice.kind === 'run' ? machine.run(choice.cpu, Math.min(left, stride)) : machine.apply(choice);
+      const taken = machine.apply(choice, Math.min(left, stride));
       log.append(choice, taken);
       left -= taken;
       finding = look();
@@ -96,15 +91,14 @@ export function confirm(
   const { progress } = machine;
   for (const choice of cycle) {
     play(choice);
-    const wants = (): boolean =>
-      machine.ledger
-        .actors()
-        .some(({ id, wants }) => id === starving?.actor && wants.includes(starving.lock));
-    check(starving ? wants() : machine.progress === progress, 'the cycle is broken');
+    const holds = starving
+      ? machine.ledger.actor(starving.actor)?.wants.includes(starving.lock)
+      : machine.progress === progress;
+    check(holds === true, 'the cycle is broken');
   }
   if (starving) finding ??= { ...starvationOf(machine, starving), cycleStart };
   else if (verdict === 'deadlock') finding ??= { ...deadlockOf(machine), cycleStart };
   finding ??= findingOf(checkers, true);
   check(finding !== undefined && finding.verdict !== 'ok', 'it does not fail');
-  return { ...setup, choices: log, finding: finding as Finding };
+  return { ...setup, choices: log, finding };
 }

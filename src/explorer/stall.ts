@@ -1,7 +1,7 @@
 // Whether a live run can still get anywhere.
 
 import type { Machine } from '../machine/machine';
-import { isBusy } from './stall/busy';
+import { keepsBusy } from './stall/busy';
 import { Prover } from './stall/closure';
 import { Counters } from './stall/counters';
 import { seemsStalled } from './stall/lasso';
@@ -44,5 +44,5 @@ export function isStalled(machine: Machine, budgetSteps: number): boolean {
   const closure = prover.prove();
   const tried = closure === 'too-large' && (suspect || machine.steps >= LONG_RUN);
   const stuck = tried ? onlyKernelMoves(machine, time) : closure === 'closed';
-  return stuck && (machine.timeless || !isBusy(machine, counters, prover.spent));
+  return stuck && (machine.timeless || !keepsBusy(machine, counters, prover.spent));
 }

@@ -218,8 +218,7 @@ export function beatsOf(recording: Recording): { full: Beat[]; folded: Beat[] } 
     while (machine.steps < end) {
       const choice = source.next(machine);
       if (typeof choice === 'string') return;
-      if (choice.kind === 'run') machine.run(choice.cpu, Math.min(choice.steps, end - machine.steps));
-      else machine.apply(choice);
+      machine.apply(choice, end - machine.steps);
     }
   };
   playUntil(steps - MOST_STEPS);

@@ -30,19 +30,13 @@ export function nextStallCheck(step: number): number {
   return at;
 }
 
-function deadlock(machine: Machine, message: string): Finding {
-  return { verdict: 'deadlock', message, details: explainWaits(machine) };
-}
-
 export function stallOf(machine: Machine): Finding | undefined {
-  return isStalled(machine, Math.max(FIRST_STALL_CHECK, machine.steps * STALL_BUDGET))
-    ? deadlock(machine, 'the CPUs spin or sleep for ever: no schedule leads on from here')
-    : undefined;
-}
-
-/** The verdict on a machine that has no choice left. */
-export function standstillOf(machine: Machine): Finding {
-  return deadlock(machine, 'every CPU that has not halted is asleep, and nothing can wake one');
+  if (!isStalled(machine, Math.max(FIRST_STALL_CHECK, machine.steps * STALL_BUDGET))) return undefined;
+  return {
+    verdict: 'deadlock',
+    message: 'the CPUs spin or sleep for ever: no schedule leads on from here',
+    details: explainWaits(machine),
+  };
 }
 
 /** The verdict once a recording's choices have run out. */

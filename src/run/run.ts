@@ -4,6 +4,7 @@
 import type { Checker } from '../analysis/checker';
 import { createCheckers } from '../analysis/checkers';
 import { Judge } from '../analysis/judge';
+import { standstillOf } from '../analysis/waits';
 import type { Choice } from '../machine/choice';
 import { cpuOf } from '../machine/choice';
 import { isInterrupt } from '../machine/ending';
@@ -19,7 +20,7 @@ import { count } from '../text/words';
 import type { EngineName } from '../translator/translator';
 import { engineNamed } from '../translator/translator';
 import { OutputBuffer } from './output';
-import { closingOf, nextStallCheck, rulingOf, stallOf, standstillOf } from './rulings';
+import { closingOf, nextStallCheck, rulingOf, stallOf } from './rulings';
 
 export interface RunControls extends SeededOptions {
   readonly keyboard?: Keyboard;

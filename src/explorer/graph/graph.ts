@@ -19,10 +19,6 @@ export function exitFor(verdict: Verdict): number {
   return -1 - VERDICTS.indexOf(verdict);
 }
 
-export function verdictAt(exit: number): Verdict {
-  return VERDICTS[-1 - exit];
-}
-
 const CUT = exitFor('incomplete');
 
 const enum Label {

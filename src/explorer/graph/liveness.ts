@@ -2,8 +2,7 @@
 // that differ only in the others have the same future. A value that feeds nothing but dead values is dead too,
 // so a spin loop that counts its turns for nobody still has few states.
 
-import { Op } from '../../isa/instructions';
-
+import { ENDS_FLOW, Op } from '../../isa/instructions';
 import { type Argument, type Decoded, Kind, type Program } from '../../machine/program';
 
 /** A set of registers and flags. Bits 0 to 15 are the registers, by number. */
@@ -154,7 +153,7 @@ function successorsOf(program: Program): number[][] {
   return program.instructions.map((instruction, ordinal) => {
     if (!instruction) return [];
     const { op, a } = instruction;
-    if (op === Op.Ret || op === Op.Iret || op === Op.Halt || op === Op.Poweroff) return [];
+    if (op !== Op.Jmp && ENDS_FLOW.has(op)) return [];
     if (op !== Op.Jmp && op !== Op.Call && op !== Op.Jcc) return [ordinal + 1];
     const target = a.kind === Kind.Constant ? program.ordinalAt(a.value) : -1;
     return [target, op === Op.Jcc ? ordinal + 1 : -1].filter((next) => next >= 0);

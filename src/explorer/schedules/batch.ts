@@ -3,7 +3,8 @@
 
 import { hasProcesses } from '../../analysis/uses';
 import type { Setup } from '../../schedule/setup';
-import { translator } from '../../translator/translator';
+import type { EngineName } from '../../translator/translator';
+import { engineNamed } from '../../translator/translator';
 import { Outcomes } from '../outcomes';
 import { BoundedSchedule, type Departure } from './bounded';
 import { type Disturber, type Horizon, Player } from './player';
@@ -35,7 +36,7 @@ export interface PlayOptions {
   readonly quantum?: number;
   /** What is typed at terminal 0. By default nothing. */
   readonly input?: Uint8Array;
-  readonly engine?: 'translator' | 'interpreter';
+  readonly engine?: EngineName;
 }
 
 export class BatchPlayer {
@@ -45,7 +46,7 @@ export class BatchPlayer {
     setup: Setup,
     private readonly options: PlayOptions,
   ) {
-    const engine = options.engine === 'interpreter' ? undefined : translator;
+    const engine = engineNamed(options.engine);
     this.player = new Player(setup, options.input ?? new Uint8Array(), hasProcesses(setup.image), engine);
   }
 

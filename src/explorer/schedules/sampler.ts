@@ -1,5 +1,6 @@
 // Decides which schedules to play, and keeps count of what they covered.
 
+import { stepsOf } from '../../machine/choice';
 import type { Setup } from '../../schedule/setup';
 import type { Counterexample } from '../confirm';
 import type { Observed } from '../graph/observed';
@@ -91,10 +92,7 @@ export class Sampler {
 
   /** How many steps precede every schedule. */
   get bootSteps(): number {
-    return this.batches.player.prelude.reduce(
-      (sum, choice) => sum + (choice.kind === 'run' ? choice.steps : 1),
-      0,
-    );
+    return this.batches.player.prelude.reduce((sum, choice) => sum + stepsOf(choice), 0);
   }
 
   /** About what a schedule costs. */

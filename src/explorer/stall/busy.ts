@@ -6,12 +6,12 @@ import type { Machine } from '../../machine/machine';
 import { Access } from '../../machine/observer';
 import { cpusOf } from '../agents';
 import type { Counters } from './counters';
-import { aside } from './lasso';
+import { experiment } from './experiment';
 
 const LEAST_TRIAL = 2048;
 
 function computes(machine: Machine, cpu: number, counters: Counters, steps: number): boolean {
-  return aside(machine, () => {
+  return experiment(machine, () => {
     const registers = machine.words.subarray(machine.record(cpu), machine.record(cpu) + Cpu.Pc + 1);
     let mark = registers.slice();
     let reads = false;
@@ -46,6 +46,6 @@ function computes(machine: Machine, cpu: number, counters: Counters, steps: numb
  * Whether some CPU's registers or counters keep changing in a loop that nothing it reads could end.
  * No loop is longer than `longest` steps, so a CPU that only backs off for a while is seen to read again.
  */
-export function isBusy(machine: Machine, counters: Counters, longest: number): boolean {
+export function keepsBusy(machine: Machine, counters: Counters, longest: number): boolean {
   return cpusOf(machine).some((cpu) => computes(machine, cpu, counters, LEAST_TRIAL + longest));
 }

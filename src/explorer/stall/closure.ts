@@ -11,7 +11,7 @@ import { cpusOf, DEVICES, drainsOf, isEnabled, timersOf } from '../agents';
 import { StateGraph } from '../graph/graph';
 import type { Assumption } from '../graph/mover';
 import type { Counters } from './counters';
-import { aside, STALL_RULES } from './lasso';
+import { experiment, STALL_RULES } from './experiment';
 import { CLOCK_TIME, type TimeWatch } from './time';
 
 export type Closure = 'closed' | 'open' | 'too-large';
@@ -109,7 +109,7 @@ export class Prover {
     };
     visit();
     if (!agents.some((agent) => isEnabled(machine, agent))) return footprint;
-    const result = aside(machine, (goesOn) => {
+    const result = experiment(machine, (goesOn) => {
       let met = false;
       counters.mistaken = false;
       const graph = new StateGraph(machine, {

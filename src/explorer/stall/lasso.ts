@@ -2,63 +2,18 @@
 
 import { Op } from '../../isa/instructions';
 import { Flag } from '../../isa/registers';
-import { TERMINAL_COUNT } from '../../machine/config';
-import { isListening } from '../../machine/devices/terminal';
 import { timerArmed } from '../../machine/devices/timers';
 import { Status } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
 import { drainAll } from '../../machine/store-buffer';
-import { type MoveRules, Mover } from '../graph/mover';
-import { NOTHING_OBSERVED } from '../graph/observed';
-
-export const STALL_RULES: MoveRules = {
-  reduce: true,
-  refuted: new Set(),
-  observed: NOTHING_OBSERVED,
-  fair: false,
-  history: false,
-  input: new Uint8Array(),
-  longest: 4096,
-};
+import { Mover } from '../graph/mover';
+import { experiment, STALL_RULES } from './experiment';
 
 /** A multiple of most short loops' lengths. */
 const SLICE = 120;
 const LONGEST_TURN = 1000;
 const ROUND_COST = 100;
 const SINGLE_STEP_COST = 4;
-
-/**
- * Runs an experiment on a live machine, and puts everything back. `goesOn` tells it whether it has met a way on:
- * the end, progress, output, or a terminal that waits for a key.
- */
-export function aside<T>(machine: Machine, experiment: (goesOn: () => boolean) => T): T {
-  const { host, timeless, progress, depthReached, stopping } = machine;
-  const observers = machine.observers.all;
-  const snapshot = machine.snapshot();
-  let printed = false;
-  const listens = (): boolean => {
-    for (let terminal = 0; terminal < TERMINAL_COUNT; terminal++)
-      if (isListening(machine, terminal)) return true;
-    return false;
-  };
-  machine.host = {
-    readBlock: host.readBlock,
-    output: () => {
-      printed = true;
-    },
-  };
-  machine.timeless = true;
-  machine.setObservers([]);
-  try {
-    return experiment(
-      () => printed || machine.ending !== undefined || machine.progress !== progress || listens(),
-    );
-  } finally {
-    machine.restore(snapshot);
-    machine.setObservers(observers);
-    Object.assign(machine, { host, timeless, progress, depthReached, stopping });
-  }
-}
 
 /** A process that is always preempted at the same place comes back to the same state sooner. */
 function runToLoopHead(machine: Machine, cpu: number): void {
@@ -103,7 +58,7 @@ function isSame(a: Int32Array, b: Int32Array): boolean {
 
 /** No proof: another schedule may still lead on. */
 export function seemsStalled(machine: Machine, budgetSteps: number): boolean {
-  return aside(machine, (goesOn) => {
+  return experiment(machine, (goesOn) => {
     const mover = new Mover(machine, STALL_RULES);
 
     const cpus = machine.words.subarray(machine.record(0), machine.record(machine.cpus));

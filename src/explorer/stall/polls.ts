@@ -4,7 +4,7 @@
 import { segmentEnd } from '../../isa/image';
 import type { Machine } from '../../machine/machine';
 import { cpusOf } from '../agents';
-import { aside } from './lasso';
+import { experiment } from './experiment';
 
 const LOOKS = 8;
 
@@ -12,7 +12,7 @@ const LOOKS = 8;
 export function pollingSteps(machine: Machine, budgetSteps: number): number {
   const { data, userData } = machine.image;
   const watched = { start: data.start, end: Math.max(segmentEnd(data), segmentEnd(userData)) };
-  return aside(machine, () => {
+  return experiment(machine, () => {
     let total = 0;
     let looks = 0;
     const access = (_cpu: number, _kind: number, address: number): void => {

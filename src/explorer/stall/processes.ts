@@ -14,7 +14,7 @@ import { Frame } from '../../machine/traps';
 import { Random } from '../../schedule/random';
 import { Agent, cpusOf, DEVICES, drainsOf, eventOf, isEnabled, isTimer, timersOf } from '../agents';
 import { PairTable } from '../graph/tables';
-import { aside, STALL_RULES } from './lasso';
+import { experiment, STALL_RULES } from './experiment';
 import type { TimeWatch } from './time';
 
 /** The trial is longer than the survey, so a loop that went right round in the one does so again in the other. */
@@ -75,7 +75,7 @@ function play(machine: Machine, random: Random, steps: number, givesUp: () => bo
 
 export function onlyKernelMoves(machine: Machine, time: TimeWatch): boolean {
   if (machine.ledger.records().length === machine.cpus) return false;
-  return aside(machine, (goesOn) => {
+  return experiment(machine, (goesOn) => {
     const changed = new Set<number>();
     const exposed = new Set<number>();
     let moves = false;

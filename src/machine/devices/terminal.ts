@@ -87,6 +87,11 @@ export function isListening(state: State, terminal: number): boolean {
   return asked !== 0 && hasRoomForKey(state, terminal);
 }
 
+export function anyListening(state: State): boolean {
+  for (let terminal = 0; terminal < TERMINAL_COUNT; terminal++) if (isListening(state, terminal)) return true;
+  return false;
+}
+
 export function listeningTerminals(state: State): number[] {
   return Array.from({ length: TERMINAL_COUNT }, (_, i) => i).filter((i) => isListening(state, i));
 }
