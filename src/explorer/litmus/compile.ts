@@ -75,6 +75,41 @@ function place(items: readonly Item[], start: number): { placed: [number, Instru
   return { placed, end };
 }
 
+/** A proc for each thread, which sets its registers, runs its column and halts. */
+function encodeThreads(
+  columns: readonly Item[][],
+  registers: readonly ReadonlyMap<number, number>[],
+  wide: boolean,
+): { code: Uint8Array; symbols: ImageSymbol[] } {
+  const symbols: ImageSymbol[] = [];
+  const instructions: [number, Instruction][] = [];
+  let end = CODE_START;
+  for (const [thread, column] of columns.entries()) {
+    const prologue = [...registers[thread]].map(([register, value]) =>
+      plain(Op.Mov, [{ kind: 'register', size: 4, register }, constant(value)]),
+    );
+    const body = wide ? column.flatMap(withWidthChecks) : column;
+    const laid = place(
+      [
+        ...prologue,
+        ...body,
+        plain(Op.Halt),
+        { label: TOO_WIDE },
+        plain(Op.Assert, [constant(0), constant(1)]),
+      ],
+      end,
+    );
+    symbols.push({ name: `P${thread}`, kind: 'proc', value: end, size: laid.end - end });
+    instructions.push(...laid.placed);
+    end = laid.end;
+    if (end > DATA_START) throw new LitmusError('the threads are too long');
+  }
+  const code = new Uint8Array(end - CODE_START);
+  const view = new DataView(code.buffer);
+  for (const [address, instruction] of instructions) encode(instruction, view, address - CODE_START);
+  return { code, symbols };
+}
+
 export function compileLitmus(test: LitmusTest, observed: readonly Place[]): CompiledTest {
   const { architecture } = test;
   const addresses = new Map<string, number>();
@@ -106,32 +141,7 @@ export function compileLitmus(test: LitmusTest, observed: readonly Place[]): Com
   const wide = columns.flat().some((item) => 'wide' in item && item.wide);
   if (wide && outOfRange) throw outOfRange;
 
-  const symbols: ImageSymbol[] = [];
-  const instructions: [number, Instruction][] = [];
-  let end = CODE_START;
-  for (const [thread, column] of columns.entries()) {
-    const prologue = [...registers[thread]].map(([register, value]) =>
-      plain(Op.Mov, [{ kind: 'register', size: 4, register }, constant(value)]),
-    );
-    const body = wide ? column.flatMap(withWidthChecks) : column;
-    const laid = place(
-      [
-        ...prologue,
-        ...body,
-        plain(Op.Halt),
-        { label: TOO_WIDE },
-        plain(Op.Assert, [constant(0), constant(1)]),
-      ],
-      end,
-    );
-    symbols.push({ name: `P${thread}`, kind: 'proc', value: end, size: laid.end - end });
-    instructions.push(...laid.placed);
-    end = laid.end;
-    if (end > DATA_START) throw new LitmusError('the threads are too long');
-  }
-  const code = new Uint8Array(end - CODE_START);
-  const view = new DataView(code.buffer);
-  for (const [address, instruction] of instructions) encode(instruction, view, address - CODE_START);
+  const { code, symbols } = encodeThreads(columns, registers, wide);
 
   const expressions = observed.map((where) =>
     where.kind === 'register'
@@ -141,7 +151,7 @@ export function compileLitmus(test: LitmusTest, observed: readonly Place[]): Com
   const empty = (start: number): Image['code'] => ({ start, bytes: new Uint8Array() });
   const image: Image = {
     code: { start: CODE_START, bytes: code },
-    userCode: empty(Math.ceil(end / SEGMENT_ALIGNMENT) * SEGMENT_ALIGNMENT),
+    userCode: empty(Math.ceil((CODE_START + code.length) / SEGMENT_ALIGNMENT) * SEGMENT_ALIGNMENT),
     data: { start: DATA_START, bytes: new Uint8Array(data.buffer, 0, 4 * addresses.size) },
     userData: empty(DATA_START + SEGMENT_ALIGNMENT),
     symbols,
