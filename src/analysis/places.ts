@@ -13,6 +13,12 @@ export function isOwnCode(image: Image, pc: number): boolean {
   return line !== undefined && !image.sources[line.file].library;
 }
 
+/** Whether it comes from a file of the package other than the main one, which may be a file of the package too. */
+export function isIncludedLibrary(image: Image, pc: number): boolean {
+  const line = sourceLineAt(image, pc);
+  return line !== undefined && line.file > 0 && image.sources[line.file].library;
+}
+
 /** The innermost frame in the user's own source, or else the innermost of all. */
 export function ownPlace(image: Image, frames: readonly StackFrame[]): number | undefined {
   return (frames.find(({ pc }) => isOwnCode(image, pc)) ?? frames[0])?.pc;

@@ -1,9 +1,9 @@
 // The steps of a recording that are worth telling, in the user's own names.
 
 import { actorName, routineName, sourceLineAt, statementAt } from '../analysis/names';
+import { isIncludedLibrary } from '../analysis/places';
 import { hasProcesses } from '../analysis/uses';
 import { symbolTable } from '../expression/symbols';
-import type { Image } from '../isa/image';
 import { Op } from '../isa/instructions';
 import { Probe } from '../isa/probes';
 import { REGISTERS } from '../isa/registers';
@@ -43,12 +43,6 @@ const LAST_LINES = 4;
 const LOOK_AHEAD = 16;
 
 const TOLD_ALWAYS = new Set([Op.Halt, Op.Poweroff, Op.Wfi, Op.Mfence]);
-
-/** The main file is the user's own, even if it came with the package. */
-function isLibrary(image: Image, pc: number): boolean {
-  const line = sourceLineAt(image, pc);
-  return line !== undefined && line.file > 0 && image.sources[line.file].library;
-}
 
 class Narrator {
   readonly moments: Moment[] = [];
@@ -90,7 +84,7 @@ class Narrator {
     this.stackUsers.set(machine.register(cpu, Cpu.StackHigh), cpu);
     const line = sourceLineAt(image, pc);
     const place = line ? `${image.sources[line.file].name.replace(/^.*[\\/]/, '')}:${line.line}` : hex(pc);
-    const library = isLibrary(image, pc);
+    const library = isIncludedLibrary(image, pc);
     const vector = takenInterrupt(image, record);
     const context = `${actor} ${ledger.handlersOn(cpu)}`;
     if (!library || vector !== undefined) entered.delete(context);
@@ -123,7 +117,7 @@ class Narrator {
     if (instruction.op === Op.Jmp && instruction.a.value === pc) return true;
     if (library) return false;
     const callsLibrary =
-      (instruction.op === Op.Call || instruction.op === Op.Jmp) && isLibrary(image, machine.pc(cpu));
+      (instruction.op === Op.Call || instruction.op === Op.Jmp) && isIncludedLibrary(image, machine.pc(cpu));
     return [Op.Cli, Op.Sti, Op.Int, Op.Iret].includes(instruction.op) || callsLibrary;
   }
 

@@ -19,9 +19,9 @@ const subtrahend = w.get(Local.Subtrahend);
 export type Known = 'nothing' | 'comparison' | 'no-overflow' | 'carry';
 
 // Each of these is 0 or 1.
-export const zero = w.isZero(w.wide.low(result));
+const zero = w.isZero(w.wide.low(result));
 export const sign = w.wide.less(result, 0);
-export const carry = w.below(minuend, subtrahend);
+const carry = w.below(minuend, subtrahend);
 export const overflow = w.xor(w.less(minuend, subtrahend), w.less(w.sub(minuend, subtrahend), 0));
 
 /** After `setCarryAndOverflow`, the carry need not be worked out again. */

@@ -36,7 +36,7 @@ const binary =
   (a: Code, b: Code): Code => [a, typeof b === 'number' ? constant(b) : b, opcode];
 
 export const int = (value: number): Code => [0x41, signed(value | 0)];
-export const long = (value: number): Code => [0x42, signed(value)];
+const long = (value: number): Code => [0x42, signed(value)];
 export const get = (local: number): Code => [0x20, unsigned(local)];
 export const set = (local: number, value: Code): Code => [value, 0x21, unsigned(local)];
 export const select = (condition: Code, yes: Code, no: Code): Code => [yes, no, condition, 0x1b];

@@ -1,7 +1,7 @@
 // The places in the user's own code where a change of schedule is most worth trying. A step drawn at random
 // from a long run nearly always falls in a loop or a library, and so would miss a window that opens only once.
 
-import { sourceLineAt } from '../../analysis/names';
+import { isIncludedLibrary } from '../../analysis/places';
 import { Op } from '../../isa/instructions';
 import { Reg } from '../../isa/registers';
 import { type Decoded, Kind } from '../../machine/program';
@@ -39,8 +39,7 @@ export function findSites(player: Player, horizon: Horizon): Sites {
   const visits: number[] = [];
   for (const [ordinal, instruction] of program.instructions.entries()) {
     if (!instruction || counts[ordinal] > MOST_VISITS || !mayBeSeen(instruction)) continue;
-    const file = sourceLineAt(image, instruction.address)?.file ?? 0;
-    if (file > 0 && image.sources[file].library) continue;
+    if (isIncludedLibrary(image, instruction.address)) continue;
     addresses.push(instruction.address);
     visits.push(counts[ordinal]);
   }
