@@ -20,27 +20,38 @@ export const onNode = {
   },
 };
 
-/** These build large tables as they load, and most runs never call them. The functions that we import. */
-const SLOW_TO_LOAD = { 'string-width': ['default'], fflate: ['deflateSync', 'inflateSync'] };
+const onFirstCall = (path, name) =>
+  `const lazy = (...args) => require('${path}').${name}(...args); export { lazy as ${name} };`;
 
-const loadOnFirstCall = {
-  name: 'load-on-first-call',
+/** What stands in for modules that are slow to load, and that most runs never call. */
+const STAND_INS = {
+  'string-width': onFirstCall('string-width', 'default'),
+  'node:child_process': onFirstCall('node:child_process', 'spawn'),
+  'node:readline': onFirstCall('node:readline', 'createInterface'),
+  'node:tty': `export function isatty(descriptor) {
+    return require('node:fs').fstatSync(descriptor).isCharacterDevice() && require('node:tty').isatty(descriptor);
+  }`,
+  // Node's own deflate is ten times as quick. fflate is for the library, which must also run in a browser.
+  fflate: `export const deflateSync = (bytes, { level }) => require('node:zlib').deflateRawSync(bytes, { level });
+    export const inflateSync = (bytes, { out }) =>
+      new Uint8Array(require('node:zlib').inflateRawSync(bytes, { maxOutputLength: out.length }));`,
+};
+
+const standIns = {
+  name: 'stand-ins',
   setup(builder) {
-    const filter = new RegExp(`^(${Object.keys(SLOW_TO_LOAD).join('|')})$`);
+    const filter = new RegExp(`^(${Object.keys(STAND_INS).join('|')})$`);
     builder.onResolve({ filter }, ({ path, namespace }) =>
-      namespace === 'lazy' ? undefined : { path, namespace: 'lazy' },
+      namespace === 'stand-in' ? undefined : { path, namespace: 'stand-in' },
     );
-    builder.onLoad({ filter, namespace: 'lazy' }, ({ path }) => ({
+    builder.onLoad({ filter, namespace: 'stand-in' }, ({ path }) => ({
       resolveDir: import.meta.dirname,
-      contents: SLOW_TO_LOAD[path]
-        .map((name) => `const _${name} = (...args) => require('${path}').${name}(...args);`)
-        .concat(SLOW_TO_LOAD[path].map((name) => `export { _${name} as ${name} };`))
-        .join('\n'),
+      contents: STAND_INS[path],
     }));
   },
 };
 
-const quick = { ...onNode, minifySyntax: true, plugins: [loadOnFirstCall] };
+const quick = { ...onNode, minifySyntax: true, plugins: [standIns] };
 
 // V8 would take a stale cache for any source of the same length.
 rmSync('dist/smplab.cache', { force: true });
@@ -56,6 +67,8 @@ await Promise.all([
     ...quick,
     entryPoints: ['src/cli/main.ts'],
     outfile: 'dist/smplab.cjs',
+    minifyWhitespace: true,
+    lineLimit: 200,
     format: 'cjs',
     supported: { 'dynamic-import': false },
     define: { 'import.meta.url': 'bundleUrl' },

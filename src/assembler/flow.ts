@@ -86,10 +86,9 @@ export class Flow {
 
   /** Within the routine: a call is stepped over. */
   successors(instruction: Placed): Placed[] {
-    const jump = instruction.op === Op.Call ? undefined : targetOf(instruction);
-    return [jump, this.goesOn(instruction) ? instruction.next : undefined].flatMap(
-      (address) => this.code.get(address ?? -1) ?? [],
-    );
+    const jump = instruction.op === Op.Call ? undefined : this.code.get(targetOf(instruction) ?? -1);
+    const next = this.goesOn(instruction) ? this.code.get(instruction.next) : undefined;
+    return [jump, next].filter((each) => each !== undefined);
   }
 
   effectOf(call: Placed): Effect {

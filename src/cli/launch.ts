@@ -11,7 +11,7 @@ const vm: typeof import('node:vm') = require('node:vm');
 const bundle = new URL('smplab.cjs', import.meta.url);
 const cache = new URL('smplab.cache', import.meta.url);
 
-const script = new vm.Script(fs.readFileSync(bundle, 'utf8'), {
+const script = new vm.Script(fs.readFileSync(bundle).toString(), {
   filename: bundle.href,
   cachedData: fs.existsSync(cache) ? fs.readFileSync(cache) : undefined,
 });

@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { assemble as assembleSource } from '../../src/assembler/assemble';
 import { best, CLI, execute, figure, installed, ROOT, row, scratchFolder, smplab } from './harness';
 
 const TRIES = 7;
@@ -67,16 +68,31 @@ function assemble(lines: number, tries: number): number {
   return seconds;
 }
 
-function assembler(): void {
-  const [short, long] = [assemble(10_000, TRIES), assemble(100_000, 2)];
+/** The assembler alone, on the file that `assemble` last wrote. Its first call is the first in this process. */
+function assemblerAlone(): void {
+  const content = readFileSync(join(folder, 'long.asm'));
+  const once = () => assert.ok(assembleSource({ name: 'long.asm', content }).image);
+  const [first, later] = [best(1, once).seconds, best(TRIES, once).seconds];
   row({
-    measure: 'Assemble 10,000 lines to an image',
+    measure: 'Assemble 10,000 lines, the assembler alone',
+    result: `${figure(first)} s at its first call, ${figure(later)} s after`,
+    goal: '0.3 s',
+    met: first < 0.3,
+  });
+}
+
+function assembler(): void {
+  const short = assemble(10_000, TRIES);
+  assemblerAlone();
+  const long = assemble(100_000, 2);
+  row({
+    measure: 'The same as a whole command, with writing the image',
     result: `${figure(short)} s`,
     goal: '0.3 s',
     met: short < 0.3,
   });
   row({
-    measure: 'Assemble 100,000 lines',
+    measure: '100,000 lines as a whole command',
     result: `${figure(long)} s; ${figure(long / short)} times as long`,
     goal: 'about 10 times',
     met: long < 12 * short,
