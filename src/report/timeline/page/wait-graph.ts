@@ -20,16 +20,19 @@ export function drawWaitGraph({ timeline, find, color, onChoose, showPlace }: Ki
 
   const short = (name: string): string => (name.length > 30 ? `${name.slice(0, 29)}…` : name);
   const half = 13;
-  const rx = Math.max(190, nodes.length * 34);
   const ry = nodes.length < 3 ? 0 : Math.max(70, nodes.length * 17);
-  const boxes = nodes.map(({ name }, i) => {
+  const spots = nodes.map(({ name }, i) => {
     const angle = Math.PI + (2 * Math.PI * i) / nodes.length;
-    return {
-      x: nodes.length > 1 ? rx * Math.cos(angle) : 0,
-      y: ry * Math.sin(angle),
-      reach: short(name).length * 3.5 + 12,
-    };
+    const across = nodes.length > 1 ? Math.cos(angle) : 0;
+    return { across, y: ry * Math.sin(angle), reach: short(name).length * 3.5 + 12 };
   });
+  // Neighbours that stand side by side need room for an arrow and its name between them.
+  const needs = spots.slice(1).map((b, i) => {
+    const a = spots[i];
+    return Math.abs(a.y - b.y) > 2 * half ? 0 : (a.reach + b.reach + 90) / Math.abs(a.across - b.across);
+  });
+  const rx = Math.max(190, nodes.length * 34, Math.min(nodes.length * 70, Math.max(...needs)));
+  const boxes = spots.map(({ across, y, reach }) => ({ x: rx * across, y, reach }));
 
   /** Where the line from a box's middle towards a point leaves the box. */
   function rim({ x, y, reach }: (typeof boxes)[number], [tx, ty]: Point): Point {
