@@ -38,7 +38,8 @@ function define(name: string, pattern: RegExp | string, label?: string): TokenTy
 }
 
 const Blank = createToken({ name: 'Blank', pattern: /[ \t]+(?:;[^\n]*)?|;[^\n]*/, group: Lexer.SKIPPED });
-export const Newline = define('Newline', '\n');
+/** It takes the next line's indentation or comment along, which saves the lexer a turn. */
+export const Newline = define('Newline', /\n[ \t]*(?:;[^\n]*)?/, 'the end of a line');
 export const Name = define('Name', /[A-Za-z_.$\\\u0080-\uffff](?:\\\(\)|[\w.@\\\u0080-\uffff])*/, 'a name');
 export const Numeral = define('Numeral', /\d(?:\\\(\)|[\w.\\\u0080-\uffff])*/, 'a number');
 export const Quoted = define('Quoted', /"(?:[^"\\\n]|\\[^\n])*"?|'(?:[^'\\\n]|\\[^\n])*'?/, 'a string');
@@ -120,26 +121,39 @@ function emitUnusualWord(type: TokenType, image: string, start: number, emit: To
 /** Text is lexed in pieces of about this length, so that the lexer's own tokens are garbage while still young. */
 const PIECE_LENGTH = 4096;
 
-function scanPiece(piece: string, offset: number, emit: TokenSink): void {
+/** A plain name. All its tokens share the one string, which then is hashed only once. */
+interface Spelling {
+  readonly type: TokenType;
+  readonly image: string;
+}
+
+function scanPiece(piece: string, offset: number, known: Map<string, Spelling>, emit: TokenSink): void {
   lexer ??= createLexer(false);
   const { tokens } = lexer.tokenize(piece);
   for (let i = 0; i < tokens.length; i++) {
     const { image, startOffset, tokenType } = tokens[i];
     const start = offset + startOffset;
-    if ((tokenType === Name || tokenType === Numeral) && UNUSUAL.test(image)) {
-      emitUnusualWord(tokenType, image, start, emit);
-    } else {
-      const reserved =
-        tokenType === Name && image.length <= 6 ? RESERVED.get(image.toLowerCase()) : undefined;
-      emit(reserved ?? tokenType, image, start, start + image.length);
+    const end = start + image.length;
+    if (tokenType !== Name && tokenType !== Numeral) {
+      emit(tokenType, image, start, end);
+      continue;
+    }
+    const spelling = known.get(image);
+    if (spelling) emit(spelling.type, spelling.image, start, end);
+    else if (UNUSUAL.test(image)) emitUnusualWord(tokenType, image, start, emit);
+    else {
+      const type = RESERVED.get(image.toLowerCase()) ?? tokenType;
+      known.set(image, { type, image });
+      emit(type, image, start, end);
     }
   }
 }
 
 export function scan(text: string, emit: TokenSink): void {
+  const known = new Map<string, Spelling>();
   for (let start = 0, end = 0; start < text.length; start = end) {
     end = text.indexOf('\n', start + PIECE_LENGTH) + 1 || text.length;
-    scanPiece(text.slice(start, end), start, emit);
+    scanPiece(text.slice(start, end), start, known, emit);
   }
 }
 
