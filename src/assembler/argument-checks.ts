@@ -42,8 +42,9 @@ function expectedBy(assembly: Assembly, image: Image, flow: Flow, entry: Placed)
 }
 
 /** The address that a `mov` or a `lea` puts in `eax`, if it is a constant. */
-function addressLoaded({ op, operands: [to, from] }: Placed): number | undefined {
-  if (!isRegister(to, Reg.Eax)) return undefined;
+function addressLoaded({ op, operands }: Placed): number | undefined {
+  if (!isRegister(operands[0], Reg.Eax)) return undefined;
+  const from = operands[1];
   if (op === Op.Mov && from.kind === 'constant') return from.value;
   const absolute =
     op === Op.Lea && from.kind === 'memory' && from.base === Reg.None && from.index === Reg.None;

@@ -42,17 +42,18 @@ export function isRegister(operand: Operand | undefined, register: number): bool
 }
 
 /** The address that a jump or a call names. */
-export function targetOf({ op, operands: [first] }: Instruction): number | undefined {
+export function targetOf({ op, operands }: Instruction): number | undefined {
   const transfers = op === Op.Jmp || op === Op.Jcc || op === Op.Call;
-  return transfers && first.kind === 'constant' ? first.value : undefined;
+  return transfers && operands[0].kind === 'constant' ? operands[0].value : undefined;
 }
+
+const bitOf = (operand: Operand | undefined): number =>
+  operand?.kind === 'register' ? 1 << operand.register : 0;
 
 /** A bit for each register operand that the instruction writes. */
 export function writtenRegisters({ op, operands }: Instruction): number {
   if (ONLY_READS.has(op) || (op === Op.Imul && operands.length === 1)) return 0;
-  return operands
-    .slice(0, op === Op.Xchg || op === Op.Xadd ? 2 : 1)
-    .reduce((bits, operand) => (operand.kind === 'register' ? bits | (1 << operand.register) : bits), 0);
+  return bitOf(operands[0]) | (op === Op.Xchg || op === Op.Xadd ? bitOf(operands[1]) : 0);
 }
 
 /** The position of an operand that uses the register's value, or -1. */
@@ -67,8 +68,10 @@ export function operandReading({ op, operands }: Instruction, register: number):
 }
 
 /** An `assert` that is there to fail, as a panic is. */
-function alwaysFails({ op, variant, operands: [a, b] }: Instruction): boolean {
-  if (op !== Op.Assert || a.kind !== 'constant' || b.kind !== 'constant') return false;
+function alwaysFails({ op, variant, operands }: Instruction): boolean {
+  if (op !== Op.Assert) return false;
+  const [a, b] = operands;
+  if (a.kind !== 'constant' || b.kind !== 'constant') return false;
   return RELATIONS[variant] === (a.value === b.value ? '!=' : '==');
 }
 
@@ -88,7 +91,8 @@ export class Flow {
   successors(instruction: Placed): Placed[] {
     const jump = instruction.op === Op.Call ? undefined : this.code.get(targetOf(instruction) ?? -1);
     const next = this.goesOn(instruction) ? this.code.get(instruction.next) : undefined;
-    return [jump, next].filter((each) => each !== undefined);
+    if (jump) return next ? [jump, next] : [jump];
+    return next ? [next] : [];
   }
 
   effectOf(call: Placed): Effect {

@@ -5,7 +5,7 @@ import { Equals } from '../expression/lexer';
 import { parseExpression } from '../expression/parser';
 import { suggestion } from '../expression/spelling';
 import { encode, encodedLength, type Operand, type Size } from '../isa/encoding';
-import { Op, RELATIONS } from '../isa/instructions';
+import { type InstructionSpec, Op, RELATIONS } from '../isa/instructions';
 import { PROBES } from '../isa/probes';
 import type { Assembly } from './assembly';
 import { checkOperands, isShift, type Pending, warnOfHazards } from './instruction-checks';
@@ -20,7 +20,8 @@ import {
   widenDisplacement,
 } from './operands';
 import { AlreadyReported } from './report';
-import { countOf, fail, nesting, operandsOf, type Statement, type Word } from './source';
+import type { Content, Item } from './section';
+import { countOf, fail, nesting, operandsOf, type Site, type Statement, type Word } from './source';
 import { warnOfEndLabel } from './symbols';
 
 /** Takes the kind off a probe's operands, and gives its number. */
@@ -77,12 +78,9 @@ function constantLike(written: Written, value: number): Written {
 /** A memory operand is as long as a constant, so it does not matter yet which a bare name is. */
 const ANY_CONSTANT: Operand = { kind: 'constant', value: 0 };
 
-function lengthOf(written: readonly Written[]): number {
-  const shapes = written.map(({ tree, text }): Operand => {
-    if (text) return { kind: 'text', bytes: text };
-    return tree.kind === 'register' ? tree : ANY_CONSTANT;
-  });
-  return encodedLength(shapes);
+function shapeOf({ tree, text }: Written): Operand {
+  if (text) return { kind: 'text', bytes: text };
+  return tree.kind === 'register' ? tree : ANY_CONSTANT;
 }
 
 export function readInstruction(assembly: Assembly, statement: Statement, mnemonic: Mnemonic): void {
@@ -101,34 +99,53 @@ export function readInstruction(assembly: Assembly, statement: Statement, mnemon
   if (tst) written.push(written[0].tree.kind === 'register' ? written[0] : constantLike(written[0], -1));
   if (isShift(spec.op) && written.length === 1) written.push(constantLike(written[0], 1));
   warnOfEndLabel(assembly);
-  const pending = { spec, variant, lock, head, written };
-  layout.addCode({
-    word: head,
-    type: 'code',
-    alignment: 4,
-    size: lengthOf(written),
-    write: (view, { section, offset, size }) => {
-      const operands = resolve(assembly, pending);
-      const address = (section.start as number) + offset;
-      const next = address + size;
-      const placed = {
-        op: spec.op,
-        variant,
-        lock: lock !== undefined,
-        operands,
-        address,
-        next,
-        site,
-        head,
-        written,
-      };
-      encode(placed, view, offset);
-      assembly.code.set(address, placed);
-      const { source, line, frame } = site;
-      const file = source.index;
-      assembly.lines.push(frame.from ? { address, file, line, from: frame.from } : { address, file, line });
-    },
-  });
+  layout.addCode(new Code(assembly, spec, variant, lock, head, written, site));
+}
+
+/** A class, since a closure for each instruction would take twice the memory. */
+class Code implements Content, Pending {
+  readonly type = 'code';
+  readonly alignment = 4;
+  readonly size: number;
+
+  constructor(
+    private readonly assembly: Assembly,
+    readonly spec: InstructionSpec,
+    readonly variant: number,
+    readonly lock: Word | undefined,
+    readonly head: Word,
+    readonly written: readonly Written[],
+    private readonly site: Site,
+  ) {
+    this.size = encodedLength(written.map(shapeOf));
+  }
+
+  get word(): Word {
+    return this.head;
+  }
+
+  write(view: DataView, { section, offset, size }: Item): void {
+    const { assembly, spec, variant, lock, head, written, site } = this;
+    const operands = resolve(assembly, this);
+    const address = (section.start as number) + offset;
+    const next = address + size;
+    const placed = {
+      op: spec.op,
+      variant,
+      lock: lock !== undefined,
+      operands,
+      address,
+      next,
+      site,
+      head,
+      written,
+    };
+    encode(placed, view, offset);
+    assembly.code.set(address, placed);
+    const { source, line, frame } = site;
+    const file = source.index;
+    assembly.lines.push(frame.from ? { address, file, line, from: frame.from } : { address, file, line });
+  }
 }
 
 /** The size of a memory operand that does not state one. */

@@ -139,6 +139,7 @@ function interpolate(word: Word, given: Arguments): Word {
 /** In `lock xchg eax, [lock]` only the second `lock` is the parameter. */
 function isKeyword(words: readonly Word[], at: number): boolean {
   const head = skipLabels(words);
+  if (at > head + 1) return false;
   const lower = words[at].image.toLowerCase();
   const before = words[at - 1]?.image.toLowerCase();
   if (at === head + 1) return before === 'lock' && MNEMONICS.has(lower);
@@ -161,7 +162,8 @@ export function substitute({ site: written, words }: Line, given: Arguments, fra
     const native = words[i].site === written;
     const word = copy(words[i], native ? site : words[i].site);
     const name = tokenType === Template ? image.slice(1) : native && tokenType === Name ? image : '';
-    const argument = tokenType === Template && image[0] !== '\\' ? undefined : given.get(name);
+    const argument =
+      name === '' || (tokenType === Template && image[0] !== '\\') ? undefined : given.get(name);
     if (argument && (tokenType === Template || !isKeyword(words, i))) {
       for (const part of argument) result.push(copy(part, part.site));
     } else if (tokenType === Template) paste(word, given, frame, result);

@@ -21,12 +21,13 @@ function checkScratchRegister(
   { report }: Assembly,
   flow: Flow,
   own: ReadonlySet<Placed>,
+  calls: readonly Placed[],
   name: string,
 ): void {
   const register = REGISTERS.indexOf(name);
   const seen = new Set<Placed>();
-  for (const call of own) {
-    const callee = call.op === Op.Call ? flow.code.get(targetOf(call) ?? -1) : undefined;
+  for (const call of calls) {
+    const callee = flow.code.get(targetOf(call) ?? -1);
     if (!callee || own.has(callee) || !(flow.effectOf(call).changes & (1 << register))) continue;
     const work = flow.successors(call);
     for (let instruction = work.pop(); instruction; instruction = work.pop()) {
@@ -46,8 +47,8 @@ function checkScratchRegister(
 }
 
 /** With a `wait:` of its own, a program's `call wait` is not the library's. */
-function checkHiddenRoutine({ names, report }: Assembly, { op, written }: Placed): void {
-  if (op !== Op.Call || written[0].tree.kind !== 'name') return;
+function checkHiddenRoutine({ names, report }: Assembly, { written }: Placed): void {
+  if (written[0].tree.kind !== 'name') return;
   const word = written[0].first;
   const [found, exported] = [names.find(word), names.exported(word.image)];
   if (found?.kind !== 'label' || isProc(found) || !exported || !isProc(exported)) return;
@@ -59,8 +60,9 @@ function checkHiddenRoutine({ names, report }: Assembly, { op, written }: Placed
 
 function checkUserCall({ layout, report }: Assembly, instruction: Placed, flow: Flow): void {
   const userStart = layout.userCode.start as number;
+  if (instruction.address < userStart) return;
   const callee = flow.code.get(targetOf(instruction) ?? -1);
-  if (!callee || instruction.address < userStart || callee.address >= userStart) return;
+  if (!callee || callee.address >= userStart) return;
   const { first, last } = instruction.written[0];
   const hint = "in user mode that is a fault: make a system call, or move the routine below '.user'";
   report.warn(`user code cannot enter '${first.image}', which is kernel code`, first, hint, last);
@@ -82,13 +84,15 @@ function checkStart({ names, report }: Assembly, own: ReadonlySet<Placed>): void
 /** Only for a program with no errors. The package's own code is taken on trust. */
 export function checkProgram(assembly: Assembly, image: Image): void {
   const flow = new Flow(assembly.code);
-  const own = new Set([...assembly.code.values()].filter(({ site }) => ownSite(site)));
+  const written = [...assembly.code.values()].filter(({ site }) => ownSite(site));
+  const own = new Set(written);
+  const calls = written.filter(({ op }) => op === Op.Call);
   checkStacks(assembly, flow, own);
   checkStart(assembly, own);
   checkArguments(assembly, image, flow, own);
-  for (const name of SCRATCH_REGISTERS) checkScratchRegister(assembly, flow, own, name);
-  for (const instruction of own) {
-    checkHiddenRoutine(assembly, instruction);
+  for (const name of SCRATCH_REGISTERS) checkScratchRegister(assembly, flow, own, calls, name);
+  for (const instruction of written) {
+    if (instruction.op === Op.Call) checkHiddenRoutine(assembly, instruction);
     checkUserCall(assembly, instruction, flow);
   }
 }

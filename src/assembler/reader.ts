@@ -49,6 +49,9 @@ const KEYWORDS: readonly string[] = [
 
 const NO_ARGUMENTS: Arguments = new Map();
 
+/** A long string costs as much as many tokens. */
+const addCost = (sum: number, { image }: Word): number => sum + 1 + (image.length >> 4);
+
 export class Reader {
   private includeDepth = 0;
   private expansions = 0;
@@ -209,8 +212,7 @@ export class Reader {
     const lines = body.map((line) => {
       const copy = report.attempt(() => substitute(line, given, frame));
       if (!copy) throw new Abandoned();
-      // A long string costs as much as many tokens.
-      for (const { image } of copy.words) this.expandedTokens += 1 + (image.length >> 4);
+      this.expandedTokens += copy.words.reduce(addCost, 0);
       this.checkRoom(0, head);
       return copy;
     });

@@ -156,6 +156,7 @@ export function splitAtCommas(words: readonly Word[]): Word[][] {
       start = i + 1;
     }
   }
+  if (start === 0) return [words.slice()];
   parts.push(words.slice(start));
   return parts;
 }

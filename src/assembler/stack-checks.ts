@@ -12,10 +12,9 @@ type Depth = number | 'mixed' | 'unknown';
 /** How far the instruction lowers `esp`, if that can be told. */
 function bytesPushed(flow: Flow, instruction: Placed): number | undefined {
   const { op, operands } = instruction;
-  const [first, second] = operands;
   if (op === Op.Call) return flow.effectOf(instruction).returns === 'oddly' ? undefined : 0;
-  if ((op === Op.Sub || op === Op.Add) && isRegister(first, Reg.Esp) && second.kind === 'constant')
-    return op === Op.Sub ? second.value : -second.value;
+  if ((op === Op.Sub || op === Op.Add) && isRegister(operands[0], Reg.Esp) && operands[1].kind === 'constant')
+    return op === Op.Sub ? operands[1].value : -operands[1].value;
   if (writtenRegisters(instruction) & (1 << Reg.Esp)) return undefined;
   if (op === Op.Push || op === Op.Pushf) return 4;
   return op === Op.Pop || op === Op.Popf ? -4 : 0;
@@ -90,11 +89,11 @@ function checkEnd({ names, report }: Assembly, flow: Flow, instruction: Placed):
 
 export function checkStacks(assembly: Assembly, flow: Flow, own: ReadonlySet<Placed>): void {
   const afterPush = new Set([...own].filter(({ op }) => op === Op.Push).map(({ next }) => next));
-  for (const [instruction, depth] of depthsOf(flow, own)) {
+  depthsOf(flow, own).forEach((depth, instruction) => {
     const { op, address } = instruction;
     // `push` and then `ret` is a way to jump.
     if (op === Op.Iret || (op === Op.Ret && !afterPush.has(address)))
       checkReturn(assembly, instruction, depth);
     checkEnd(assembly, flow, instruction);
-  }
+  });
 }

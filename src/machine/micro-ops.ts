@@ -153,7 +153,8 @@ export function microOpsOf(program: Program): Int32Array {
   if (!code) {
     const { instructions } = program;
     code = new Int32Array(instructions.length * Field.Size);
-    for (const [ordinal, instruction] of instructions.entries()) {
+    for (let ordinal = 0; ordinal < instructions.length; ordinal++) {
+      const instruction = instructions[ordinal];
       if (instruction) code.set(pack(program, normalized(instruction), ordinal), ordinal * Field.Size);
       else code[ordinal * Field.Size + Field.Address] = instructions[ordinal - 1]?.next ?? 0;
     }

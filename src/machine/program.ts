@@ -48,16 +48,11 @@ const NONE: Argument = {
   text: undefined,
 };
 
+function plain(kind: Kind, size: number, base: number, value: number, text?: Uint8Array): Argument {
+  return { kind, size, base, index: Reg.None, scale: 1, value, text };
+}
+
 function toArgument(operand: Operand): Argument {
-  const plain = (kind: Kind, size: number, base: number, value: number, text?: Uint8Array): Argument => ({
-    kind,
-    size,
-    base,
-    index: Reg.None,
-    scale: 1,
-    value,
-    text,
-  });
   switch (operand.kind) {
     case 'register':
       return plain(Kind.Register, operand.size, operand.register, 0);

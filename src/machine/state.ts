@@ -100,9 +100,12 @@ function contentsOf(image: Image): Segment[] {
 function runsOf({ start, bytes }: Segment): Segment[] {
   const runs: Segment[] = [];
   const pageBytes = Page.Words * 4;
+  // A dword at a time, unless the bytes are not aligned for it.
+  const unit = (bytes.byteOffset | bytes.length) & 3 ? 1 : 4;
+  const units = unit === 4 ? new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length / 4) : bytes;
   const isEmpty = (page: number): boolean => {
-    const end = Math.min(page + pageBytes, bytes.length);
-    for (let i = page; i < end; i++) if (bytes[i] !== 0) return false;
+    const end = Math.min(page + pageBytes, bytes.length) / unit;
+    for (let i = page / unit; i < end; i++) if (units[i] !== 0) return false;
     return true;
   };
   for (let first = 0; first < bytes.length; first += pageBytes) {
