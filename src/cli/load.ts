@@ -12,7 +12,7 @@ import type { ExpressionFlags } from './bare-labels';
 import { expressionWarnings } from './bare-labels';
 import { readFile, statOf } from './files';
 import { fileOnDiskWith, includeFromDisk, sourceAt } from './includes';
-import { withoutOptimizer } from './optimizer';
+import { asShortWork } from './optimizer';
 import { report, usesColor } from './terminal';
 
 const MAX_BINARY_BYTES = 1 << 30;
@@ -60,7 +60,7 @@ function loadFile(path: string, options: SourceOptions): Loaded {
   const include = includeFromDisk(options.include ?? [], paths);
   const work = () =>
     assemble(sourceAt(path, bytes), { defines: options.define, include, fileWith: fileOnDiskWith });
-  const { image, diagnostics } = bytes.length < SHORT_SOURCE_BYTES ? withoutOptimizer(work) : work();
+  const { image, diagnostics } = bytes.length < SHORT_SOURCE_BYTES ? asShortWork(work) : work();
   if (!image) throw new AssemblyError(diagnostics);
   return { image, recording: undefined, warnings: diagnostics, paths };
 }
