@@ -5,7 +5,7 @@
 //   smplab.cache   V8's bytecode for what a typical run calls; another version of Node ignores it
 //   worker.js      the bundle for worker threads
 import { execFileSync } from 'node:child_process';
-import { readFileSync, rmSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { build } from 'esbuild';
 
 const common = { bundle: true, format: 'esm', target: 'node20', logLevel: 'warning' };
@@ -51,21 +51,7 @@ const standIns = {
   },
 };
 
-/** Chevrotain spends 5 ms on tabulating a formula for every character code. If it changes, it is left as it is. */
-const withoutCharacterTable = {
-  name: 'without-character-table',
-  setup(builder) {
-    builder.onLoad({ filter: /chevrotain.lib.src.scan.lexer\.js$/ }, ({ path }) => {
-      const text = readFileSync(path, 'utf8');
-      const [call, use] = ['initCharCodeToOptimizedIndexMap();', ': charCodeToOptimizedIdxMap[charCode];'];
-      if (![call, use, 'i > 255 ? 255 + ~~(i / 255) : i;'].every((part) => text.includes(part)))
-        return undefined;
-      return { contents: text.replace(call, '').replace(use, ': 255 + ~~(charCode / 255);') };
-    });
-  },
-};
-
-const quick = { ...onNode, minifySyntax: true, plugins: [standIns, withoutCharacterTable] };
+const quick = { ...onNode, minifySyntax: true, plugins: [standIns] };
 
 // V8 would take a stale cache for any source of the same length.
 rmSync('dist/smplab.cache', { force: true });

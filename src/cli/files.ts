@@ -53,6 +53,8 @@ export function statOf(path: string): Stats | undefined {
   }
 }
 
+const scratch = new Uint8Array(0x10000);
+
 /** Reads a file, a pipe or a device, but refuses one that is longer than `limitFor` its first bytes. */
 export function readFile(path: string, limitFor: (start: Uint8Array) => number): Uint8Array {
   return attempt(`read ${path}`, () => {
@@ -61,10 +63,9 @@ export function readFile(path: string, limitFor: (start: Uint8Array) => number):
       const { size } = fstatSync(file);
       const chunks: Buffer[] = [];
       for (let length = 0; ; ) {
-        const chunk = Buffer.allocUnsafe(length > 0 && size > length ? size - length : 0x10000);
-        const read = readSync(file, chunk);
+        const read = readSync(file, scratch);
         if (read === 0) return new Uint8Array(Buffer.concat(chunks));
-        chunks.push(chunk.subarray(0, read));
+        chunks.push(Buffer.from(scratch.subarray(0, read)));
         length += read;
         const limit = limitFor(chunks[0]);
         if (Math.max(size, length) > limit)

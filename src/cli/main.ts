@@ -47,4 +47,8 @@ addLitmusCommand(program);
 addExamplesCommand(program);
 addAssemblerCommands(program);
 
-program.parseAsync().catch(fail);
+// All output is written synchronously, so there is no need to wait for V8 to finish its compiling.
+program
+  .parseAsync()
+  .catch(fail)
+  .then(() => process.exit());

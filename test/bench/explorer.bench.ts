@@ -8,7 +8,7 @@ import { best, execute, figure, imageOfFile, installed, ROOT, row, scratchFolder
 
 const FILTER = 'test/bench/explorer-filter.asm';
 const KERNEL_TEST = ['test/kernel/programs/semaphores.asm', '-D', 'WORKERS=2', '-D', 'ROUNDS=2'];
-const SCHEDULES = 60_000;
+const SCHEDULES = 150_000;
 
 function spinStates(): number {
   const folder = scratchFolder();
