@@ -4,10 +4,9 @@ import { assemble as assembleSource } from './assembler/assemble';
 import { formatDiagnostic } from './assembler/diagnostics';
 import { Debugger as Session } from './debugger/debugger';
 import { Exploration } from './explorer/explore';
-import { openImage } from './isa/image-file';
 import { UserError } from './isa/user-error';
 import { fileInMemoryWith, includeFromMemory } from './library/includes';
-import { type Contents, setupFor } from './library/options';
+import { setupFor } from './library/options';
 import {
   type AssembleOptions,
   type Debugger,
@@ -23,7 +22,7 @@ import {
 import { formatExploration } from './run/explore-report';
 import { formatRun } from './run/report';
 import { Run } from './run/run';
-import { isRecordingFile, openRecording, saveRecording } from './schedule/recording';
+import { type Contents, openImageOrRecording, saveRecording } from './schedule/recording';
 import { typed } from './schedule/source';
 
 export type {
@@ -92,10 +91,7 @@ export function assemble(source: string | Uint8Array, options: AssembleOptions =
 
 /** Opens the bytes of an image or a recording. `name` is what an error calls them. */
 export function open(bytes: Uint8Array, name = 'the file'): Program {
-  return guarded(() => {
-    const recording = isRecordingFile(bytes) ? openRecording(bytes, name) : undefined;
-    return programOf({ image: recording?.image ?? openImage(bytes, name), recording });
-  });
+  return guarded(() => programOf(openImageOrRecording(bytes, name)));
 }
 
 /** Runs one seeded schedule, or replays a recording. */

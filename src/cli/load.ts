@@ -3,10 +3,9 @@
 import { assemble } from '../assembler/assemble';
 import { type Diagnostic, formatDiagnostic } from '../assembler/diagnostics';
 import { MAX_SOURCE_BYTES } from '../assembler/source-text';
-import type { Image } from '../isa/image';
-import { isImageFile, openImage } from '../isa/image-file';
+import { isImageFile } from '../isa/image-file';
 import { UserError } from '../isa/user-error';
-import { isRecordingFile, openRecording, type Recording } from '../schedule/recording';
+import { type Contents, isRecordingFile, openImageOrRecording } from '../schedule/recording';
 import { printable } from '../text/printable';
 import type { ExpressionFlags } from './bare-labels';
 import { expressionWarnings } from './bare-labels';
@@ -31,9 +30,7 @@ export class AssemblyError extends UserError {
   }
 }
 
-export interface Loaded {
-  readonly image: Image;
-  readonly recording: Recording | undefined;
+export interface Loaded extends Contents {
   readonly warnings: readonly Diagnostic[];
   /** Every file that was read. */
   readonly paths: readonly string[];
@@ -49,8 +46,7 @@ function loadFile(path: string, options: SourceOptions): Loaded {
   if (isBinary(bytes)) {
     if (Object.keys(options.define ?? {}).length > 0)
       throw new UserError(`-D needs source, and ${path} is already assembled`);
-    const recording = isRecordingFile(bytes) ? openRecording(bytes, path) : undefined;
-    return { image: recording?.image ?? openImage(bytes, path), recording, warnings: [], paths };
+    return { ...openImageOrRecording(bytes, path), warnings: [], paths };
   }
   if (/\.(smx|smr)$/i.test(path)) {
     throw new UserError(
@@ -62,7 +58,7 @@ function loadFile(path: string, options: SourceOptions): Loaded {
     assemble(sourceAt(path, bytes), { defines: options.define, include, fileWith: fileOnDiskWith });
   const { image, diagnostics } = bytes.length < SHORT_SOURCE_BYTES ? asShortWork(work) : work();
   if (!image) throw new AssemblyError(diagnostics);
-  return { image, recording: undefined, warnings: diagnostics, paths };
+  return { image, warnings: diagnostics, paths };
 }
 
 export function reportDiagnostics(diagnostics: readonly Diagnostic[]): void {

@@ -2,9 +2,9 @@
 
 import { type Command, Option } from 'commander';
 import { MAX_CPUS } from '../isa/image';
-import { MAX_BUFFER_DEPTH, type Model } from '../machine/config';
+import { MAX_BUFFER_DEPTH, MODELS, type Model } from '../machine/config';
 import type { CheckName } from '../schedule/setup';
-import type { EngineName } from '../translator/translator';
+import { ENGINES, type EngineName } from '../translator/translator';
 import type { SourceOptions } from './load';
 import {
   byteSize,
@@ -62,7 +62,7 @@ export function addMachineOptions(command: Command): Command {
       wholeNumber(1, MAX_CPUS),
     )
     .option('--entry <a,b>', 'start CPU 0 at a, CPU 1 at b, and so on round the list', commaList(String))
-    .addOption(new Option('--model <MODEL>', 'the memory model (default: sc)').choices(['sc', 'tso']))
+    .addOption(new Option('--model <MODEL>', 'the memory model (default: sc)').choices(MODELS))
     .option(
       '--buffer-depth <N>',
       'how many stores a buffer holds under tso (default: 8)',
@@ -89,12 +89,7 @@ export function addMachineOptions(command: Command): Command {
       'add races, order, starvation; none turns off the checks that rest on probes',
       commaList(checkName),
     )
-    .addOption(
-      new Option('--engine <ENGINE>', 'what runs the code (default: translator)').choices([
-        'translator',
-        'interpreter',
-      ]),
-    );
+    .addOption(new Option('--engine <ENGINE>', 'what runs the code (default: translator)').choices(ENGINES));
 }
 
 export function addResultOptions(command: Command): Command {

@@ -1,16 +1,12 @@
 // A caller's options, checked as the command line checks its own, and turned into a setup.
 
-import type { Image } from '../isa/image';
+import { STRATEGIES } from '../explorer/explore';
 import { UserError } from '../isa/user-error';
-import { BLOCK_SIZE, checkRange } from '../machine/config';
-import { type Recording, withAddedChecks } from '../schedule/recording';
+import { BLOCK_SIZE, checkRange, MODELS } from '../machine/config';
+import { type Contents, type Recording, withAddedChecks } from '../schedule/recording';
 import { CHECK_NAMES, type Disk, prepare, type Setup } from '../schedule/setup';
+import { ENGINES } from '../translator/translator';
 import type { ExploreOptions, RunOptions } from './types';
-
-export interface Contents {
-  readonly image: Image;
-  readonly recording?: Recording;
-}
 
 function checkOneOf(name: string, value: string | undefined, allowed: readonly string[]): void {
   if (value !== undefined && !allowed.includes(value))
@@ -28,9 +24,9 @@ function checkOptions(options: RunOptions & ExploreOptions): void {
   }
   if (!((options.timeout ?? 1) > 0))
     throw new UserError(`timeout must be a number of seconds above 0, not ${options.timeout}`);
-  checkOneOf('model', options.model, ['sc', 'tso']);
-  checkOneOf('engine', options.engine, ['translator', 'interpreter']);
-  checkOneOf('strategy', options.strategy, ['auto', 'exhaustive', 'bounded', 'random']);
+  checkOneOf('model', options.model, MODELS);
+  checkOneOf('engine', options.engine, ENGINES);
+  checkOneOf('strategy', options.strategy, STRATEGIES);
   for (const name of options.check ?? []) checkOneOf('a check', name, CHECK_NAMES);
 }
 

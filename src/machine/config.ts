@@ -15,7 +15,8 @@ const MAX_DISK_BYTES = 512 << 20;
 /** The size of disks 0 and 1 when no file is behind them. */
 export const SCRATCH_DISK_BLOCKS = 1024;
 
-export type Model = 'sc' | 'tso';
+export const MODELS = ['sc', 'tso'] as const;
+export type Model = (typeof MODELS)[number];
 
 export interface DiskConfig {
   readonly blocks: number;

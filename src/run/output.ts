@@ -1,15 +1,15 @@
+const LIMIT = 64 << 20;
+
 /** Guest output, gathered a byte at a time. */
 export class OutputBuffer {
   private bytes = new Uint8Array(256);
   length = 0;
 
-  /** Bytes past `limit` are dropped and counted in `dropped`. */
+  /** Bytes past `LIMIT` are dropped and counted in `dropped`. */
   dropped = 0;
 
-  constructor(private readonly limit = 64 << 20) {}
-
   add(byte: number): void {
-    if (this.length === this.limit) {
+    if (this.length === LIMIT) {
       this.dropped++;
       return;
     }

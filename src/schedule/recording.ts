@@ -2,9 +2,10 @@
 
 import * as v from 'valibot';
 import { damaged, type Format, hasFormat, pack, unpack } from '../isa/container';
-import { byteArray, imageSchema, natural } from '../isa/image-file';
+import type { Image } from '../isa/image';
+import { byteArray, imageSchema, natural, openImage } from '../isa/image-file';
 import { UserError } from '../isa/user-error';
-import { BLOCK_SIZE, checkConfig } from '../machine/config';
+import { BLOCK_SIZE, checkConfig, MODELS } from '../machine/config';
 import { ChoiceLog } from './choice-log';
 import { CHECK_NAMES, type Checks, DiskStore, type Setup } from './setup';
 import { type Finding, VERDICTS } from './verdict';
@@ -24,7 +25,7 @@ const schema = v.object({
   config: v.object({
     cpus: natural,
     entries: naturals,
-    model: v.picklist(['sc', 'tso']),
+    model: v.picklist(MODELS),
     bufferDepth: natural,
     ram: natural,
     disks: v.pipe(v.array(v.object({ blocks: natural, failing: naturals })), v.readonly()),
@@ -101,6 +102,17 @@ export function openRecording(bytes: Uint8Array, name: string): Recording {
   } catch (error) {
     throw error instanceof UserError ? damaged(RECORDING, name, error.message) : error;
   }
+}
+
+/** An assembled program, and the run of it if it came in a recording. */
+export interface Contents {
+  readonly image: Image;
+  readonly recording?: Recording;
+}
+
+export function openImageOrRecording(bytes: Uint8Array, name: string): Contents {
+  const recording = isRecordingFile(bytes) ? openRecording(bytes, name) : undefined;
+  return { image: recording?.image ?? openImage(bytes, name), recording };
 }
 
 /** What a recording fixes, each with its flag. */

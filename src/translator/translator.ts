@@ -171,7 +171,8 @@ export function translatorWith(changes: Partial<Policy>): EngineFactory {
 
 export const translator: EngineFactory = translatorWith({});
 
-export type EngineName = 'translator' | 'interpreter';
+export const ENGINES = ['translator', 'interpreter'] as const;
+export type EngineName = (typeof ENGINES)[number];
 
 /** A machine that is given no engine interprets. */
 export function engineNamed(name: EngineName = 'translator'): EngineFactory | undefined {

@@ -6,7 +6,7 @@ import { formatLitmus, LitmusIncomplete, type LitmusResult, runLitmus } from '..
 import { parseLitmus } from '../../explorer/litmus/parse';
 import { LitmusError } from '../../explorer/litmus/test';
 import { UserError } from '../../isa/user-error';
-import type { Model } from '../../machine/config';
+import { MODELS, type Model } from '../../machine/config';
 import { exitCodeOf } from '../../schedule/verdict';
 import { printable } from '../../text/printable';
 import { readFile } from '../files';
@@ -56,7 +56,7 @@ export function addLitmusCommand(program: Command): void {
     .command('litmus')
     .description("list the final states of herd7's X86 and X86_64 litmus tests")
     .argument('<FILE...>', 'litmus tests')
-    .addOption(new Option('--model <MODEL>', 'the memory model').choices(['sc', 'tso']).default('tso'))
+    .addOption(new Option('--model <MODEL>', 'the memory model').choices(MODELS).default('tso'))
     .option('--max-states <N>', 'give up on a test after this many states', wholeNumber(1))
     .option(...JSON_OPTION)
     .action(runFiles);
