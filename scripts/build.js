@@ -62,7 +62,7 @@ await Promise.all([
     outdir: 'dist',
     banner: { js: '#!/usr/bin/env node' },
   }),
-  build({ ...quick, entryPoints: { worker: 'src/cli/worker.ts' }, outdir: 'dist' }),
+  build({ ...quick, entryPoints: { worker: 'src/cli/work/worker.ts' }, outdir: 'dist' }),
   build({
     ...quick,
     entryPoints: ['src/cli/main.ts'],

@@ -7,7 +7,7 @@ import { build } from 'esbuild';
 const inRepo = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
 
 const { outputFiles } = await build({
-  entryPoints: [inRepo('src/assembler/reference.ts')],
+  entryPoints: [inRepo('src/assembler/disassembly/reference.ts')],
   bundle: true,
   format: 'esm',
   write: false,

@@ -1,7 +1,7 @@
 // The library. Every function is synchronous, touches no file, and works in a browser.
 
 import { assemble as assembleSource } from './assembler/assemble';
-import { formatDiagnostic } from './assembler/diagnostics';
+import { formatDiagnostic } from './assembler/diagnostics/diagnostics';
 import { Debugger as Session } from './debugger/debugger';
 import { Exploration } from './explorer/explore';
 import { UserError } from './isa/user-error';

@@ -2,12 +2,12 @@
 
 import { Op } from '../isa/instructions';
 import { Reg } from '../isa/registers';
+import { RETURN_TO_HALT } from '../machine/cpu/step';
+import { FRAME_MARK, Frame } from '../machine/cpu/traps';
 import { isInterrupt, Vector } from '../machine/ending';
-import type { ActorView } from '../machine/ledger';
+import type { ActorView } from '../machine/ledger/ledger';
 import type { Machine } from '../machine/machine';
-import { RETURN_TO_HALT } from '../machine/step';
-import { forward } from '../machine/store-buffer';
-import { FRAME_MARK, Frame } from '../machine/traps';
+import { forward } from '../machine/memory/store-buffer';
 import { stackDepthAt } from './stack-depths';
 
 export interface StackFrame {

@@ -2,12 +2,12 @@
 
 import { Op } from '../isa/instructions';
 import { Reg } from '../isa/registers';
+import { addressOf } from '../machine/cpu/operands';
 import { Vector } from '../machine/ending';
 import { ActorState } from '../machine/layout';
 import type { Machine } from '../machine/machine';
-import { addressOf } from '../machine/operands';
+import { forward } from '../machine/memory/store-buffer';
 import { Kind } from '../machine/program';
-import { forward } from '../machine/store-buffer';
 import { listed } from '../text/words';
 import { backtrace } from './backtrace';
 import { actorName, placeName, routineName, titleOf } from './names';

@@ -1,11 +1,11 @@
 // Turns the state of a machine into a verdict: its own endings, `.expect` and `.invariant`.
 // It keeps no state, so it serves a run, the debugger and the explorer alike.
 
-import { compileExpression, type Expression, type MachineView } from '../expression/expression';
-import { symbolTable } from '../expression/symbols';
 import type { Condition, Image } from '../isa/image';
 import { REGISTERS } from '../isa/registers';
 import { naming, UserError } from '../isa/user-error';
+import { compileExpression, type Expression, type MachineView } from '../language/expression';
+import { symbolTable } from '../language/symbols';
 import type { Ending } from '../machine/ending';
 import type { Machine } from '../machine/machine';
 import type { Checks } from '../schedule/setup';

@@ -1,7 +1,7 @@
 // Addresses, places and actors in the user's own words.
 
-import { symbolTable } from '../expression/symbols';
 import type { Image, SourceLine } from '../isa/image';
+import { symbolTable } from '../language/symbols';
 import { NOBODY } from '../machine/layout';
 import type { Machine } from '../machine/machine';
 import { hex } from '../text/words';

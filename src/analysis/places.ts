@@ -1,8 +1,8 @@
 // Tells the user's own code and data from a library's, so that reports can dwell on the former.
 
-import { symbolTable } from '../expression/symbols';
 import type { Image, ImageSymbol } from '../isa/image';
-import type { ActorView } from '../machine/ledger';
+import { symbolTable } from '../language/symbols';
+import type { ActorView } from '../machine/ledger/ledger';
 import type { Machine } from '../machine/machine';
 import { actorBacktrace, type StackFrame } from './backtrace';
 import { placeName, routineName, sourceLineAt } from './names';

@@ -1,7 +1,7 @@
 // Which addresses are semaphores: those that probes have named so, and those that are declared so.
 
-import { symbolTable } from '../expression/symbols';
 import type { Image, Struct } from '../isa/image';
+import { symbolTable } from '../language/symbols';
 import type { Machine } from '../machine/machine';
 
 const declared = new WeakMap<Image, ReadonlySet<number>>();

@@ -5,8 +5,8 @@ import { Reg } from '../isa/registers';
 import { aside } from '../machine/aside';
 import { Cpu } from '../machine/layout';
 import type { Machine } from '../machine/machine';
+import { bufferedCount } from '../machine/memory/store-buffer';
 import { Access } from '../machine/observer';
-import { bufferedCount } from '../machine/store-buffer';
 import { isOwnCode } from './places';
 
 export interface PolledWord {

@@ -1,6 +1,6 @@
 // A machine as expressions see it.
 
-import type { MachineView } from '../expression/expression';
+import type { MachineView } from '../language/expression';
 import type { Machine } from '../machine/machine';
 
 /** Bare register names mean those of `currentCpu`. */

@@ -1,10 +1,10 @@
 // Who waits for what, and who holds that: from the ledger, and for a CPU that spins, from what it reads.
 
-import { symbolTable } from '../expression/symbols';
+import { symbolTable } from '../language/symbols';
 import { anyListening } from '../machine/devices/terminal';
-import type { HoldEntry } from '../machine/hold-table';
 import { ActorState, NOBODY, Status } from '../machine/layout';
-import type { ActorView } from '../machine/ledger';
+import type { HoldEntry } from '../machine/ledger/hold-table';
+import type { ActorView } from '../machine/ledger/ledger';
 import type { Machine } from '../machine/machine';
 import { placeOf } from './places';
 import { isSemaphore, semaphoreValue } from './semaphores';

@@ -1,13 +1,13 @@
 // A stall in words: the cycles of waits, and then each chain of waits down to its cause.
 
-import { symbolTable } from '../expression/symbols';
 import { Flag } from '../isa/registers';
-import { isDevice } from '../machine/bus';
+import { symbolTable } from '../language/symbols';
+import { firstVector, pendingFor } from '../machine/cpu/lines';
 import { vectorName } from '../machine/ending';
 import { ActorState, NOBODY, Status } from '../machine/layout';
-import type { ActorView } from '../machine/ledger';
-import { firstVector, pendingFor } from '../machine/lines';
+import type { ActorView } from '../machine/ledger/ledger';
 import type { Machine } from '../machine/machine';
+import { isDevice } from '../machine/memory/bus';
 import type { Finding } from '../schedule/verdict';
 import { count, hex, listed, ranges } from '../text/words';
 import { backtrace } from './backtrace';

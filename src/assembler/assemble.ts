@@ -1,19 +1,19 @@
 // Source text to an image. reader.ts makes the first pass and link.ts the second.
 
-import { Name, tokenize } from '../expression/lexer';
 import { type Image, SEGMENT_ALIGNMENT, STACK_GUARD } from '../isa/image';
 import { UserError } from '../isa/user-error';
+import { Name, tokenize } from '../language/lexer';
 import { type AssembleOptions, Assembly } from './assembly';
 import { newConstant, type Value } from './definitions';
-import type { Diagnostic } from './diagnostics';
-import { fileFrame } from './files';
-import { link } from './link';
-import { checkProgram } from './program-checks';
-import { Reader } from './reader';
-import { Abandoned } from './report';
-import { alignUp, type Section } from './section';
+import type { Diagnostic } from './diagnostics/diagnostics';
+import { checkProgram } from './diagnostics/program-checks';
+import { Abandoned } from './diagnostics/report';
+import { link } from './encoding/link';
+import { alignUp, type Section } from './encoding/section';
+import { fileFrame } from './reading/files';
+import { Reader } from './reading/reader';
+import { optionFormula, refuseDanglingLock } from './reading/symbols';
 import { fail, makeWord, type Site, type SourceInput, type Word } from './source';
-import { optionFormula, refuseDanglingLock } from './symbols';
 
 export type { AssembleOptions, SourceInput };
 

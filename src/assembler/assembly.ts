@@ -2,12 +2,12 @@
 
 import type { CodeLine, Extent } from '../isa/image';
 import type { Proc } from './definitions';
+import type { Placed } from './diagnostics/flow';
+import { Report } from './diagnostics/report';
+import { Layout } from './encoding/layout';
+import type { Item } from './encoding/section';
 import { Evaluator } from './evaluate';
-import type { Placed } from './flow';
-import { Layout } from './layout';
 import { Names } from './names';
-import { Report } from './report';
-import type { Item } from './section';
 import type { Source, SourceInput, Statement, Tree, Word } from './source';
 
 export interface AssembleOptions {

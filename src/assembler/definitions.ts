@@ -1,6 +1,6 @@
 // The things that a program names.
 
-import type { Item, Section } from './section';
+import type { Item, Section } from './encoding/section';
 import type { Line, Site, Tree, Word } from './source';
 
 /** A library's names, or with the name '' the program's own. Macros and structs have name spaces apart. */

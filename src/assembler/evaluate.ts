@@ -1,7 +1,7 @@
 // The values of expressions while assembling.
 
-import { characterValue } from '../expression/literals';
-import { BINARY_OPERATORS, divides, UNARY_OPERATORS } from '../expression/operators';
+import { characterValue } from '../language/literals';
+import { BINARY_OPERATORS, divides, UNARY_OPERATORS } from '../language/operators';
 import { grouped } from '../text/words';
 import type { Constant, Definition, Label, Value } from './definitions';
 import { MAX_EVALUATION_DEPTH } from './limits';

@@ -1,9 +1,9 @@
 // Where names are defined, and what a name means at the site where it was written.
 
-import { Name, Offset, Ptr, Register, SizeWord } from '../expression/lexer';
+import { Name, Offset, Ptr, Register, SizeWord } from '../language/lexer';
 import type { Constant, Definition, Macro, Scope, StructType, Table } from './definitions';
 import { firstPart, MACROS, procOf, STRUCTS, SYMBOLS } from './definitions';
-import { NameHints } from './name-hints';
+import { NameHints } from './diagnostics/name-hints';
 import { type Frame, fail, placeOf, type Word } from './source';
 
 function newScope(name: string): Scope {

@@ -3,6 +3,7 @@
 // it takes for names to mean what their writer meant and for errors to point at what the user wrote.
 
 import type { TokenType } from 'chevrotain';
+import type { SourceLine } from '../isa/image';
 import {
   CloseBracket,
   CloseParen,
@@ -15,9 +16,8 @@ import {
   scan,
   type Token,
   TokenError,
-} from '../expression/lexer';
-import { type Expr, parseExpression } from '../expression/parser';
-import type { SourceLine } from '../isa/image';
+} from '../language/lexer';
+import { type Expr, parseExpression } from '../language/parser';
 import { count } from '../text/words';
 import type { Definition, Proc, Scope } from './definitions';
 

@@ -11,9 +11,9 @@ import { addExamplesCommand } from './commands/examples';
 import { addExploreCommand } from './commands/explore';
 import { addLitmusCommand } from './commands/litmus';
 import { addRunCommand } from './commands/run';
-import { AssemblyError, reportDiagnostics } from './load';
-import { report, write, writeJson } from './terminal';
-import { withAdvice } from './usage';
+import { AssemblyError, reportDiagnostics } from './files/load';
+import { withAdvice } from './options/usage';
+import { report, write, writeJson } from './terminal/terminal';
 
 const printableLines = (text: string): string[] => text.split('\n').map(printable);
 

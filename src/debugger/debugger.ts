@@ -5,9 +5,9 @@ import type { Recording } from '../schedule/recording';
 import type { Setup } from '../schedule/setup';
 import type { Finding } from '../schedule/verdict';
 import { count } from '../text/words';
-import { runLine } from './commands/table';
-import { complete } from './completion';
-import { showPosition } from './scene';
+import { runLine } from './repl/commands/table';
+import { complete } from './repl/completion';
+import { showPosition } from './repl/scene';
 import { type DebuggerHost, Session, type SessionOptions } from './session';
 
 export type { DebuggerHost };

@@ -5,15 +5,15 @@ import { actorBacktrace, backtrace, type StackFrame } from '../analysis/backtrac
 import type { Image } from '../isa/image';
 import { UserError } from '../isa/user-error';
 import { Cpu, Status } from '../machine/layout';
-import type { ActorView } from '../machine/ledger';
+import type { ActorView } from '../machine/ledger/ledger';
 import type { Machine } from '../machine/machine';
 import type { Recording } from '../schedule/recording';
 import type { Setup } from '../schedule/setup';
 import { printable } from '../text/printable';
-import { type Breakpoint, Breakpoints } from './breakpoints';
-import type { Plan, Subject } from './forward';
-import { History, type HistoryOptions, type Work } from './history';
-import type { Hit } from './points';
+import { History, type HistoryOptions, type Work } from './history/history';
+import type { Plan, Subject } from './motion/forward';
+import { type Breakpoint, Breakpoints } from './points/breakpoints';
+import type { Hit } from './points/points';
 
 /** The files that commands name. Each method throws a `UserError` that says what went wrong. */
 export interface DebuggerHost {

@@ -2,12 +2,12 @@
 // paths that reports show, such as `buffers[2].sem`.
 
 import { viewOf } from '../analysis/view';
-import { compileExpression, type Expression, type MachineView } from '../expression/expression';
-import { suggestion } from '../expression/spelling';
-import { symbolTable } from '../expression/symbols';
 import type { Image } from '../isa/image';
 import { Reg } from '../isa/registers';
 import { UserError } from '../isa/user-error';
+import { compileExpression, type Expression, type MachineView } from '../language/expression';
+import { suggestion } from '../language/spelling';
+import { symbolTable } from '../language/symbols';
 import type { Session } from './session';
 
 /** `size` bytes that hold one or more of a type: `byte`, `dword` or a struct. */

@@ -6,7 +6,7 @@ import { isBusy } from '../machine/devices/disk';
 import { isListening, isSending, keysReceived } from '../machine/devices/terminal';
 import { alarmArmed, timerArmed } from '../machine/devices/timers';
 import type { Machine } from '../machine/machine';
-import { bufferedCount } from '../machine/store-buffer';
+import { bufferedCount } from '../machine/memory/store-buffer';
 
 /** The first of each kind. A CPU goes by its own id. */
 export const enum Agent {

@@ -5,27 +5,27 @@ import { Op } from '../isa/instructions';
 import { Flag, Reg } from '../isa/registers';
 import { UserError } from '../isa/user-error';
 import { hex } from '../text/words';
-import { inUserMode, setEsp } from './bus';
 import { type Choice, END_OF_INPUT } from './choice';
 import { MAX_DISKS, type MachineConfig, TERMINAL_COUNT } from './config';
+import { pendingFor, raiseOn } from './cpu/lines';
+import { addressOf } from './cpu/operands';
+import { RETURN_TO_HALT, step } from './cpu/step';
+import { GUEST_FLAGS } from './cpu/traps';
 import { completeRequest, isBusy } from './devices/disk';
 import { finishSending, hasRoomForKey, isSending, receiveKey } from './devices/terminal';
 import { alarmArmed, fireAlarm, fireTimer, timerArmed } from './devices/timers';
 import { type Ending, isInterrupt } from './ending';
-import type { Engine, EngineFactory } from './engine';
-import { Interpreter } from './interpreter';
+import type { Engine, EngineFactory } from './interpreter/engine';
+import { Interpreter } from './interpreter/interpreter';
 import { Actor, Cpu, Page, Status } from './layout';
-import { cpuActor, Ledger } from './ledger';
-import { pendingFor, raiseOn } from './lines';
-import { Permit } from './memory';
+import { cpuActor, Ledger } from './ledger/ledger';
+import { inUserMode, setEsp } from './memory/bus';
+import { Permit } from './memory/memory';
+import { digestOf, PageSaver, type PageTree } from './memory/page-tree';
+import { bufferedCount, drainOne } from './memory/store-buffer';
 import { type Host, type Observer, Observers } from './observer';
-import { addressOf } from './operands';
-import { digestOf, PageSaver, type PageTree } from './page-tree';
 import type { Decoded } from './program';
 import { State } from './state';
-import { RETURN_TO_HALT, step } from './step';
-import { bufferedCount, drainOne } from './store-buffer';
-import { GUEST_FLAGS } from './traps';
 
 /** Immutable, and good for any machine of the same image and configuration. */
 export interface Snapshot {

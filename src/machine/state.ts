@@ -5,10 +5,10 @@ import { Clock } from './clock';
 import { checkConfig, type MachineConfig } from './config';
 import type { Ending } from './ending';
 import { Cpu, type Layout, layOut, Page, Status } from './layout';
-import { Memory, Permit } from './memory';
+import { Memory, Permit } from './memory/memory';
+import { Stacks } from './memory/stacks';
 import { type Host, Observers } from './observer';
 import { type Program, programOf } from './program';
-import { Stacks } from './stacks';
 
 export class State {
   readonly program: Program;

@@ -4,7 +4,7 @@ import { titleOf } from '../analysis/names';
 import { isInternal } from '../analysis/places';
 import { declaredSemaphores, isSemaphore, semaphoreValue } from '../analysis/semaphores';
 import { waitGraph } from '../analysis/wait-graph';
-import { symbolTable } from '../expression/symbols';
+import { symbolTable } from '../language/symbols';
 import { NOBODY } from '../machine/layout';
 import type { Machine } from '../machine/machine';
 import { table } from '../text/columns';

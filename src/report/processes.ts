@@ -2,9 +2,9 @@
 
 import { placeName, routineName } from '../analysis/names';
 import { placeOf } from '../analysis/places';
-import { symbolTable } from '../expression/symbols';
+import { symbolTable } from '../language/symbols';
 import { ActorState } from '../machine/layout';
-import type { ActorView } from '../machine/ledger';
+import type { ActorView } from '../machine/ledger/ledger';
 import type { Machine } from '../machine/machine';
 import { table } from '../text/columns';
 

@@ -1,11 +1,11 @@
 // What each step did, for traces and for the story of a failing run.
 
 import { placeName, statementAt } from '../analysis/names';
-import { symbolTable } from '../expression/symbols';
 import type { Image } from '../isa/image';
 import { Op } from '../isa/instructions';
 import type { Probe } from '../isa/probes';
 import { REGISTERS, Reg } from '../isa/registers';
+import { symbolTable } from '../language/symbols';
 import { type Choice, END_OF_INPUT } from '../machine/choice';
 import { isInterrupt, vectorName } from '../machine/ending';
 import type { Machine } from '../machine/machine';

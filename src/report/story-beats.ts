@@ -3,10 +3,10 @@
 import { actorName, routineName, sourceLineAt, statementAt } from '../analysis/names';
 import { isIncludedLibrary } from '../analysis/places';
 import { hasProcesses } from '../analysis/uses';
-import { symbolTable } from '../expression/symbols';
 import { Op } from '../isa/instructions';
 import { Probe } from '../isa/probes';
 import { REGISTERS } from '../isa/registers';
+import { symbolTable } from '../language/symbols';
 import { vectorName } from '../machine/ending';
 import { Cpu, Status } from '../machine/layout';
 import type { Machine } from '../machine/machine';

@@ -1,9 +1,9 @@
 // `--trace`: a line for each step.
 
-import { didYouMean } from '../expression/spelling';
-import { symbolTable } from '../expression/symbols';
 import type { Extent, Image } from '../isa/image';
 import { UserError } from '../isa/user-error';
+import { didYouMean } from '../language/spelling';
+import { symbolTable } from '../language/symbols';
 import type { Machine } from '../machine/machine';
 import { padTo } from '../text/columns';
 import { printable } from '../text/printable';

@@ -3,9 +3,9 @@
 import { actorBacktrace, backtrace, type StackFrame } from '../analysis/backtrace';
 import { actorName, placeName, routineName, statementAt } from '../analysis/names';
 import { isOwnCode } from '../analysis/places';
-import { symbolTable } from '../expression/symbols';
 import type { Image } from '../isa/image';
 import { Flag } from '../isa/registers';
+import { symbolTable } from '../language/symbols';
 import { vectorName } from '../machine/ending';
 import { ActorState, Status } from '../machine/layout';
 import type { Machine } from '../machine/machine';

@@ -4,7 +4,7 @@
 import { MAX_CPUS } from '../isa/image';
 import type { Choice } from '../machine/choice';
 import type { Machine } from '../machine/machine';
-import { bufferedCount } from '../machine/store-buffer';
+import { bufferedCount } from '../machine/memory/store-buffer';
 import { upcoming } from './deadlines';
 import { Random } from './random';
 import { type ChoiceSource, type Keyboard, NO_KEYS, type NoChoice } from './source';

@@ -1,9 +1,9 @@
 // All that a run depends on besides its choices: the program, the machine, the disks and what is checked.
 
-import { didYouMean } from '../expression/spelling';
-import { symbolTable } from '../expression/symbols';
 import type { Image } from '../isa/image';
 import { UserError } from '../isa/user-error';
+import { didYouMean } from '../language/spelling';
+import { symbolTable } from '../language/symbols';
 import {
   checkConfig,
   DEFAULT_RAM,
@@ -11,7 +11,7 @@ import {
   type Model,
   SCRATCH_DISK_BLOCKS,
 } from '../machine/config';
-import type { EngineFactory } from '../machine/engine';
+import type { EngineFactory } from '../machine/interpreter/engine';
 import { Machine } from '../machine/machine';
 import type { Host } from '../machine/observer';
 

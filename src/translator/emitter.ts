@@ -6,7 +6,7 @@
 import { CODE_START } from '../isa/image';
 import { Reg } from '../isa/registers';
 import { Cpu, Page } from '../machine/layout';
-import { Direct } from '../machine/memory';
+import { Direct } from '../machine/memory/memory';
 import { type Argument, Kind, type Program } from '../machine/program';
 import { isFixed } from './blocks';
 import type { Known } from './flags';

@@ -3,9 +3,9 @@
 
 import { Probe } from '../isa/probes';
 import { Reg } from '../isa/registers';
-import { HOLD_MULTIPLIER } from '../machine/hold-table';
 import { Actor, Cpu, Hold, HoldMode, NOBODY, Page } from '../machine/layout';
-import { Direct } from '../machine/memory';
+import { HOLD_MULTIPLIER } from '../machine/ledger/hold-table';
+import { Direct } from '../machine/memory/memory';
 import { type Decoded, Kind } from '../machine/program';
 import type { Emitter } from './emitter';
 import { Local, Mode } from './locals';

@@ -2,9 +2,9 @@
 // interpreter do the rest a block at a time: cold code, and the pieces of blocks at the ends of a slice.
 
 import { CODE_START } from '../isa/image';
-import type { Engine, EngineFactory } from '../machine/engine';
+import type { Engine, EngineFactory } from '../machine/interpreter/engine';
 import { Cpu, Page } from '../machine/layout';
-import type { Ledger } from '../machine/ledger';
+import type { Ledger } from '../machine/ledger/ledger';
 import type { Program } from '../machine/program';
 import type { State } from '../machine/state';
 import { EntryTable, Exit, Mode, type Target } from './locals';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { symbolTable } from '../../src/expression/symbols';
+import { symbolTable } from '../../src/language/symbols';
 import { addressOf, build, codeOf, dwordsOf } from './support';
 
 const bytesOf = (source) => [...build(source).data.bytes];

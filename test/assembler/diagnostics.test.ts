@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { assemble } from '../../src/assembler/assemble';
-import { formatDiagnostic } from '../../src/assembler/diagnostics';
+import { formatDiagnostic } from '../../src/assembler/diagnostics/diagnostics';
 import { UserError } from '../../src/isa/user-error';
 import { attempt, complaints } from './support';
 

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { instructionReference } from '../../src/assembler/reference';
+import { instructionReference } from '../../src/assembler/disassembly/reference';
 import { build } from './support';
 
 test('docs/instructions.md is current; `node scripts/instructions.js` rewrites it', () => {

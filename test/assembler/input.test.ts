@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { assemble } from '../../src/assembler/assemble';
-import { formatDiagnostic } from '../../src/assembler/diagnostics';
-import { disassemble } from '../../src/assembler/disassemble';
-import { listing } from '../../src/assembler/listing';
-import { MAX_SOURCE_BYTES } from '../../src/assembler/source-text';
+import { formatDiagnostic } from '../../src/assembler/diagnostics/diagnostics';
+import { disassemble } from '../../src/assembler/disassembly/disassemble';
+import { listing } from '../../src/assembler/disassembly/listing';
+import { MAX_SOURCE_BYTES } from '../../src/assembler/reading/source-text';
 import { attempt, build, complaints, segmentsOf } from './support';
 
 const CLEAN = 'größe: .asciz "é x" ; note\n\nproc _start\n  mov eax, offset größe\nret\nendp\n';

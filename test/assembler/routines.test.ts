@@ -2,7 +2,7 @@
 
 import { expect, test } from 'vitest';
 import { assemble } from '../../src/assembler/assemble';
-import { fileOnDiskWith } from '../../src/cli/includes';
+import { fileOnDiskWith } from '../../src/cli/files/includes';
 
 const LIBRARY = `
 .scope os

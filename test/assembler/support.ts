@@ -2,10 +2,10 @@
 
 import { expect } from 'vitest';
 import { assemble } from '../../src/assembler/assemble';
-import { formatDiagnostic } from '../../src/assembler/diagnostics';
-import { instructionsOf } from '../../src/assembler/disassemble';
-import { formatInstruction } from '../../src/assembler/format';
-import { symbolTable } from '../../src/expression/symbols';
+import { formatDiagnostic } from '../../src/assembler/diagnostics/diagnostics';
+import { instructionsOf } from '../../src/assembler/disassembly/disassemble';
+import { formatInstruction } from '../../src/assembler/disassembly/format';
+import { symbolTable } from '../../src/language/symbols';
 
 export function attempt(content, { files = {}, defines = {} } = {}) {
   const include = (path) => (path in files ? { name: path, content: files[path] } : undefined);

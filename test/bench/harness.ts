@@ -5,8 +5,8 @@ import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
 import { assemble } from '../../src/assembler/assemble';
-import { includeFromDisk } from '../../src/cli/includes';
-import { AssemblyError } from '../../src/cli/load';
+import { includeFromDisk } from '../../src/cli/files/includes';
+import { AssemblyError } from '../../src/cli/files/load';
 import type { Image } from '../../src/isa/image';
 
 /** Sections run from a bundle one folder below the root. */

@@ -4,9 +4,9 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command } from 'commander';
 import { expect, test } from 'vitest';
-import { expressionWarnings } from '../../src/cli/bare-labels';
-import { addMachineOptions } from '../../src/cli/options';
-import { withAdvice } from '../../src/cli/usage';
+import { expressionWarnings } from '../../src/cli/options/bare-labels';
+import { addMachineOptions } from '../../src/cli/options/options';
+import { withAdvice } from '../../src/cli/options/usage';
 import { timelineFormatOf } from '../../src/report/timeline/format';
 import { folderWith, imageOf, ROOT, smplab } from '../support/programs';
 

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { COMMANDS } from '../../src/debugger/commands/table';
+import { COMMANDS } from '../../src/debugger/repl/commands/table';
 import { imageOf, imageOfFile, ROOT } from '../support/programs';
 import { COUNTER, debug } from './support';
 

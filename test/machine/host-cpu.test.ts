@@ -3,8 +3,8 @@
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { symbolTable } from '../../src/expression/symbols';
 import { CONDITIONS } from '../../src/isa/instructions';
+import { symbolTable } from '../../src/language/symbols';
 import { folderWith, imageOf, runProgram } from '../support/programs';
 import { dice } from '../support/random-programs';
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { HoldTable } from '../../src/machine/hold-table';
 import { ActorState, Hold } from '../../src/machine/layout';
-import { Memory } from '../../src/machine/memory';
+import { HoldTable } from '../../src/machine/ledger/hold-table';
+import { Memory } from '../../src/machine/memory/memory';
 import { runProgram } from '../support/programs';
 import { dice } from '../support/random-programs';
 

@@ -1,8 +1,8 @@
 // Random programs that seldom fault, so that they stay in translated code: loops, branches, calls and locks.
 import { CONDITIONS, INSTRUCTIONS } from '../../src/isa/instructions';
 import { BYTE_REGISTERS, REGISTERS } from '../../src/isa/registers';
-import { HOLD_MULTIPLIER } from '../../src/machine/hold-table';
 import { Hold } from '../../src/machine/layout';
+import { HOLD_MULTIPLIER } from '../../src/machine/ledger/hold-table';
 import { dice } from '../support/random-programs';
 
 const COMPUTING = INSTRUCTIONS.filter(

@@ -4,7 +4,7 @@
 import { Op } from '../../isa/instructions';
 import { Probe } from '../../isa/probes';
 import { Flag } from '../../isa/registers';
-import { cpuActor } from '../../machine/ledger';
+import { cpuActor } from '../../machine/ledger/ledger';
 import type { Machine } from '../../machine/machine';
 import type { Finding } from '../../schedule/verdict';
 import { backtrace } from '../backtrace';

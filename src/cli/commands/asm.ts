@@ -2,13 +2,13 @@
 
 import { parse } from 'node:path';
 import type { Command } from 'commander';
-import { disassemble } from '../../assembler/disassemble';
-import { listing } from '../../assembler/listing';
+import { disassemble } from '../../assembler/disassembly/disassemble';
+import { listing } from '../../assembler/disassembly/listing';
 import { saveImage } from '../../isa/image-file';
-import { checkOutput, writeWhole } from '../files';
-import { load, type SourceOptions } from '../load';
-import { addSourceOptions, JSON_OPTION } from '../options';
-import { write, writeJson } from '../terminal';
+import { checkOutput, writeWhole } from '../files/files';
+import { load, type SourceOptions } from '../files/load';
+import { addSourceOptions, JSON_OPTION } from '../options/options';
+import { write, writeJson } from '../terminal/terminal';
 
 interface AsmFlags extends SourceOptions {
   readonly output?: string;

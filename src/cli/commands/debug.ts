@@ -2,20 +2,20 @@
 
 import { Command } from 'commander';
 import { Judge } from '../../analysis/judge';
-import { decodeSource, MAX_SOURCE_BYTES } from '../../assembler/source-text';
+import { decodeSource, MAX_SOURCE_BYTES } from '../../assembler/reading/source-text';
 import type { Debugger, DebuggerHost } from '../../debugger/debugger';
 import { naming, UserError } from '../../isa/user-error';
 import { END_OF_INPUT } from '../../machine/choice';
 import type { Recording } from '../../schedule/recording';
 import type { Checks, Setup } from '../../schedule/setup';
 import { exitCodeOf, type Finding } from '../../schedule/verdict';
-import { checkOutput, readFile, writeWhole } from '../files';
-import { checkKeptFiles, keep } from '../keep';
-import { AssemblyError, load, reportDiagnostics } from '../load';
-import { addMachineOptions, addResultOptions, type MachineFlags, type ResultFlags } from '../options';
-import { inputsOf, refuseStarvation, setupOf } from '../setup';
-import { usesColor, writeJson } from '../terminal';
-import { repeatable } from '../values';
+import { checkOutput, readFile, writeWhole } from '../files/files';
+import { checkKeptFiles, keep } from '../files/keep';
+import { AssemblyError, load, reportDiagnostics } from '../files/load';
+import { inputsOf, refuseStarvation, setupOf } from '../files/setup';
+import { addMachineOptions, addResultOptions, type MachineFlags, type ResultFlags } from '../options/options';
+import { repeatable } from '../options/values';
+import { usesColor, writeJson } from '../terminal/terminal';
 
 /** Those that mean something in a session, and what. */
 const RESULT_FLAGS = {
@@ -104,7 +104,7 @@ async function debugFile(path: string, flags: DebugFlags): Promise<void> {
       : [[...readFile(flags.input, () => MAX_SOURCE_BYTES), END_OF_INPUT], [END_OF_INPUT]];
   const [{ Debugger }, { Prompt }] = await Promise.all([
     import('../../debugger/debugger'),
-    import('../prompt'),
+    import('../terminal/prompt'),
   ]);
   const { seed, quantum, engine, maxSteps } = flags;
   const target = new Debugger(setup, {

@@ -3,13 +3,13 @@
 import { lstatSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, posix } from 'node:path';
 import type { Command } from 'commander';
-import { didYouMean, nearest } from '../../expression/spelling';
 import { UserError } from '../../isa/user-error';
+import { didYouMean, nearest } from '../../language/spelling';
 import { printable } from '../../text/printable';
 import { count } from '../../text/words';
-import { attempt, PACKAGE_ROOT, statOf } from '../files';
-import { JSON_OPTION } from '../options';
-import { report, write, writeJson } from '../terminal';
+import { attempt, PACKAGE_ROOT, statOf } from '../files/files';
+import { JSON_OPTION } from '../options/options';
+import { report, write, writeJson } from '../terminal/terminal';
 
 const FOLDER = join(PACKAGE_ROOT, 'examples');
 const GROUPS = ['Tutorial', 'On the bare machine', 'On the kernel'] as const;

@@ -13,14 +13,14 @@ import type { Recording } from '../../schedule/recording';
 import { boot, prepare } from '../../schedule/setup';
 import { exitCodeOf } from '../../schedule/verdict';
 import { printable } from '../../text/printable';
-import { saveAside } from '../aside';
-import { checkKeptFiles, keep } from '../keep';
-import { load } from '../load';
-import { addMachineOptions, addResultOptions, type MachineFlags, type ResultFlags } from '../options';
-import { driveSearch } from '../search';
-import { inputsOf, machineOptionsOf, traceFilterOf } from '../setup';
-import { report, usesColor, writeJson } from '../terminal';
-import { byteSize, wholeNumber } from '../values';
+import { saveAside } from '../files/aside';
+import { checkKeptFiles, keep } from '../files/keep';
+import { load } from '../files/load';
+import { inputsOf, machineOptionsOf, traceFilterOf } from '../files/setup';
+import { addMachineOptions, addResultOptions, type MachineFlags, type ResultFlags } from '../options/options';
+import { byteSize, wholeNumber } from '../options/values';
+import { report, usesColor, writeJson } from '../terminal/terminal';
+import { driveSearch } from '../work/search';
 
 type ExploreFlags = MachineFlags &
   ResultFlags &

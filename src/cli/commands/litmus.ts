@@ -1,18 +1,18 @@
 // smplab litmus
 
 import { type Command, Option } from 'commander';
-import { decodeSource, MAX_SOURCE_BYTES } from '../../assembler/source-text';
-import { formatLitmus, LitmusIncomplete, type LitmusResult, runLitmus } from '../../explorer/litmus/litmus';
-import { parseLitmus } from '../../explorer/litmus/parse';
-import { LitmusError } from '../../explorer/litmus/test';
+import { decodeSource, MAX_SOURCE_BYTES } from '../../assembler/reading/source-text';
 import { UserError } from '../../isa/user-error';
+import { formatLitmus, LitmusIncomplete, type LitmusResult, runLitmus } from '../../litmus/litmus';
+import { parseLitmus } from '../../litmus/parse';
+import { LitmusError } from '../../litmus/test';
 import { MODELS, type Model } from '../../machine/config';
 import { exitCodeOf } from '../../schedule/verdict';
 import { printable } from '../../text/printable';
-import { readFile } from '../files';
-import { JSON_OPTION } from '../options';
-import { report, write, writeJson } from '../terminal';
-import { wholeNumber } from '../values';
+import { readFile } from '../files/files';
+import { JSON_OPTION } from '../options/options';
+import { wholeNumber } from '../options/values';
+import { report, write, writeJson } from '../terminal/terminal';
 
 interface LitmusFlags {
   readonly model: Model;

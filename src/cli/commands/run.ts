@@ -5,12 +5,12 @@ import { createTracer } from '../../report/trace';
 import { formatRun } from '../../run/report';
 import { Run } from '../../run/run';
 import { exitCodeOf } from '../../schedule/verdict';
-import { Driver } from '../drive';
-import { checkKeptFiles, keep } from '../keep';
-import { load } from '../load';
-import { addMachineOptions, addResultOptions, type MachineFlags, type ResultFlags } from '../options';
-import { inputsOf, refuseStarvation, setupOf, traceFilterOf } from '../setup';
-import { isClosed, report, usesColor, write, writeJson } from '../terminal';
+import { checkKeptFiles, keep } from '../files/keep';
+import { load } from '../files/load';
+import { inputsOf, refuseStarvation, setupOf, traceFilterOf } from '../files/setup';
+import { addMachineOptions, addResultOptions, type MachineFlags, type ResultFlags } from '../options/options';
+import { isClosed, report, usesColor, write, writeJson } from '../terminal/terminal';
+import { Driver } from '../work/drive';
 
 const NEWLINE = 10;
 

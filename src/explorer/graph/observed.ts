@@ -2,9 +2,9 @@
 
 import type { Judge, Requirement } from '../../analysis/judge';
 import { hasInstruction } from '../../analysis/uses';
-import { FLAGS_REGISTER, PC_REGISTER } from '../../expression/expression';
 import type { Image } from '../../isa/image';
 import { Op } from '../../isa/instructions';
+import { FLAGS_REGISTER, PC_REGISTER } from '../../language/expression';
 import { Live } from './liveness';
 
 export interface Observed {

@@ -6,11 +6,11 @@
 
 import { Op } from '../../isa/instructions';
 import { Reg } from '../../isa/registers';
-import { isDevice } from '../../machine/bus';
 import { Store } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
+import { isDevice } from '../../machine/memory/bus';
+import { bufferedCount } from '../../machine/memory/store-buffer';
 import { type Decoded, Kind } from '../../machine/program';
-import { bufferedCount } from '../../machine/store-buffer';
 import { Agent } from '../agents';
 
 /** Sets of dwords, as bits. Dwords may share a bit, which only makes for conflicts that are not real. */

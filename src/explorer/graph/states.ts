@@ -9,7 +9,7 @@
 
 import { Page } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
-import type { PageTree } from '../../machine/page-tree';
+import type { PageTree } from '../../machine/memory/page-tree';
 import { PagePool } from './pages';
 import { IntList, PairTable } from './tables';
 

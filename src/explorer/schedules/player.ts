@@ -9,7 +9,7 @@ import { createCheckers } from '../../analysis/checkers';
 import { Judge } from '../../analysis/judge';
 import { Probe } from '../../isa/probes';
 import type { Choice } from '../../machine/choice';
-import type { EngineFactory } from '../../machine/engine';
+import type { EngineFactory } from '../../machine/interpreter/engine';
 import { Cpu } from '../../machine/layout';
 import type { Machine, Snapshot } from '../../machine/machine';
 import type { Observer } from '../../machine/observer';

@@ -5,9 +5,9 @@ import { Op } from '../../isa/instructions';
 import { Flag } from '../../isa/registers';
 import { Store } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
+import { bufferedCount } from '../../machine/memory/store-buffer';
 import { Access, type Observer } from '../../machine/observer';
 import { Kind } from '../../machine/program';
-import { bufferedCount } from '../../machine/store-buffer';
 import { Live, liveBefore } from '../graph/liveness';
 
 const COUNTING = new Set([Op.Inc, Op.Dec, Op.Add, Op.Sub]);

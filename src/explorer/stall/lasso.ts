@@ -5,7 +5,7 @@ import { Flag } from '../../isa/registers';
 import { timerArmed } from '../../machine/devices/timers';
 import { Status } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
-import { drainAll } from '../../machine/store-buffer';
+import { drainAll } from '../../machine/memory/store-buffer';
 import { Mover } from '../graph/mover';
 import { experiment, STALL_RULES } from './experiment';
 

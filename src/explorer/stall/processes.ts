@@ -6,11 +6,11 @@
 import { Op } from '../../isa/instructions';
 import { Probe } from '../../isa/probes';
 import { Flag } from '../../isa/registers';
+import { Frame } from '../../machine/cpu/traps';
 import { ActorState, Cpu } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
 import { Access, type Observer } from '../../machine/observer';
 import { Kind } from '../../machine/program';
-import { Frame } from '../../machine/traps';
 import { Random } from '../../schedule/random';
 import { Agent, cpusOf, DEVICES, drainsOf, eventOf, isEnabled, isTimer, timersOf } from '../agents';
 import { PairTable } from '../graph/tables';

@@ -2,9 +2,9 @@
 // so a program that looks at them may go on where the search sees it stand still.
 
 import { Op } from '../../isa/instructions';
+import { addressOf } from '../../machine/cpu/operands';
 import type { Machine } from '../../machine/machine';
 import type { Access, Observer } from '../../machine/observer';
-import { addressOf } from '../../machine/operands';
 import { Kind } from '../../machine/program';
 import { effectsOf, liveBefore } from '../graph/liveness';
 

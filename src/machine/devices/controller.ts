@@ -1,8 +1,8 @@
 // The interrupt controller: the vector table, the routes of devices, and each CPU's own registers.
 
+import { pendingFor, raise, raiseOn, routeIndex, withdraw, withdrawFrom } from '../cpu/lines';
 import { Vector } from '../ending';
 import { Cpu } from '../layout';
-import { pendingFor, raise, raiseOn, routeIndex, withdraw, withdrawFrom } from '../lines';
 import type { State } from '../state';
 import { type Device, misuse } from './device';
 import { setTimer } from './timers';

@@ -3,10 +3,10 @@
 
 import { Deadline } from '../clock';
 import { BLOCK_SIZE, MAX_DISKS } from '../config';
+import { raise, withdraw } from '../cpu/lines';
 import { Vector } from '../ending';
 import { Board } from '../layout';
-import { raise, withdraw } from '../lines';
-import { Permit } from '../memory';
+import { Permit } from '../memory/memory';
 import type { State } from '../state';
 import { type Device, misuse } from './device';
 

@@ -3,9 +3,9 @@
 import { END_OF_INPUT } from '../choice';
 import { Deadline } from '../clock';
 import { TERMINAL_COUNT } from '../config';
+import { raise, withdraw } from '../cpu/lines';
 import { Vector } from '../ending';
 import { Board } from '../layout';
-import { raise, withdraw } from '../lines';
 import type { State } from '../state';
 import { type Device, misuse } from './device';
 

@@ -1,9 +1,9 @@
 // One-shot timers, one for each CPU and an alarm for the whole machine; the time; the console.
 
 import { Deadline } from '../clock';
+import { raise, raiseOn, withdraw, withdrawFrom } from '../cpu/lines';
 import { Vector } from '../ending';
 import { Board, Cpu } from '../layout';
-import { raise, raiseOn, withdraw, withdrawFrom } from '../lines';
 import type { State } from '../state';
 import type { Device } from './device';
 

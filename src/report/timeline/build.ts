@@ -1,7 +1,7 @@
 // From a recording to a timeline as plain data.
 
 import { waitGraph } from '../../analysis/wait-graph';
-import { symbolTable } from '../../expression/symbols';
+import { symbolTable } from '../../language/symbols';
 import type { Recording } from '../../schedule/recording';
 import { printable } from '../../text/printable';
 import { count, grouped } from '../../text/words';

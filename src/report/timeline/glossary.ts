@@ -2,8 +2,8 @@
 
 import { quoted, routineName, sourceLineAt, sourceLines, titleOf } from '../../analysis/names';
 import { isInternal } from '../../analysis/places';
-import { symbolTable } from '../../expression/symbols';
 import type { Image } from '../../isa/image';
+import { symbolTable } from '../../language/symbols';
 import { vectorName } from '../../machine/ending';
 import { printable } from '../../text/printable';
 import type { Happening, Who } from './journal';

@@ -1,6 +1,6 @@
 // Sorts a replay's events into lanes and rows.
 
-import { symbolTable } from '../../expression/symbols';
+import { symbolTable } from '../../language/symbols';
 import type { Machine } from '../../machine/machine';
 import { Access } from '../../machine/observer';
 import { printable } from '../../text/printable';

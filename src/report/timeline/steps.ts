@@ -1,7 +1,7 @@
 // Single steps, as the lanes and the story of a failure show them.
 
-import { symbolTable } from '../../expression/symbols';
 import type { Image } from '../../isa/image';
+import { symbolTable } from '../../language/symbols';
 import type { Machine } from '../../machine/machine';
 import { describeStep, type Effect, type StepRecord } from '../steps';
 

@@ -3,7 +3,7 @@
 import { quoted } from '../../analysis/names';
 import { isOwnCode } from '../../analysis/places';
 import { Op } from '../../isa/instructions';
-import { cpuActor } from '../../machine/ledger';
+import { cpuActor } from '../../machine/ledger/ledger';
 import { Access } from '../../machine/observer';
 import { printable } from '../../text/printable';
 import { takenInterrupt } from '../steps';

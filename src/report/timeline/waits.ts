@@ -1,7 +1,7 @@
 import { placeOf } from '../../analysis/places';
 import { blockersOf, type Wait, type WaitGraph } from '../../analysis/wait-graph';
 import { describeWait } from '../../analysis/waits';
-import { symbolTable } from '../../expression/symbols';
+import { symbolTable } from '../../language/symbols';
 import { ActorState, NOBODY, Status } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
 import { printable } from '../../text/printable';

@@ -1,0 +1,68 @@
+// Places in the code, as `break`, `until` and `list` take them: a label, `file:line`, a line, or an address.
+
+import { sourceLineAt, sourceLines } from '../../analysis/names';
+import type { Image, SourceLine } from '../../isa/image';
+import { UserError } from '../../isa/user-error';
+import { didYouMean, nearest } from '../../language/spelling';
+import { symbolTable } from '../../language/symbols';
+import { hex } from '../../text/words';
+import type { Session } from '../session';
+import { evaluate } from '../values';
+
+export function baseName(path: string): string {
+  return path.slice(path.lastIndexOf('/') + 1);
+}
+
+export function fileNamed(image: Image, written: string): number {
+  const name = written.replace(/^\.\//, '');
+  const names = image.sources.map((source) => source.name.replace(/^\.\//, ''));
+  const exact = names.indexOf(name);
+  // The user's own file comes first, and so wins over a library's of the same name.
+  const file =
+    exact >= 0 ? exact : names.findIndex((each) => each.endsWith(`/${name}`) || name.endsWith(`/${each}`));
+  if (file >= 0) return file;
+  const hint = didYouMean(name, nearest(baseName(name), names.map(baseName))) ?? "'info sources' lists them";
+  throw new UserError(`the program has no file '${written}'; ${hint}`);
+}
+
+/** The line that `file:12`, `12`, `+2` or `-2` names. A large number is taken for an address instead. */
+export function lineNamed(session: Session, text: string, pc = session.pc): SourceLine | undefined {
+  const { image } = session;
+  const [, name, sign, digits] = /^(?:(.+):|([+-]))?(\d+)$/.exec(text) ?? [];
+  if (digits === undefined) return undefined;
+  const here = sourceLineAt(image, pc) ?? { file: 0, line: 1 };
+  const file = name === undefined ? here.file : fileNamed(image, name);
+  const line = sign ? here.line + Number(sign + digits) : Number(digits);
+  const { length } = sourceLines(image, file);
+  if (line >= 1 && line <= length) return { file, line };
+  if (name === undefined && !sign && session.machine.program.at(line)) return undefined;
+  throw new UserError(`${image.sources[file].name} has no line ${line}`);
+}
+
+/** The first line with code, from this one on. */
+export function codeLineFrom(image: Image, { file, line }: SourceLine): SourceLine {
+  const lines = image.lines.flatMap((entry) => [entry, entry.from ?? entry]);
+  const found = lines.reduce(
+    (least, each) => (each.file === file && each.line >= line ? Math.min(least, each.line) : least),
+    Infinity,
+  );
+  if (found !== Infinity) return { file, line: found };
+  throw new UserError(`there is no code at or after ${image.sources[file].name}:${line}`);
+}
+
+/** One address or more: a macro's line has one for each use, and a local label one for each proc that has it. */
+export function addressesNamed(session: Session, text: string, pc = session.pc): number[] {
+  const { image, machine } = session;
+  const symbols = symbolTable(image);
+  const named = lineNamed(session, text, pc);
+  if (named) return symbols.addressesOf(named.file, codeLineFrom(image, named).line);
+
+  const expression = text.replace(/^(\*|[^?\s]+\.\w+:)\s*/, '');
+  const labels = symbols.lookup(expression, pc) ? [] : symbols.candidates(expression);
+  const code = labels.filter(({ kind }) => kind === 'label' || kind === 'proc');
+  if (code.length > 0) return code.map(({ value }) => value);
+  const address = evaluate(session, expression, pc) >>> 0;
+  if (machine.program.at(address)) return [address];
+  if (symbols.dataAt(address)) throw new UserError(`'${text}' is data, not code; try 'watch ${text}'`);
+  throw new UserError(`no instruction starts at ${hex(address)}`);
+}

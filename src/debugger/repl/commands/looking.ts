@@ -1,0 +1,189 @@
+// Commands that show values, memory and code.
+
+import { placeName, sourceLineAt, sourceLines } from '../../../analysis/names';
+import type { SourceLine } from '../../../isa/image';
+import { UserError } from '../../../isa/user-error';
+import { symbolTable } from '../../../language/symbols';
+import { table } from '../../../text/columns';
+import { addressesNamed, fileNamed, lineNamed } from '../../points/locations';
+import type { Session } from '../../session';
+import { compile, dataNamed, evaluate } from '../../values';
+import { splitAssignment } from '../assignment';
+import { required, splitFormat, type Topic } from '../command';
+import { addressToExamine, examined, instructionRows, printed, showDisplay, showDisplays } from '../printing';
+import { sourceRow } from '../scene';
+import { set } from './changing';
+import { INFO_COMMANDS } from './info';
+
+const LINES_LISTED = 10;
+const INSTRUCTIONS_OUTSIDE_PROCS = 12;
+const MAX_INSTRUCTIONS = 2000;
+
+function lineOf(session: Session, text: string): SourceLine {
+  const { image } = session;
+  if (/\.(asm|inc|s)$/i.test(text)) return { file: fileNamed(image, text), line: 1 };
+  const line = text ? lineNamed(session, text) : undefined;
+  return (
+    line ?? sourceLineAt(image, text ? addressesNamed(session, text)[0] : session.pc) ?? { file: 0, line: 1 }
+  );
+}
+
+function rangeToList(session: Session, args: string): NonNullable<Session['listed']> {
+  const { listed } = session;
+  if (listed && (args === '' || args === '+'))
+    return { ...listed, first: listed.last + 1, last: listed.last + LINES_LISTED };
+  if (listed && args === '-')
+    return { ...listed, first: listed.first - LINES_LISTED, last: listed.first - 1 };
+  const [from, to] = args.replace(/^[-+.]$/, '').split(/\s*,\s*/);
+  const { file, line } = lineOf(session, from);
+  if (to !== undefined)
+    return {
+      file,
+      first: line,
+      last: /^\d+$/.test(to) ? Number(to) : to ? lineOf(session, to).line : line + LINES_LISTED - 1,
+    };
+  const first = Math.max(1, line - LINES_LISTED / 2);
+  return { file, first, last: first + LINES_LISTED - 1 };
+}
+
+function list(session: Session, args: string): void {
+  const { image, machine, colors } = session;
+  const range = rangeToList(session, args);
+  const { file } = range;
+  const lines = sourceLines(image, file);
+  const first = Math.max(1, range.first);
+  const last = Math.min(range.last, lines.length - (lines.at(-1) === '' ? 1 : 0));
+  if (first > last) throw new UserError(`there are no more lines that way in ${image.sources[file].name}`);
+  const lineAt = (pc: number): number => {
+    const line = sourceLineAt(image, pc);
+    return line?.file === file ? line.line : 0;
+  };
+  const stops = session.breakpoints
+    .enabled()
+    .flatMap(({ trigger }) => (trigger.kind === 'code' ? trigger.addresses.map(lineAt) : []));
+  const here = lineAt(session.pc);
+  if (session.listed?.file !== file && here === 0) session.say(`${image.sources[file].name}:`);
+  session.listed = { file, first, last };
+  for (let line = first; line <= last; line++) {
+    const margin = line === here ? colors.bold('=>') : stops.includes(line) ? colors.red(' *') : '  ';
+    const cpus = session.cpus().filter((cpu) => machine.cpus > 1 && lineAt(machine.pc(cpu)) === line);
+    const tag = cpus.length > 0 ? colors.cyan(`  <- CPU ${cpus.join(', ')}`) : '';
+    session.show([sourceRow(session, { file, line }, margin) + tag]);
+  }
+}
+
+function disassemble(session: Session, args: string): void {
+  const { image } = session;
+  const [from, to] = splitFormat(args)[1].split(/\s*,\s*/);
+  const address = from ? addressesNamed(session, from)[0] : session.pc;
+  const proc = to === undefined ? symbolTable(image).procAt(address) : undefined;
+  const start = proc?.value ?? address;
+  const end =
+    to === undefined ? proc && start + proc.size : (to.startsWith('+') ? start : 0) + evaluate(session, to);
+  const [rows] = instructionRows(
+    session,
+    start,
+    end === undefined ? INSTRUCTIONS_OUTSIDE_PROCS : MAX_INSTRUCTIONS,
+    end,
+  );
+  const places = rows.map(([, label]) => placeName(image, Number.parseInt(label, 16)));
+  session.show(table(rows.map((row, i) => [...row, places[i] === places[i - 1] ? '' : `; ${places[i]}`])));
+}
+
+export const looking: Topic = {
+  name: 'looking',
+  commands: [
+    {
+      name: 'print',
+      aliases: ['p', 'inspect', 'output'],
+      usage: '[/FORMAT] EXPRESSION',
+      summary: 'Show the value of an expression, and for a label what lies there, field by field.',
+      details:
+        'A label is its address, and [address] reads memory. The formats are x, d, u, t (binary), o, c, a (address) and s (string).',
+      examples: [
+        ['print [total]', 'the dword at total'],
+        ['print cpu1.eax', "another CPU's register"],
+        ['print/x eax + 1', 'in hex'],
+        ['print buffers[2].sem', 'a struct, by its path'],
+        ['print (sem) ebx', 'the struct that ebx points to'],
+      ],
+      repeats: 'line',
+      run(session, args) {
+        const [format, text] = splitFormat(args);
+        if (splitAssignment(text)) set(session, text);
+        else session.say(...printed(session, required(text, "what to print, as in 'print [total]'"), format));
+      },
+    },
+    {
+      name: 'x',
+      usage: '[/COUNT FORMAT SIZE] ADDRESS',
+      summary: 'Show memory.',
+      details:
+        'The formats are those of print, and i for instructions. The size is w (a dword, the default) or b.',
+      examples: [
+        ['x/4x total', 'four dwords in hex'],
+        ['x/8a esp', 'the stack, with names'],
+        ['x/3i pc', 'three instructions'],
+      ],
+      repeats: 'name',
+      run(session, args) {
+        const [given, text] = splitFormat(args);
+        const last = session.examined;
+        const address =
+          text || !last
+            ? addressToExamine(session, required(text, "which address, as in 'x/4x total'"))
+            : last.address;
+        const format = given || (text ? '' : (last?.format ?? ''));
+        const [lines, next] = examined(session, address, format);
+        session.examined = { address: next, format };
+        session.show(lines);
+      },
+    },
+    {
+      name: 'display',
+      aliases: ['disp'],
+      usage: '[/FORMAT] [EXPRESSION]',
+      summary: 'Show an expression at every stop.',
+      examples: [['display [total]', 'keep an eye on total']],
+      run(session, args) {
+        const [format, text] = splitFormat(args);
+        if (!text)
+          return session.displays.length > 0 ? showDisplays(session) : session.say('Nothing is on display.');
+        const { pc } = session;
+        if (!dataNamed(session, text)) compile(session.image, text, pc);
+        const display = { id: (session.displays.at(-1)?.id ?? 0) + 1, format, text, pc };
+        session.displays.push(display);
+        showDisplay(session, display);
+      },
+    },
+    {
+      name: 'undisplay',
+      usage: '[NUMBER...]',
+      summary: 'Stop showing expressions; all of them, if none is named.',
+      words: [],
+      run(session, args) {
+        const ids = args.split(/[\s,]+/).filter(Boolean);
+        const absent = ids.find((id) => !session.displays.some((display) => String(display.id) === id));
+        if (absent) throw new UserError(`there is no display '${absent}'; 'display' lists them`);
+        session.displays = session.displays.filter(({ id }) => ids.length > 0 && !ids.includes(String(id)));
+      },
+    },
+    {
+      name: 'list',
+      aliases: ['l'],
+      usage: '[PLACE | FIRST,LAST | -]',
+      summary: 'Show source, with the CPUs that stand in it. Again, it shows the next lines.',
+      examples: [['list _start', 'around a label']],
+      repeats: 'name',
+      run: list,
+    },
+    {
+      name: 'disassemble',
+      aliases: ['disas', 'disasm'],
+      usage: '[PLACE | START,END]',
+      summary: 'Show the instructions of a routine, with macros expanded.',
+      run: disassemble,
+    },
+    ...INFO_COMMANDS,
+  ],
+};

@@ -1,0 +1,126 @@
+// All the commands, by topic; running a line; and the two commands that need the table: help and source.
+
+import { UserError } from '../../../isa/user-error';
+import { indent, table } from '../../../text/columns';
+import type { Work } from '../../history/history';
+import type { Session } from '../../session';
+import { type Command, pick, type Topic } from '../command';
+import { changing } from './changing';
+import { looking } from './looking';
+import { goingBack } from './reversing';
+import { hostMethod, pathIn, RUNNING_COMMANDS } from './running';
+import { selecting } from './selecting';
+import { stepping } from './stepping';
+import { stopping } from './stopping';
+
+const WIDTH = 96;
+const DEEPEST_SOURCE = 16;
+
+function wrapped(text: string): string[] {
+  return text.match(new RegExp(`\\S.{0,${WIDTH - 1}}(?=\\s|$)`, 'g')) ?? [];
+}
+
+function helpOnCommand(
+  session: Session,
+  { name, aliases = [], usage, summary, details, examples = [] }: Command,
+): void {
+  session.show([session.colors.bold(usage ? `${name} ${usage}` : name)]);
+  session.say(...indent(wrapped(details ? `${summary} ${details}` : summary)));
+  if (aliases.length > 0) session.say(`  Also: ${aliases.join(', ')}`);
+  if (examples.length > 0) session.show(['Examples:', ...indent(table(examples))]);
+}
+
+function helpOnTopic(session: Session, { name, commands }: Topic): void {
+  session.show([
+    session.colors.bold(name),
+    ...indent(table(commands.map((each) => [each.name, each.summary]))),
+  ]);
+}
+
+const FIRST_STEPS = [
+  ['cpu 1', 'select a CPU'],
+  ['step 3', 'run it alone for three instructions'],
+  ['break again if [total] == 3', 'stop at a label, on a condition'],
+  ['continue', 'run all CPUs'],
+  ['print [total]', 'show a word of memory'],
+  ['who [total]', 'tell who last wrote it'],
+  ['reverse-step', 'go back'],
+];
+
+function help(session: Session, args: string): void {
+  const topics = TOPICS.filter(({ name }) => args === name || args === 'all');
+  if (topics.length > 0) for (const topic of topics) helpOnTopic(session, topic);
+  else if (args) helpOnCommand(session, parse(args).command);
+  else {
+    for (const { name, commands } of TOPICS)
+      session.show([
+        session.colors.bold(name),
+        ...indent(wrapped(commands.map((each) => each.name).join(', '))),
+      ]);
+    session.show(['', 'For example:', ...indent(table(FIRST_STEPS)), '']);
+    session.say(
+      "'help step' explains a command, 'help stepping' a topic, and 'help all' sums up every command.",
+      'Names may be shortened. Tab completes, Enter repeats, and Ctrl-C stops the machine.',
+    );
+  }
+}
+
+function* source(session: Session, args: string): Work {
+  const script = hostMethod(session, 'read')(pathIn(args, 'source commands.txt'));
+  if (session.scriptDepth === DEEPEST_SOURCE) throw new UserError("scripts 'source' each other too deeply");
+  session.scriptDepth++;
+  try {
+    for (const line of script.split(/\r\n?|\n/)) {
+      if (session.finished || session.interrupted) break;
+      yield* runLine(session, line);
+    }
+  } finally {
+    session.scriptDepth--;
+  }
+}
+
+const sessionTopic: Topic = {
+  name: 'session',
+  commands: [
+    ...RUNNING_COMMANDS,
+    { name: 'source', usage: 'FILE', summary: 'Run the commands in a file.', words: [], run: source },
+    {
+      name: 'help',
+      aliases: ['h', '?'],
+      usage: '[COMMAND | TOPIC | all]',
+      summary: 'Explain the commands.',
+      get words() {
+        return [...TOPICS, ...COMMANDS].map(({ name }) => name);
+      },
+      run: help,
+    },
+  ],
+};
+
+const TOPICS: readonly Topic[] = [stepping, stopping, goingBack, looking, selecting, changing, sessionTopic];
+export const COMMANDS: readonly Command[] = TOPICS.flatMap(({ commands }) => commands);
+
+/** The line must not be blank. */
+export function parse(line: string): { command: Command; args: string } {
+  const [, word, args] = /^\s*([a-z][a-z-]*(?![\p{L}_])|\S+)\s*(.*?)\s*$/isu.exec(line) as RegExpExecArray;
+  return { command: pick(COMMANDS, word.toLowerCase(), 'command', "'help' lists them"), args };
+}
+
+/** Runs a line, and prints any mistake in it. Returns the line that Enter would then stand for. */
+export function* runLine(session: Session, line: string): Work<string | undefined> {
+  if (/^\s*(#|;|$)/.test(line)) return undefined;
+  try {
+    // What is typed or echoed is taken as it stands. Anything else may end in a comment.
+    const whole = parse(line);
+    const { command, args } = ['type', 'echo'].includes(whole.command.name)
+      ? whole
+      : parse(line.replace(/\s+#\s.*$/s, ''));
+    if (args && !command.usage) throw new UserError(`'${command.name}' takes no arguments`);
+    yield* command.run(session, args) ?? [];
+    return command.repeats && (command.repeats === 'line' ? line : command.name);
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    session.complain(error.message);
+    return undefined;
+  }
+}

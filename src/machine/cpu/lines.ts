@@ -1,0 +1,46 @@
+// Interrupt lines: which vectors are pending for which CPU.
+
+import { Vector } from '../ending';
+import { Board, Cpu } from '../layout';
+import type { State } from '../state';
+
+/** Bit n: vector n is pending for this CPU. */
+export function pendingFor(state: State, cpu: number): number {
+  return state.words[state.record(cpu) + Cpu.Pending] | state.words[state.layout.board + Board.Pending];
+}
+
+/** Of the vectors whose bits are set, the one that a CPU takes first. */
+export function firstVector(pending: number): number {
+  return 31 - Math.clz32(pending & -pending);
+}
+
+function change(state: State, index: number, set: number, clear: number): void {
+  const bits = (state.words[index] | set) & ~clear;
+  if (bits !== state.words[index]) state.memory.set(index, bits);
+}
+
+export function raiseOn(state: State, cpu: number, vector: number): void {
+  change(state, state.record(cpu) + Cpu.Pending, 1 << vector, 0);
+}
+
+export function withdrawFrom(state: State, cpu: number, bits: number): void {
+  change(state, state.record(cpu) + Cpu.Pending, 0, bits);
+  change(state, state.layout.board + Board.Pending, 0, bits);
+}
+
+/** Where a device's route is kept: 1 + a CPU's id, or 0 for any. */
+export function routeIndex(state: State, vector: number): number {
+  return state.layout.board + Board.Routes + vector - Vector.Timer;
+}
+
+/** Raises a device's interrupt, wherever it is routed. */
+export function raise(state: State, vector: number): void {
+  const route = state.words[routeIndex(state, vector)];
+  if (route) raiseOn(state, route - 1, vector);
+  else change(state, state.layout.board + Board.Pending, 1 << vector, 0);
+}
+
+export function withdraw(state: State, vector: number): void {
+  const route = state.words[routeIndex(state, vector)];
+  withdrawFrom(state, route ? route - 1 : 0, 1 << vector);
+}

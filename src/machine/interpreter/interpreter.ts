@@ -1,0 +1,303 @@
+// The interpreter's loop: runs common instructions until it meets anything that needs `step`.
+//
+// Flags are lazy. ZF is set if `zero` is 0, and SF if `sign` is negative; CF and OF are those of the subtraction
+// `minuend - subtrahend`. An addition fits that too: `a + b` carries and overflows exactly when `sum - b` does.
+
+import { CODE_START } from '../../isa/image';
+import { Flag, Reg } from '../../isa/registers';
+import { Cpu, Page } from '../layout';
+import { Direct } from '../memory/memory';
+import type { State } from '../state';
+import type { Engine } from './engine';
+import { Field, Micro, microOpsOf, Shape } from './micro-ops';
+
+const enum Int {
+  Min = -0x80000000,
+  Max = 0x7fffffff,
+}
+
+// With a carry and an overflow that are each 0 or 1, these two make a subtraction that has just those flags.
+function minuendFor(carry: number, overflow: number): number {
+  return overflow ? (Int.Min - carry) | 0 : 1;
+}
+
+function subtrahendFor(carry: number): number {
+  return 1 - 2 * carry;
+}
+
+/** Negative if the subtraction overflows. */
+function overflowOf(minuend: number, subtrahend: number): number {
+  return (minuend ^ subtrahend) & (minuend ^ (minuend - subtrahend));
+}
+
+function packFlags(zero: number, sign: number, minuend: number, subtrahend: number): number {
+  return (
+    (zero === 0 ? Flag.Zero : 0) |
+    ((sign >> 31) & Flag.Sign) |
+    (minuend >>> 0 < subtrahend >>> 0 ? Flag.Carry : 0) |
+    ((overflowOf(minuend, subtrahend) >> 31) & Flag.Overflow)
+  );
+}
+
+export class Interpreter implements Engine {
+  private code: Int32Array;
+
+  constructor(private readonly state: State) {
+    this.code = microOpsOf(state.program);
+  }
+
+  setBreakpoints(addresses: ReadonlySet<number>): void {
+    const { program } = this.state;
+    this.code = microOpsOf(program).slice();
+    for (const address of addresses) {
+      const ordinal = program.ordinalAt(address);
+      if (ordinal >= 0) this.code[ordinal * Field.Size + Field.Micro] = Micro.Other;
+    }
+  }
+
+  // One long, repetitive function over local variables: that is what the host compiles well.
+  run(cpu: number, limit: number, directly: boolean): number {
+    const { code, state } = this;
+    const { words, bytes, direct } = state.memory;
+    const { ordinals, firstUser } = state.program;
+    const r = state.record(cpu) | 0;
+    const flags = words[r + Cpu.Flags];
+    const lowest = flags & Flag.User ? firstUser : 0;
+    const first = state.program.ordinalAt(words[r + Cpu.Pc]);
+    if (first < lowest || code[first * Field.Size + Field.Micro] === Micro.Other) return 0;
+    const pages = state.config.ram >> Page.ByteShift;
+    const readBit = directly ? (flags & Flag.User ? Direct.UserRead : Direct.Read) : 0;
+    const writeBit = readBit << 1;
+
+    let zero = ~flags & Flag.Zero;
+    let sign = (flags & Flag.Sign) << 24;
+    let minuend = minuendFor(flags & Flag.Carry, flags & Flag.Overflow);
+    let subtrahend = subtrahendFor(flags & Flag.Carry);
+    let at = (first * Field.Size) | 0;
+    let left = limit | 0;
+    loop: for (; left > 0; left = (left - 1) | 0, at = (at + Field.Size) | 0) {
+      const shape = code[at + Field.Shape];
+      const target = (r + code[at + Field.Target]) | 0;
+      let a = words[target];
+      let b = (words[r + code[at + Field.Source]] + code[at + Field.Constant]) | 0;
+      let address = 0;
+      if (shape !== Shape.Neither) {
+        const scaled = Math.imul(words[r + code[at + Field.Index]], code[at + Field.Scale]);
+        address = (words[r + code[at + Field.Base]] + scaled + code[at + Field.Displacement]) | 0;
+        const page = address >>> Page.ByteShift;
+        if (page >= pages || (direct[page] & (shape < Shape.Written ? readBit : writeBit)) === 0) break;
+        if (shape === Shape.WrittenLater && left < 2) break;
+        if (code[at + Field.Detail] === 4) {
+          if (address & 3) break;
+          if (shape === Shape.Second) b = words[address >> 2];
+          else a = words[address >> 2];
+        } else if (shape === Shape.Second) b = bytes[address];
+        else {
+          // At the top of a dword, a byte sets the flags just as a dword does.
+          a = bytes[address] << 24;
+          b <<= 24;
+        }
+      }
+
+      // A case that ends with `break` has a result for the first operand.
+      switch (code[at + Field.Micro]) {
+        case Micro.Nop:
+          continue;
+        case Micro.Move:
+          a = b;
+          break;
+        case Micro.Lea: {
+          const scaled = Math.imul(words[r + code[at + Field.Index]], code[at + Field.Scale]);
+          a = (b + scaled) | 0;
+          break;
+        }
+        case Micro.Add:
+          a = zero = sign = minuend = (a + b) | 0;
+          subtrahend = b;
+          break;
+        case Micro.Sub:
+          minuend = a;
+          subtrahend = b;
+          a = zero = sign = (a - b) | 0;
+          break;
+        case Micro.Adc:
+        case Micro.Sbb: {
+          const carry = minuend >>> 0 < subtrahend >>> 0 ? 1 : 0;
+          if (carry && (b === -1 || b === Int.Max)) break loop;
+          const adds = code[at + Field.Micro] === Micro.Adc;
+          subtrahend = (b + carry) | 0;
+          minuend = adds ? (a + subtrahend) | 0 : a;
+          a = zero = sign = adds ? minuend : (a - subtrahend) | 0;
+          break;
+        }
+        case Micro.Neg:
+          minuend = 0;
+          subtrahend = a;
+          a = zero = sign = (0 - a) | 0;
+          break;
+        case Micro.Cmp:
+          minuend = a;
+          subtrahend = b;
+          zero = sign = (a - b) | 0;
+          continue;
+        case Micro.And:
+          a = zero = sign = a & b;
+          subtrahend = 0;
+          break;
+        case Micro.Or:
+          a = zero = sign = a | b;
+          subtrahend = 0;
+          break;
+        case Micro.Xor:
+          a = zero = sign = a ^ b;
+          subtrahend = 0;
+          break;
+        case Micro.Not:
+          a = ~a;
+          break;
+        case Micro.Test:
+          zero = sign = a & b;
+          subtrahend = 0;
+          continue;
+        case Micro.Inc:
+          if (a === Int.Max) break loop;
+          a = zero = sign = (a + 1) | 0;
+          subtrahend = minuend >>> 0 < subtrahend >>> 0 ? 1 : 0;
+          minuend = 0;
+          break;
+        case Micro.Dec:
+          if (a === Int.Min) break loop;
+          a = zero = sign = (a - 1) | 0;
+          subtrahend = minuend >>> 0 < subtrahend >>> 0 ? 1 : 0;
+          minuend = 0;
+          break;
+        case Micro.Shl:
+          if ((b & 31) === 0) break;
+          // The last of the shifts adds a number to itself.
+          subtrahend = a << (b - 1);
+          a = zero = sign = minuend = subtrahend << 1;
+          break;
+        case Micro.Shr:
+        case Micro.Sar: {
+          if ((b & 31) === 0) break;
+          const signed = code[at + Field.Micro] === Micro.Sar;
+          const carry = (a >> (b - 1)) & 1;
+          minuend = minuendFor(carry, signed ? 0 : a >>> 31);
+          subtrahend = subtrahendFor(carry);
+          a = zero = sign = signed ? a >> b : (a >>> b) | 0;
+          break;
+        }
+        case Micro.Rol:
+        case Micro.Ror: {
+          if ((b & 31) === 0) break;
+          const leftward = code[at + Field.Micro] === Micro.Rol;
+          a = leftward ? (a << b) | (a >>> (32 - b)) : (a >>> b) | (a << (32 - b));
+          const carry = leftward ? a & 1 : a >>> 31;
+          minuend = minuendFor(carry, (a >>> 31) ^ (leftward ? carry : (a >>> 30) & 1));
+          subtrahend = subtrahendFor(carry);
+          break;
+        }
+        case Micro.Multiply: {
+          const product = Math.imul(a, b);
+          minuend = 0;
+          subtrahend = a * b === product ? 0 : Int.Min;
+          a = product;
+          break;
+        }
+        case Micro.Exchange:
+          words[r + code[at + Field.Source]] = a;
+          a = b;
+          break;
+        case Micro.ExchangeAdd:
+          words[r + code[at + Field.Source]] = a;
+          a = zero = sign = minuend = (a + b) | 0;
+          subtrahend = b;
+          break;
+        case Micro.CompareExchange:
+          minuend = words[r + Reg.Eax];
+          subtrahend = words[r + Reg.Eax] = a;
+          zero = sign = (minuend - a) | 0;
+          if (zero === 0) a = b;
+          break;
+        case Micro.Cpuid:
+          a = cpu | 0;
+          break;
+        case Micro.Cli:
+          words[r + Cpu.Flags] &= ~Flag.Interrupts;
+          continue;
+
+        case Micro.Push:
+        case Micro.Pushf:
+        case Micro.Call: {
+          const esp = (words[r + Reg.Esp] - 4) | 0;
+          const page = esp >>> Page.ByteShift;
+          if (esp < words[r + Cpu.StackLow] || esp & 3 || page >= pages || !(direct[page] & writeBit))
+            break loop;
+          words[r + Reg.Esp] = esp;
+          const micro = code[at + Field.Micro];
+          if (micro === Micro.Push) words[esp >> 2] = b;
+          else if (micro === Micro.Call) {
+            words[esp >> 2] = code[at + Field.Detail];
+            at = b;
+          } else
+            words[esp >> 2] =
+              (words[r + Cpu.Flags] & ~Flag.Arithmetic) | packFlags(zero, sign, minuend, subtrahend);
+          continue;
+        }
+        case Micro.Pop: {
+          const esp = words[r + Reg.Esp];
+          const page = esp >>> Page.ByteShift;
+          if (esp & 3 || page >= pages || !(direct[page] & readBit)) break loop;
+          words[r + Reg.Esp] = esp + 4;
+          a = words[esp >> 2];
+          break;
+        }
+        case Micro.Ret: {
+          const esp = words[r + Reg.Esp];
+          const page = esp >>> Page.ByteShift;
+          if (esp & 3 || page >= pages || !(direct[page] & readBit)) break loop;
+          const slot = (words[esp >> 2] - CODE_START) >>> 2;
+          if (words[esp >> 2] & 3 || slot >= ordinals.length || ordinals[slot] < lowest) break loop;
+          words[r + Reg.Esp] = esp + 4;
+          at = Math.imul(ordinals[slot] - 1, Field.Size);
+          continue;
+        }
+        case Micro.Jump:
+          at = b;
+          continue;
+        case Micro.IfEqual:
+          if ((zero === 0 ? 1 : 0) !== code[at + Field.Detail]) at = b;
+          continue;
+        case Micro.IfBelow:
+          if ((minuend >>> 0 < subtrahend >>> 0 ? 1 : 0) !== code[at + Field.Detail]) at = b;
+          continue;
+        case Micro.IfBelowOrEqual:
+          if ((zero === 0 || minuend >>> 0 < subtrahend >>> 0 ? 1 : 0) !== code[at + Field.Detail]) at = b;
+          continue;
+        case Micro.IfSign:
+          if (sign >>> 31 !== code[at + Field.Detail]) at = b;
+          continue;
+        case Micro.IfLess:
+          if ((sign ^ overflowOf(minuend, subtrahend)) >>> 31 !== code[at + Field.Detail]) at = b;
+          continue;
+        case Micro.IfLessOrEqual:
+          if ((zero === 0 ? 1 : (sign ^ overflowOf(minuend, subtrahend)) >>> 31) !== code[at + Field.Detail])
+            at = b;
+          continue;
+        default:
+          break loop;
+      }
+
+      if (shape < Shape.Written) words[target] = a;
+      else {
+        if (code[at + Field.Detail] === 4) words[address >> 2] = a;
+        else bytes[address] = a >>> 24;
+        if (shape === Shape.WrittenLater) left = (left - 1) | 0;
+      }
+    }
+    words[r + Cpu.Pc] = code[at + Field.Address];
+    words[r + Cpu.Flags] =
+      (words[r + Cpu.Flags] & ~Flag.Arithmetic) | packFlags(zero, sign, minuend, subtrahend);
+    return limit - left;
+  }
+}

@@ -1,0 +1,164 @@
+// The commonest instructions, packed into one array of integers for the interpreter's loop.
+
+import { Op } from '../../isa/instructions';
+import { Reg } from '../../isa/registers';
+import { type Decoded, Kind, type Program } from '../program';
+
+/** Each works on two operands, `a` and `b`, and most leave their result in `a`. */
+export const enum Micro {
+  /** Not for the loop: left to `step`. */
+  Other,
+  Nop,
+  Move,
+  Lea,
+  Add,
+  Adc,
+  Sub,
+  Sbb,
+  Neg,
+  Cmp,
+  And,
+  Or,
+  Xor,
+  Not,
+  Test,
+  Inc,
+  Dec,
+  Shl,
+  Shr,
+  Sar,
+  Rol,
+  Ror,
+  Multiply,
+  Exchange,
+  ExchangeAdd,
+  CompareExchange,
+  Cpuid,
+  Cli,
+  Push,
+  Pushf,
+  Pop,
+  Ret,
+  // For the rest, `b` is the offset in the array of the entry before the target.
+  Jump,
+  Call,
+  IfEqual,
+  IfBelow,
+  IfBelowOrEqual,
+  IfSign,
+  IfLess,
+  IfLessOrEqual,
+}
+
+/** Which operand is in memory. */
+export const enum Shape {
+  Neither,
+  Second,
+  /** The first, which is only read. */
+  First,
+  /** The first, which is written: in one step, or in two. */
+  Written,
+  WrittenLater,
+}
+
+export const enum Field {
+  Micro = 0,
+  Shape = 1,
+  /** The register of `a`. */
+  Target = 2,
+  /** `b` is this register plus this constant. One of the two is zero. */
+  Source = 3,
+  Constant = 4,
+  /** The memory operand. */
+  Base = 5,
+  Index = 6,
+  Scale = 7,
+  Displacement = 8,
+  /** For memory, its size in bytes. For a branch, 1 if it negates its condition. For a call, where it returns. */
+  Detail = 9,
+  Address = 10,
+  Size = 11,
+}
+
+// biome-ignore format: a table reads best in rows
+const MICROS = new Map<Op, Micro>([
+  [Op.Nop, Micro.Nop], [Op.Mov, Micro.Move], [Op.Movzx, Micro.Move], [Op.Lea, Micro.Lea],
+  [Op.Add, Micro.Add], [Op.Adc, Micro.Adc], [Op.Sub, Micro.Sub], [Op.Sbb, Micro.Sbb], [Op.Neg, Micro.Neg],
+  [Op.Inc, Micro.Inc], [Op.Dec, Micro.Dec], [Op.Cmp, Micro.Cmp], [Op.Imul, Micro.Multiply],
+  [Op.And, Micro.And], [Op.Or, Micro.Or], [Op.Xor, Micro.Xor], [Op.Not, Micro.Not], [Op.Test, Micro.Test],
+  [Op.Shl, Micro.Shl], [Op.Shr, Micro.Shr], [Op.Sar, Micro.Sar], [Op.Rol, Micro.Rol], [Op.Ror, Micro.Ror],
+  [Op.Xchg, Micro.Exchange], [Op.Xadd, Micro.ExchangeAdd], [Op.Cmpxchg, Micro.CompareExchange],
+  [Op.Cpuid, Micro.Cpuid], [Op.Cli, Micro.Cli], [Op.Push, Micro.Push], [Op.Pushf, Micro.Pushf], [Op.Pop, Micro.Pop],
+  [Op.Ret, Micro.Ret], [Op.Jmp, Micro.Jump], [Op.Call, Micro.Call],
+]);
+
+/** By half the number of the condition. */
+// biome-ignore format: as above
+const BRANCHES = [
+  Micro.Other, Micro.IfBelow, Micro.IfEqual, Micro.IfBelowOrEqual, Micro.IfSign, Micro.IfLess, Micro.IfLessOrEqual,
+];
+
+/** What also works on a byte of memory. */
+const ON_BYTES = new Set([Op.Mov, Op.Add, Op.Sub, Op.Cmp, Op.And, Op.Or, Op.Xor, Op.Test]);
+
+/** The same instruction with the memory operand of an `xchg` first. */
+function normalized(instruction: Decoded): Decoded {
+  const { op, a, b } = instruction;
+  return op === Op.Xchg && b.kind === Kind.Memory ? { ...instruction, a: b, b: a } : instruction;
+}
+
+function microOf(program: Program, { op, variant, a, b, c, privileged }: Decoded, user: boolean): Micro {
+  const micro = op === Op.Jcc ? BRANCHES[variant >> 1] : (MICROS.get(op) ?? Micro.Other);
+  const only = (condition: boolean): Micro => (condition ? micro : Micro.Other);
+  if (micro >= Micro.Jump)
+    return only(a.kind === Kind.Constant && program.ordinalAt(a.value) >= (user ? program.firstUser : 0));
+  if (op === Op.Push) return only(a.kind !== Kind.Memory);
+  if (op === Op.Ret) return only(a.kind === Kind.None);
+
+  const movesStack =
+    (a.kind === Kind.Register && a.base === Reg.Esp) ||
+    ((op === Op.Xchg || op === Op.Xadd) && b.base === Reg.Esp);
+  if (movesStack || (user && privileged) || c.kind !== Kind.None) return Micro.Other;
+  if (op === Op.Pop) return only(a.kind === Kind.Register);
+  if (op === Op.Imul) return only(b.kind !== Kind.None);
+  if (op === Op.Movzx) return only(b.kind === Kind.Memory);
+  return only(a.size === 4 || (a.kind === Kind.Memory && ON_BYTES.has(op)));
+}
+
+function shapeOf({ op, lock, a, b }: Decoded): Shape {
+  if (a.kind !== Kind.Memory) return b.kind === Kind.Memory && op !== Op.Lea ? Shape.Second : Shape.Neither;
+  if (op === Op.Cmp || op === Op.Test) return Shape.First;
+  return lock || op === Op.Mov ? Shape.Written : Shape.WrittenLater;
+}
+
+function pack(program: Program, instruction: Decoded, ordinal: number): number[] {
+  const { op, a, b, address } = instruction;
+  const micro = microOf(program, instruction, ordinal >= program.firstUser);
+  const shape = micro === Micro.Other ? Shape.Neither : shapeOf(instruction);
+  const second = op === Op.Push ? a : b;
+  const { base, index, scale, value, size } = a.kind === Kind.Memory ? a : b;
+  const fields = [micro, shape, a.base, second.base, second.value, base, index, scale, value, size, address];
+  if (micro >= Micro.Jump) {
+    fields[Field.Constant] = (program.ordinalAt(a.value) - 1) * Field.Size;
+    fields[Field.Detail] = op === Op.Call ? instruction.next : instruction.variant & 1;
+  }
+  return fields;
+}
+
+const packed = new WeakMap<Program, Int32Array>();
+
+/** `Field.Size` integers for each entry of `program.instructions`. */
+export function microOpsOf(program: Program): Int32Array {
+  let code = packed.get(program);
+  if (!code) {
+    const { instructions } = program;
+    code = new Int32Array(instructions.length * Field.Size);
+    for (let ordinal = 0; ordinal < instructions.length; ordinal++) {
+      const instruction = instructions[ordinal];
+      if (instruction) code.set(pack(program, normalized(instruction), ordinal), ordinal * Field.Size);
+      else code[ordinal * Field.Size + Field.Address] = instructions[ordinal - 1]?.next ?? 0;
+    }
+    packed.set(program, code);
+  }
+  return code;
+}

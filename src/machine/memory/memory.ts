@@ -1,0 +1,172 @@
+// The array that holds all state, with what is known of each page: who may use it, and whether it changed.
+
+import { Page } from '../layout';
+
+/**
+ * Bits of `Memory.direct`: the access needs no further thought. A page is directly writable only once it is
+ * on the lists of changed pages, so one test serves both protection and change tracking.
+ */
+export const enum Direct {
+  Read = 1,
+  Write = 2,
+  UserRead = 4,
+  UserWrite = 8,
+  /** It needs no `touch`. This is the only bit that a page outside RAM can have. */
+  Touched = 16,
+}
+
+export const enum Permit {
+  Read = 1,
+  Write = 2,
+  User = 4,
+}
+
+const enum Mark {
+  Watched = 8,
+  /** On the list for `takeChanged`. */
+  Changed = 16,
+  /** On the list for `takeUnsaved`. */
+  Unsaved = 32,
+  Listed = Changed | Unsaved,
+}
+
+function directBits(marks: number): number {
+  if (marks & Mark.Watched) return 0;
+  const touched = (marks & Mark.Listed) === Mark.Listed;
+  const kernel =
+    (marks & Permit.Read ? Direct.Read : 0) | (touched && marks & Permit.Write ? Direct.Write : 0);
+  return (marks & Permit.User ? kernel | (kernel << 2) : kernel) | (touched ? Direct.Touched : 0);
+}
+
+/**
+ * Undefined if the host has no WebAssembly, or no address space left for another memory.
+ *
+ * Such a memory costs only the pages that are used. No other thread sees it, but it is marked as shared where
+ * that is allowed: V8 would otherwise count all of it as in use, and collect garbage after every third machine.
+ */
+function wasmMemory(size: number): WebAssembly.Memory | undefined {
+  const pages = Math.ceil(size / 0x10000);
+  try {
+    return new WebAssembly.Memory({
+      initial: pages,
+      maximum: pages,
+      shared: typeof SharedArrayBuffer !== 'undefined',
+    });
+  } catch {
+    return undefined;
+  }
+}
+
+/** A stack of page numbers that allocates nothing once it is made. */
+class PageList {
+  readonly pages: Int32Array;
+  length = 0;
+
+  constructor(capacity: number) {
+    this.pages = new Int32Array(capacity);
+  }
+}
+
+export class Memory {
+  /** The array as translated code knows it, if the host has WebAssembly. */
+  readonly wasm: WebAssembly.Memory | undefined;
+  readonly words: Int32Array;
+  readonly bytes: Uint8Array;
+  /** `Direct` bits for each page. It lies in the same buffer, after the state. */
+  readonly direct: Uint8Array;
+  /** Room for an engine's own tables, after that. It is no part of the state. */
+  readonly spare: Int32Array;
+  readonly pageCount: number;
+  private readonly marks: Uint8Array;
+  private readonly changed: PageList;
+  private readonly unsaved: PageList;
+
+  constructor(wordCount: number, spareWords = 0) {
+    this.pageCount = wordCount >> Page.WordShift;
+    const spareStart = wordCount + Math.ceil(this.pageCount / 4);
+    const size = (spareStart + spareWords) * 4;
+    this.wasm = wasmMemory(size);
+    const buffer = this.wasm?.buffer ?? new ArrayBuffer(size);
+    this.words = new Int32Array(buffer, 0, wordCount);
+    this.bytes = new Uint8Array(buffer, 0, wordCount * 4);
+    this.direct = new Uint8Array(buffer, wordCount * 4, this.pageCount);
+    this.spare = new Int32Array(buffer, spareStart * 4, spareWords);
+    this.marks = new Uint8Array(this.pageCount);
+    this.changed = new PageList(this.pageCount);
+    this.unsaved = new PageList(this.pageCount);
+  }
+
+  /** Sets the `Permit` bits of the pages that hold these bytes. Only for use before the first write. */
+  permit(start: number, end: number, permits: number): void {
+    const first = start >> Page.ByteShift;
+    const last = Math.ceil(end / (Page.Words * 4));
+    this.marks.fill(permits, first, last);
+    this.direct.fill(directBits(permits), first, last);
+  }
+
+  permits(address: number): number {
+    return this.marks[address >> Page.ByteShift];
+  }
+
+  /** A watched page is never accessed directly. */
+  watch(page: number, watched: boolean): void {
+    this.mark(page, watched ? this.marks[page] | Mark.Watched : this.marks[page] & ~Mark.Watched);
+  }
+
+  /** Must go with every write to the page that holds this dword. */
+  touch(index: number): void {
+    const page = index >> Page.WordShift;
+    const marks = this.marks[page];
+    if ((marks & Mark.Listed) === Mark.Listed) return;
+    if (!(marks & Mark.Changed)) this.changed.pages[this.changed.length++] = page;
+    if (!(marks & Mark.Unsaved)) this.unsaved.pages[this.unsaved.length++] = page;
+    this.mark(page, marks | Mark.Listed);
+  }
+
+  set(index: number, value: number): void {
+    this.touch(index);
+    this.words[index] = value;
+  }
+
+  clear(index: number, count: number): void {
+    for (let i = 0; i < count; i++) this.set(index + i, 0);
+  }
+
+  read(address: number, size: number): number {
+    return size === 4 ? this.words[address >> 2] : this.bytes[address];
+  }
+
+  write(address: number, size: number, value: number): void {
+    this.touch(address >> 2);
+    if (size === 4) this.words[address >> 2] = value;
+    else this.bytes[address] = value;
+  }
+
+  writeBytes(address: number, bytes: Uint8Array): void {
+    const end = address + bytes.length;
+    for (let at = address & -(Page.Words * 4); at < end; at += Page.Words * 4) this.touch(at >> 2);
+    this.bytes.set(bytes, address);
+  }
+
+  /** One of the pages written since they were last taken, or -1 if none is left. For the explorer. */
+  takeChanged(): number {
+    return this.take(this.changed, Mark.Changed);
+  }
+
+  /** The same, from a list that snapshots keep for themselves. */
+  takeUnsaved(): number {
+    return this.take(this.unsaved, Mark.Unsaved);
+  }
+
+  private take(list: PageList, mark: Mark): number {
+    if (list.length === 0) return -1;
+    const page = list.pages[--list.length];
+    this.mark(page, this.marks[page] & ~mark);
+    return page;
+  }
+
+  private mark(page: number, marks: number): void {
+    this.marks[page] = marks;
+    this.direct[page] = directBits(marks);
+  }
+}
