@@ -19,6 +19,7 @@ import {
   type RunResult,
   SmplabError,
 } from './library/types.js';
+import { describeExplored } from './report/coverage';
 import { formatExploration } from './run/explore-report';
 import { formatRun } from './run/report';
 import { Run } from './run/run';
@@ -130,7 +131,7 @@ export function explore(program: Program, options: ExploreOptions = {}): Explore
       exploration.stop(reason);
       break;
     }
-    const result = exploration.result();
+    const result = describeExplored(exploration.result(), setup, exploration.options);
     const { verdict, message, states, complete, outcomes, recording } = result;
     return {
       ...{ verdict, message, states, complete, outcomes },

@@ -2,20 +2,14 @@
 // reset, and the verdict is the one which that machine gives.
 
 import { createCheckers } from '../analysis/checkers';
+import { deadlockOf, starvationOf } from '../analysis/hangs';
 import { Judge } from '../analysis/judge';
-import { actorName } from '../analysis/names';
-import { hasProbe } from '../analysis/uses';
-import { explainWaits, standstillOf } from '../analysis/waits';
-import { Probe } from '../isa/probes';
-import { symbolTable } from '../language/symbols';
 import type { Choice } from '../machine/choice';
 import { stepsOf } from '../machine/choice';
-import type { Machine } from '../machine/machine';
 import { ChoiceLog } from '../schedule/choice-log';
 import type { Recording } from '../schedule/recording';
 import { boot, type Setup } from '../schedule/setup';
 import type { Finding, Verdict } from '../schedule/verdict';
-import { cpusOf } from './agents';
 import { findingOf } from './graph/histories';
 
 export interface Want {
@@ -30,28 +24,6 @@ export interface Counterexample {
   /** What can follow for ever. */
   readonly cycle?: readonly Choice[];
   readonly starving?: Want;
-}
-
-function deadlockOf(machine: Machine): Finding {
-  if (!cpusOf(machine).some((cpu) => machine.canRun(cpu)) && machine.armedEvents().length === 0)
-    return standstillOf(machine);
-  const waits = explainWaits(machine);
-
-  const hint =
-    "A program that is meant to loop for ever should say 'probe progress' where it does useful work.";
-  return {
-    verdict: 'deadlock',
-    message: "the CPUs spin or sleep for ever: no schedule leads on to the end or to a 'probe progress'",
-    details: hasProbe(machine.image, Probe.Progress) ? waits : [...waits, hint],
-  };
-}
-
-function starvationOf(machine: Machine, { actor, lock }: Want): Finding {
-  const name = symbolTable(machine.image).describe(lock);
-  return {
-    verdict: 'starvation',
-    message: `${actorName(machine, actor)} can want '${name}' for ever and never get it, though every CPU keeps running`,
-  };
 }
 
 /** Throws if the run does not fail: that would be a bug in the search. */
@@ -96,7 +68,7 @@ export function confirm(
       : machine.progress === progress;
     check(holds === true, 'the cycle is broken');
   }
-  if (starving) finding ??= { ...starvationOf(machine, starving), cycleStart };
+  if (starving) finding ??= { ...starvationOf(machine, starving.actor, starving.lock), cycleStart };
   else if (verdict === 'deadlock') finding ??= { ...deadlockOf(machine), cycleStart };
   finding ??= findingOf(checkers, true);
   check(finding !== undefined && finding.verdict !== 'ok', 'it does not fail');

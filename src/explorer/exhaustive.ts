@@ -18,6 +18,7 @@ import { cheapestPath, fairCycle, firstPath, type Hop } from './graph/paths';
 import { Persistence } from './graph/persistence';
 import { Wants } from './graph/wants';
 import type { Outcomes } from './outcomes';
+import type { SearchEnd } from './result';
 
 export interface SearchLimits {
   readonly maxStates?: number;
@@ -27,9 +28,6 @@ export interface SearchLimits {
   readonly input: Uint8Array;
   readonly reduce: boolean;
 }
-
-/** Why a search has ended: it has seen all that it may, it has a failure, or it has no room for more. */
-export type SearchEnd = 'exhausted' | 'failure' | 'states' | 'memory';
 
 const LONGEST_MOVE = 1 << 20;
 /** Cycles are looked at when this many states are expanded, and again each time that has grown fourfold. */

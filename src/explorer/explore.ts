@@ -3,20 +3,13 @@
 // Every budget counts work and not time, so the same command gives the same result on any host.
 
 import { hasProcesses } from '../analysis/uses';
-import { depthNote } from '../report/finding';
-import type { Recording } from '../schedule/recording';
 import type { Setup } from '../schedule/setup';
-import type { Finding } from '../schedule/verdict';
-import { count } from '../text/words';
 import { confirm } from './confirm';
-import { describeLimits, describeSamples, describeScope, describeSearch } from './coverage';
 import { ExhaustiveSearch } from './exhaustive';
 import { Outcomes } from './outcomes';
+import type { Explored, Strategy } from './result';
 import type { Batch, BatchResult } from './schedules/batch';
 import { type Pieces, type SampleOptions, Sampler } from './schedules/sampler';
-
-export const STRATEGIES = ['auto', 'exhaustive', 'bounded', 'random'] as const;
-export type Strategy = (typeof STRATEGIES)[number];
 
 export interface ExploreOptions extends SampleOptions {
   /** By default `auto`: the exhaustive search, and the other two if that does not end soon. */
@@ -31,22 +24,6 @@ export interface ExploreOptions extends SampleOptions {
   readonly schedules?: number;
   /** If false, every step makes a state and nothing is merged. Default true. */
   readonly reduce?: boolean;
-}
-
-export interface ExploreResult extends Finding {
-  /** How many states were stored, and how many schedules were played besides. */
-  readonly states: number;
-  readonly schedules: number;
-  /** Whether every state was seen. */
-  readonly complete: boolean;
-  /** The distinct final values of the `show` expressions, sorted. */
-  readonly outcomes: number[][];
-  /** Whether a store ever found its buffer full. */
-  readonly depthReached: boolean;
-  /** What was covered, a line for each part. */
-  readonly coverage: readonly string[];
-  /** The failing run, confirmed by replay. */
-  readonly recording?: Recording;
 }
 
 interface Budget {
@@ -80,7 +57,7 @@ export class Exploration {
   /** `setup` must be timeless. Throws a `UserError` if an expression is malformed. */
   constructor(
     private readonly setup: Setup,
-    private readonly options: ExploreOptions = {},
+    readonly options: ExploreOptions = {},
   ) {
     const { maxStates, maxSteps, maxMemory = 1 << 30, input = new Uint8Array(), reduce = true } = options;
     this.search = new ExhaustiveSearch(
@@ -146,32 +123,26 @@ export class Exploration {
     this.search.lookAtCycles();
   }
 
-  result(): ExploreResult {
-    const { search, sampler, options, schedules } = this;
-    const searched = this.strategy === 'auto' || this.strategy === 'exhaustive';
-    const states = searched ? this.states : 0;
-    const coverage = [
-      ...(searched ? describeSearch(search, options) : []),
-      ...(sampler ? describeSamples(this.setup, sampler, options) : []),
-    ];
-    const { complete } = search;
+  result(): Explored {
+    const { search, sampler, strategy, schedules, stopped } = this;
+    const { complete, expanded, end, listened } = search;
+    const searches = strategy === 'auto' || strategy === 'exhaustive';
+    const states = searches ? this.states : 0;
+    const searched = searches ? { expanded, cuts: [...search.graph.cuts], end, listened } : undefined;
+    const sampled = sampler && {
+      ...sampler.played,
+      cutAt: sampler.bootSteps + sampler.horizon.limit,
+      bound: sampler.bound,
+      surveysAll: sampler.surveysAll,
+      bootSteps: sampler.bootSteps,
+    };
     const outcomes = this.outcomes.sorted();
     const depthReached = search.machine.depthReached || sampler?.depthReached === true;
     const counterexample = search.counterexample() ?? sampler?.counterexample;
     const recording = counterexample && confirm(this.setup, counterexample);
-    const finding = recording?.finding ?? (complete ? this.success() : this.shortfall(coverage));
-    const message = depthReached
-      ? `${finding.message}; ${depthNote(this.setup.config.bufferDepth)}`
-      : finding.message;
     return {
-      ...finding,
-      message,
-      states,
-      schedules,
-      complete,
-      outcomes,
-      depthReached,
-      coverage,
+      verdict: recording?.finding.verdict ?? (complete ? 'ok' : 'incomplete'),
+      ...{ strategy, states, schedules, complete, outcomes, depthReached, searched, sampled, stopped },
       ...(recording && { recording }),
     };
   }
@@ -224,49 +195,10 @@ export class Exploration {
       if (sampler.played.bounded === before && !this.options.shard) return;
     }
   }
-
-  private success(): Finding {
-    const message = `no schedule fails: all ${count(this.states, 'state')} explored (${describeScope(this.setup)})`;
-    return { verdict: 'ok', message, details: describeLimits(this.setup, this.search, this.options) };
-  }
-
-  private shortfall(coverage: readonly string[]): Finding {
-    const { search, options, states, schedules } = this;
-    const parts = [
-      search.expanded > 0 && count(states, 'state'),
-      schedules > 0 && count(schedules, 'schedule'),
-    ];
-    const reasons = {
-      states: `stopped at the bound of ${count(options.maxStates ?? 0, 'state')} (--max-states)`,
-      memory: 'the states outgrew the bound on memory (--max-memory)',
-      exhausted: search.graph.cuts.has('steps')
-        ? `runs were cut off at ${count(options.maxSteps ?? 0, 'step')} (--max-steps)`
-        : 'some runs could not be followed',
-      failure: '',
-    };
-    const plain =
-      search.expanded > 0
-        ? 'there are too many to try them all'
-        : `a ${this.strategy} search does not try them all`;
-    const reason = this.stopped ?? (search.end ? reasons[search.end] : plain);
-    const details = [
-      `Covered (${describeScope(this.setup)}):`,
-      ...coverage.map((line) => `- ${line}`),
-      ...describeLimits(this.setup, search, options),
-    ];
-    if (!this.stopped && !search.end && this.strategy === 'auto')
-      details.push('To go further, give --schedules N, --preemptions N or --strategy exhaustive.');
-    const covered = parts.filter(Boolean).join(' and ');
-    return {
-      verdict: 'incomplete',
-      message: covered ? `no failure in ${covered}, but ${reason}` : reason,
-      details,
-    };
-  }
 }
 
 /** Explores a setup from `prepare(image, options, true)` on this thread. */
-export function explore(setup: Setup, options: ExploreOptions = {}): ExploreResult {
+export function explore(setup: Setup, options: ExploreOptions = {}): Explored {
   const exploration = new Exploration(setup, options);
   for (const _ of exploration.pieces());
   return exploration.result();

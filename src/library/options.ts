@@ -1,6 +1,6 @@
 // A caller's options, checked as the command line checks its own, and turned into a setup.
 
-import { STRATEGIES } from '../explorer/explore';
+import { STRATEGIES } from '../explorer/result';
 import { UserError } from '../isa/user-error';
 import { BLOCK_SIZE, checkRange, MODELS } from '../machine/config';
 import { type Contents, type Recording, withAddedChecks } from '../schedule/recording';

@@ -3,6 +3,7 @@
 import { type ExploreOptions, explore } from '../explorer/explore';
 import { MAX_BUFFER_DEPTH, type Model } from '../machine/config';
 import { prepare } from '../schedule/setup';
+import { count } from '../text/words';
 import { compileLitmus, LITMUS_RAM } from './compile';
 import { isTrue, propositionText } from './condition';
 import { registerNamed } from './registers';
@@ -62,7 +63,7 @@ function finalValues(
     disks: [NO_DISK, NO_DISK],
     show: expressions,
   };
-  const { verdict, message, outcomes, depthReached } = explore(prepare(image, options, true), {
+  const { verdict, recording, states, outcomes, depthReached } = explore(prepare(image, options, true), {
     ...bounds,
     strategy: 'exhaustive',
   });
@@ -70,8 +71,10 @@ function finalValues(
     throw new LitmusError('cannot model a 64-bit value that leaves the range from 0 to 2^31 - 1');
   if (verdict === 'deadlock') throw new LitmusError('cannot model a thread that may loop for ever');
   if (verdict === 'fault')
-    throw new LitmusError(`cannot model an access to what is not a location: ${message}`);
-  if (verdict !== 'ok' || depthReached) throw new LitmusIncomplete(message);
+    throw new LitmusError(`cannot model an access to what is not a location: ${recording?.finding.message}`);
+  if (verdict !== 'ok')
+    throw new LitmusIncomplete(`stopped at the bound of ${count(states, 'state')} (--max-states)`);
+  if (depthReached) throw new LitmusIncomplete(`a store buffer reached its depth of ${bufferDepth}`);
 
   const unsigned = new Set(
     test.initial.filter((entry) => entry.unsigned).map(({ place }) => placeText(place)),

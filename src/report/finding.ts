@@ -20,13 +20,12 @@ export function formatScene(machine: Machine, { verdict }: Finding): string[] {
   return [...whereCpusAre(machine), ...(stalled ? whereSleepersAre(machine) : [])];
 }
 
-/** What a verdict under TSO must add if a store buffer was ever full. */
-export function depthNote(bufferDepth: number): string {
-  return `a store buffer reached its depth of ${bufferDepth}, so a deeper one may allow more (--buffer-depth)`;
-}
-
-/** The finding with that note, if the machine needs it and a recording has not brought it along. */
-export function withDepthNote(finding: Finding, { depthReached, config }: Machine): Finding {
-  const note = depthReached ? `; ${depthNote(config.bufferDepth)}` : '';
+/** Adds what a verdict under TSO must say if a store buffer was ever full, unless a recording has brought it along. */
+export function withDepthNote(
+  finding: Finding,
+  { depthReached, config }: Pick<Machine, 'depthReached' | 'config'>,
+): Finding {
+  if (!depthReached) return finding;
+  const note = `; a store buffer reached its depth of ${config.bufferDepth}, so a deeper one may allow more (--buffer-depth)`;
   return finding.message.endsWith(note) ? finding : { ...finding, message: finding.message + note };
 }

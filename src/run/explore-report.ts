@@ -1,6 +1,6 @@
 // The report at the end of an exploration.
 
-import type { ExploreResult } from '../explorer/explore';
+import type { ExploreResult } from '../report/coverage';
 import { formatFinding } from '../report/finding';
 import { formatStory } from '../report/story';
 import { whereCpusAre, whereSleepersAre } from '../report/whereabouts';

@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { explore } from '../../src/explorer/explore';
 import { Run } from '../../src/run/run';
 import { openRecording, saveRecording } from '../../src/schedule/recording';
 import { prepare } from '../../src/schedule/setup';
+import { explore } from '../support/explore';
 import { finish, imageOf } from '../support/programs';
 import { checkEquivalence } from './equivalence';
 import { COUNTER, FLAG, LOCKED, PETERSON } from './sources';

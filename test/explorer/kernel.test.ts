@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { explore } from '../../src/explorer/explore';
 import { Run } from '../../src/run/run';
 import { prepare } from '../../src/schedule/setup';
+import { explore } from '../support/explore';
 import { finish, imageOf } from '../support/programs';
 import { kernelSetup, PLANTS, PROGRAMS } from './plants';
 

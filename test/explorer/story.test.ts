@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { explore } from '../../src/explorer/explore';
 import { formatStory } from '../../src/report/story';
 import { prepare } from '../../src/schedule/setup';
+import { explore } from '../support/explore';
 import { imageOf } from '../support/programs';
 import { COUNTER, LOCKED, PETERSON } from './sources';
 

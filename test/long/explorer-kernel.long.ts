@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { explore } from '../../src/explorer/explore';
 import { kernelSetup, PLANTS, PROGRAMS } from '../explorer/plants';
+import { explore } from '../support/explore';
 
 test.each(PLANTS)('with no options, the explorer finds it when $name', ({ program, edits }) => {
   expect(['assertion', 'exclusion', 'deadlock']).toContain(explore(kernelSetup(program, edits)).verdict);

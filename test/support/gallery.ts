@@ -4,11 +4,11 @@ import { join } from 'node:path';
 import { Command } from 'commander';
 import { viewOf } from '../../src/analysis/view';
 import { addMachineOptions } from '../../src/cli/options/options';
-import { explore } from '../../src/explorer/explore';
 import { compileExpression } from '../../src/language/expression';
 import { describeStep, StepRecorder } from '../../src/report/steps';
 import { Run } from '../../src/run/run';
 import { prepare } from '../../src/schedule/setup';
+import { explore } from './explore';
 import { imageOfFile, ROOT, runProgram } from './programs';
 
 export const EXAMPLES = readdirSync(join(ROOT, 'examples'))

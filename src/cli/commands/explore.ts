@@ -2,9 +2,10 @@
 
 import { availableParallelism } from 'node:os';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { ExploreResult } from '../../explorer/explore';
-import { Exploration, type ExploreOptions, STRATEGIES } from '../../explorer/explore';
+import { Exploration, type ExploreOptions } from '../../explorer/explore';
+import { STRATEGIES } from '../../explorer/result';
 import { UserError } from '../../isa/user-error';
+import { describeExplored, type ExploreResult } from '../../report/coverage';
 import type { TraceFilter } from '../../report/trace';
 import { createTracer } from '../../report/trace';
 import { formatExploration } from '../../run/explore-report';
@@ -82,7 +83,7 @@ async function exploreFile(path: string, flags: ExploreFlags): Promise<void> {
     workerData: { image, config, checks, diskFiles: flags.disk ?? [], options },
   });
 
-  const result = exploration.result();
+  const result = describeExplored(exploration.result(), setup, exploration.options);
   if (result.recording && filter) trace(result.recording, filter);
   await conclude(path, flags, result, checks.show);
 }
