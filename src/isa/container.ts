@@ -2,7 +2,7 @@
 
 import { decode, encode } from '@msgpack/msgpack';
 import { deflateSync, inflateSync } from 'fflate';
-import { type GenericSchema, getDotPath, safeParse } from 'valibot';
+import * as v from 'valibot';
 import { UserError } from './user-error';
 
 export interface Format<T> {
@@ -11,8 +11,11 @@ export interface Format<T> {
   readonly noun: string;
   /** The newest that this release reads, and the one that it writes. */
   readonly version: number;
-  readonly schema: GenericSchema<unknown, T>;
+  readonly schema: v.GenericSchema<unknown, T>;
 }
+
+export const natural = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
+export const byteArray = v.custom<Uint8Array>((value) => value instanceof Uint8Array);
 
 const HEADER_BYTES = 20;
 const MAX_BODY_BYTES = 1.5 * 2 ** 30;
@@ -72,8 +75,8 @@ export function unpack<T>(format: Format<T>, bytes: Uint8Array, name: string): T
   } catch {
     throw damaged(format, name, 'its contents cannot be unpacked');
   }
-  const parsed = safeParse(format.schema, value, { abortEarly: true });
+  const parsed = v.safeParse(format.schema, value, { abortEarly: true });
   if (!parsed.success)
-    throw damaged(format, name, `its ${getDotPath(parsed.issues[0]) ?? 'layout'} is wrong`);
+    throw damaged(format, name, `its ${v.getDotPath(parsed.issues[0]) ?? 'layout'} is wrong`);
   return parsed.output;
 }

@@ -1,11 +1,9 @@
-// An image as a file (.smx).
+// An image as a file (.smx). Version 2 only adds to version 1, so one schema reads both.
 
 import * as v from 'valibot';
-import { type Format, hasFormat, pack, unpack } from './container';
+import { byteArray, type Format, hasFormat, natural, pack, unpack } from './container';
+import { debugSchema } from './debug-file';
 import { CODE_START, type Image, SEGMENT_ALIGNMENT, segmentEnd } from './image';
-
-export const natural = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
-export const byteArray = v.custom<Uint8Array>((value) => value instanceof Uint8Array);
 
 const segment = v.object({ start: v.pipe(natural, v.multipleOf(SEGMENT_ALIGNMENT)), bytes: byteArray });
 const extent = v.object({ start: natural, end: natural });
@@ -14,14 +12,16 @@ const named = { name: v.string(), alias: v.optional(v.string()), size: natural }
 const condition = v.object({ ...sourceLine, text: v.string(), resolved: v.string() });
 
 function isConsistent(image: Image): boolean {
-  const { code, userCode, data, userData, lines, expects, invariants, sources } = image;
-  const places = [...lines, ...lines.flatMap((line) => line.from ?? []), ...expects, ...invariants];
+  const { code, userCode, data, userData, lines, expects, invariants, sources, symbols, debug } = image;
+  const calls = debug?.scopes.flatMap((scope) => scope.call ?? []) ?? [];
+  const places = [...lines, ...lines.flatMap((line) => line.from ?? []), ...expects, ...invariants, ...calls];
   return (
     code.start === CODE_START &&
     userCode.start >= segmentEnd(code) &&
     data.start >= segmentEnd(userCode) &&
     userData.start >= segmentEnd(data) &&
     segmentEnd(userData) <= 2 ** 30 &&
+    symbols.every(({ cType }) => cType === undefined || debug?.types[cType]) &&
     places.every(({ file }) => file < sources.length)
   );
 }
@@ -40,6 +40,7 @@ export const imageSchema: v.GenericSchema<unknown, Image> = v.pipe(
         kind: v.picklist(['proc', 'label', 'data', 'constant']),
         value: v.number(),
         type: v.optional(v.string()),
+        cType: v.optional(natural),
       }),
     ),
     structs: v.array(
@@ -52,13 +53,28 @@ export const imageSchema: v.GenericSchema<unknown, Image> = v.pipe(
     sync: v.array(extent),
     expects: v.array(condition),
     invariants: v.array(condition),
-    sources: v.array(v.object({ name: v.string(), text: v.string(), library: v.boolean() })),
-    lines: v.array(v.object({ ...sourceLine, address: natural, from: v.optional(v.object(sourceLine)) })),
+    sources: v.array(
+      v.object({
+        name: v.string(),
+        text: v.string(),
+        library: v.boolean(),
+        language: v.optional(v.picklist(['c', 'gas', 'nasm'])),
+      }),
+    ),
+    lines: v.array(
+      v.object({
+        ...sourceLine,
+        address: natural,
+        from: v.optional(v.object(sourceLine)),
+        statement: v.optional(v.boolean()),
+      }),
+    ),
+    debug: v.optional(v.lazy(debugSchema)),
   }),
   v.check((image) => isConsistent(image)),
 );
 
-const IMAGE: Format<Image> = { magic: 'SMP\0IMG\n', noun: 'image', version: 1, schema: imageSchema };
+const IMAGE: Format<Image> = { magic: 'SMP\0IMG\n', noun: 'image', version: 2, schema: imageSchema };
 
 export function isImageFile(bytes: Uint8Array): boolean {
   return hasFormat(IMAGE, bytes);

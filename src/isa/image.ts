@@ -1,5 +1,7 @@
 // An image: an assembled program, with all that the tools need to speak of it in the user's own names.
 
+import type { DebugInfo, TypeId } from './debug-info';
+
 /** Kernel code starts here; the page below is unmapped. */
 export const CODE_START = 0x1000;
 
@@ -35,6 +37,8 @@ export interface SourceFile {
   readonly text: string;
   /** Whether it came with the package, so that reports can dwell on the user's own lines. */
   readonly library: boolean;
+  /** Absent for our own assembly. The text of a foreign file is empty if it could not be found. */
+  readonly language?: 'c' | 'gas' | 'nasm';
 }
 
 export interface ImageSymbol {
@@ -48,6 +52,8 @@ export interface ImageSymbol {
   readonly size: number;
   /** For data: what it is an array of. `byte`, `dword`, or the full name of a struct. */
   readonly type?: string;
+  /** For a variable of C: its type, which says more than `type`. A function's static is `function.name`. */
+  readonly cType?: TypeId;
 }
 
 export interface StructField {
@@ -68,8 +74,10 @@ export interface Struct {
 /** Where one instruction came from. */
 export interface CodeLine extends SourceLine {
   readonly address: number;
-  /** If a macro wrote it: the outermost line that called the macro. */
+  /** The outermost line that called the macro which wrote it, or the user's line that inlined a header's code. */
   readonly from?: SourceLine;
+  /** In C: a statement starts here, so a step by lines or a breakpoint on the line may stop here. */
+  readonly statement?: boolean;
 }
 
 /** An `.expect` or `.invariant`. */
@@ -94,7 +102,7 @@ export interface Image {
   readonly structs: readonly Struct[];
   /** Data that `esp` may be pointed at, in address order: each stack of a `.stack`, and each `.space`. */
   readonly stacks: readonly Extent[];
-  /** From `.sync`. */
+  /** From `.sync`, and the variables of C that are `_Atomic` or `volatile`. */
   readonly sync: readonly Extent[];
   readonly expects: readonly Condition[];
   readonly invariants: readonly Condition[];
@@ -102,6 +110,8 @@ export interface Image {
   readonly sources: readonly SourceFile[];
   /** One for each instruction, in address order. */
   readonly lines: readonly CodeLine[];
+  /** Present if the program has lifted code. */
+  readonly debug?: DebugInfo;
 }
 
 export function segmentEnd(segment: Segment): number {

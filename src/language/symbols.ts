@@ -2,6 +2,7 @@
 
 import { type CodeLine, type Image, type ImageSymbol, type Struct, segmentEnd } from '../isa/image';
 import { hex } from '../text/words';
+import { partAt } from './c-types';
 import { nearest } from './spelling';
 
 /** The index of the last entry whose key is at most `key`, or -1. */
@@ -137,9 +138,11 @@ export class SymbolTable {
   }
 
   /** `busy`, `flags[1]`, `buffers[2].sem`, `worker+0x10`, or hex for an address that has no name. */
-  describe(address: number): string {
+  describe(address: number, size?: number): string {
     const at = address >>> 0;
     const data = this.dataAt(at);
+    if (data?.cType !== undefined && this.image.debug)
+      return this.shortName(data) + partAt(this.image.debug.types, data.cType, at - data.value, size).path;
     if (data) return this.shortName(data) + this.path(data.type ?? 'byte', data.size, at - data.value);
     const segment = [this.image.code, this.image.userCode].find((s) => at >= s.start && at < segmentEnd(s));
     const code = segment && (this.procAt(at) ?? this.looseLabelBefore(at, segment.start));

@@ -1,9 +1,9 @@
 // A recording: one self-contained file from which a run repeats in this or any later release.
 
 import * as v from 'valibot';
-import { damaged, type Format, hasFormat, pack, unpack } from '../isa/container';
+import { byteArray, damaged, type Format, hasFormat, natural, pack, unpack } from '../isa/container';
 import type { Image } from '../isa/image';
-import { byteArray, imageSchema, natural, openImage } from '../isa/image-file';
+import { imageSchema, openImage } from '../isa/image-file';
 import { UserError } from '../isa/user-error';
 import { BLOCK_SIZE, checkConfig, MODELS } from '../machine/config';
 import { ChoiceLog } from './choice-log';
@@ -62,7 +62,7 @@ const schema = v.object({
 const RECORDING: Format<v.InferOutput<typeof schema>> = {
   magic: 'SMP\0REC\n',
   noun: 'recording',
-  version: 1,
+  version: 2,
   schema,
 };
 

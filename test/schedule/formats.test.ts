@@ -53,8 +53,8 @@ describe.each([
 ])('a bad %s is refused by name', (noun, open, name) => {
   test('if it is newer', () => {
     const bytes = fixture(name);
-    bytes[8] = 2;
-    expect(() => open(bytes, 'x')).toThrow(`x: this ${noun} has format version 2`);
+    bytes[8] = 3;
+    expect(() => open(bytes, 'x')).toThrow(`x: this ${noun} has format version 3`);
   });
 
   test('if it is cut short, or any byte is changed', () => {
