@@ -4,16 +4,17 @@ import { type Image, SEGMENT_ALIGNMENT, STACK_GUARD } from '../isa/image';
 import { UserError } from '../isa/user-error';
 import { Name, tokenize } from '../language/lexer';
 import { type AssembleOptions, Assembly } from './assembly';
-import { newConstant, type Value } from './definitions';
+import { newConstant } from './definitions';
 import type { Diagnostic } from './diagnostics/diagnostics';
 import { checkProgram } from './diagnostics/program-checks';
 import { Abandoned } from './diagnostics/report';
 import { link } from './encoding/link';
-import { alignUp, type Section } from './encoding/section';
+import { alignUp } from './encoding/section';
+import type { Section, Site, SourceInput, Value, Word } from './model';
 import { fileFrame } from './reading/files';
 import { Reader } from './reading/reader';
 import { optionFormula, refuseDanglingLock } from './reading/symbols';
-import { fail, makeWord, type Site, type SourceInput, type Word } from './source';
+import { fail, makeWord } from './source';
 
 export type { AssembleOptions, SourceInput };
 

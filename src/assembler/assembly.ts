@@ -1,14 +1,13 @@
 // The state of one run of the assembler, which its stages share.
 
 import type { CodeLine, Extent } from '../isa/image';
-import type { Proc } from './definitions';
 import type { Placed } from './diagnostics/flow';
+import { NameHints } from './diagnostics/name-hints';
 import { Report } from './diagnostics/report';
 import { Layout } from './encoding/layout';
-import type { Item } from './encoding/section';
 import { Evaluator } from './evaluate';
+import type { Item, Proc, Source, SourceInput, Statement, Tree, Word } from './model';
 import { Names } from './names';
-import type { Source, SourceInput, Statement, Tree, Word } from './source';
 
 export interface AssembleOptions {
   /** As `-D NAME=VALUE`. A string is an expression. */
@@ -27,8 +26,9 @@ export interface Check {
 
 export class Assembly {
   readonly report = new Report();
-  readonly names = new Names((name) => this.options.fileWith?.(name));
-  readonly evaluator = new Evaluator(this.names);
+  readonly names = new Names();
+  readonly hints = new NameHints(this.names, (name) => this.options.fileWith?.(name));
+  readonly evaluator = new Evaluator(this.names, this.hints);
   readonly layout = new Layout();
   readonly sources: Source[] = [];
   /** The proc that is open. */

@@ -3,10 +3,12 @@
 import { characterValue } from '../language/literals';
 import { BINARY_OPERATORS, divides, UNARY_OPERATORS } from '../language/operators';
 import { grouped } from '../text/words';
-import type { Constant, Definition, Label, Value } from './definitions';
+import { STRUCTS } from './definitions';
+import type { NameHints } from './diagnostics/name-hints';
 import { MAX_EVALUATION_DEPTH } from './limits';
+import type { Constant, Definition, Label, StructType, Tree, Value, Word } from './model';
 import type { Names } from './names';
-import { fail, type Tree, type Word } from './source';
+import { fail } from './source';
 
 /** The word with which an expression starts, for an error to point at. */
 export function firstWord(tree: Tree): Word {
@@ -25,7 +27,15 @@ export class Evaluator {
   /** The last operator whose result wrapped round. */
   private overflow: Word | undefined;
 
-  constructor(private readonly names: Names) {}
+  constructor(
+    private readonly names: Names,
+    private readonly hints: NameHints,
+  ) {}
+
+  struct(word: Word): StructType {
+    const struct = this.names.search(STRUCTS, word);
+    return struct ?? fail(`unknown struct '${word.image}'`, word, () => this.hints.structHint(word));
+  }
 
   number(tree: Tree): number {
     return this.toNumber(this.value(tree), tree.token);
@@ -128,7 +138,7 @@ export class Evaluator {
     switch (tree.kind) {
       case 'name': {
         const definition = this.names.find(token);
-        if (!definition) throw this.names.hints.unknown(token, this.reading);
+        if (!definition) throw this.hints.unknown(token, this.reading);
         return this.valueOf(definition, token);
       }
       case 'string':

@@ -1,10 +1,10 @@
 // Where names are defined, and what a name means at the site where it was written.
 
 import { Name, Offset, Ptr, Register, SizeWord } from '../language/lexer';
-import type { Constant, Definition, Macro, Scope, StructType, Table } from './definitions';
+import type { Table } from './definitions';
 import { firstPart, MACROS, procOf, STRUCTS, SYMBOLS } from './definitions';
-import { NameHints } from './diagnostics/name-hints';
-import { type Frame, fail, placeOf, type Word } from './source';
+import type { Constant, Definition, Frame, Macro, Scope, StructType, Word } from './model';
+import { fail, placeOf } from './source';
 
 function newScope(name: string): Scope {
   return {
@@ -51,12 +51,6 @@ export class Names {
   readonly excused = new Set<string>();
   /** The `-D` names that something has used. */
   readonly usedOptions = new Set<string>();
-
-  readonly hints: NameHints;
-
-  constructor(fileWith: (name: string) => string | undefined) {
-    this.hints = new NameHints(this, fileWith);
-  }
 
   scope(name: string): Scope {
     const scope = this.scopes.get(name) ?? newScope(name);
@@ -160,12 +154,6 @@ export class Names {
 
   findMacro(word: Word): Macro | undefined {
     return this.search(MACROS, word);
-  }
-
-  struct(word: Word): StructType {
-    const struct = this.search(STRUCTS, word);
-    if (struct) return struct;
-    return fail(`unknown struct '${word.image}'`, word, () => this.hints.structHint(word));
   }
 
   /** What a library exports under a name. */

@@ -1,9 +1,6 @@
-// Source as lines of tokens. Every token knows its site: the line where it was written, and the scope,
-// proc and expansion in force there. Arguments keep their sites as they pass into a macro, which is all that
-// it takes for names to mean what their writer meant and for errors to point at what the user wrote.
+// Source as lines of words, and a statement as its operands.
 
 import type { TokenType } from 'chevrotain';
-import type { SourceLine } from '../isa/image';
 import {
   CloseBracket,
   CloseParen,
@@ -14,76 +11,11 @@ import {
   OpenBracket,
   OpenParen,
   scan,
-  type Token,
   TokenError,
 } from '../language/lexer';
-import { type Expr, parseExpression } from '../language/parser';
+import { parseExpression } from '../language/parser';
 import { count } from '../text/words';
-import type { Definition, Proc, Scope } from './definitions';
-
-export interface SourceInput {
-  /** As messages should show it. */
-  readonly name: string;
-  readonly content: Uint8Array | string;
-  /** What tells one file from another, so that each is included once. By default the name. */
-  readonly id?: string;
-  /** Whether it came with the package. */
-  readonly library?: boolean;
-}
-
-export interface Source {
-  readonly input: SourceInput;
-  readonly text: string;
-  /** Its place in `Image.sources`; -1 for the value of a `-D`. */
-  readonly index: number;
-}
-
-/** One reading of a file, one expansion of a macro, or one round of a repeat. */
-export interface Frame {
-  readonly kind: 'include' | 'macro' | 'repeat';
-  readonly name: string;
-  /** The line that caused it. */
-  readonly caller: Site | undefined;
-  /** The frame in which its text was written. */
-  readonly outer: Frame | undefined;
-  /** The outermost call of a macro that it is part of. */
-  readonly from: SourceLine | undefined;
-  /** Counts the expansions. */
-  readonly serial: number;
-  /** How many expansions it lies within, itself included. */
-  readonly depth: number;
-  scope: Scope;
-  /** The `.scope` that it has opened and not yet ended. */
-  opener?: Word;
-  locals: Map<string, Definition> | undefined;
-}
-
-export interface Site {
-  readonly source: Source;
-  readonly line: number;
-  readonly frame: Frame;
-  /** These two are set when the line is reached. */
-  scope: Scope;
-  proc: Proc | undefined;
-}
-
-export interface Word extends Token {
-  readonly site: Site;
-}
-
-export interface Line {
-  readonly site: Site;
-  readonly words: readonly Word[];
-}
-
-export type Tree = Expr<Word>;
-
-/** An instruction, a directive or the call of a macro, less any labels. */
-export interface Statement {
-  readonly site: Site;
-  readonly head: Word;
-  readonly rest: readonly Word[];
-}
+import type { Frame, Line, Site, Source, Statement, Tree, Word } from './model';
 
 export function makeWord(
   tokenType: TokenType,

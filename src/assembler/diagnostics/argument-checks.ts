@@ -7,7 +7,7 @@ import { Reg } from '../../isa/registers';
 import { symbolTable } from '../../language/symbols';
 import type { Assembly } from '../assembly';
 import { fullName } from '../definitions';
-import type { Tree } from '../source';
+import type { Tree } from '../model';
 import { type Flow, isRegister, type Placed, targetOf, writtenRegisters } from './flow';
 
 /** How many instructions of a routine are read to find its argument's first use. */

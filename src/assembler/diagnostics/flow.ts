@@ -4,7 +4,7 @@
 import type { Instruction, Operand } from '../../isa/encoding';
 import { ENDS_FLOW, Op, RELATIONS } from '../../isa/instructions';
 import type { Written } from '../encoding/operands';
-import type { Site, Word } from '../source';
+import type { Site, Word } from '../model';
 
 /** An instruction at its address, with the words that it was written as. */
 export interface Placed extends Instruction {

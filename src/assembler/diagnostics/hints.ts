@@ -3,7 +3,8 @@
 import { REGISTERS } from '../../isa/registers';
 import { Name, Numeral, OpenParen, Register, TokenError } from '../../language/lexer';
 import { nearest } from '../../language/spelling';
-import { movedTo, type Word } from '../source';
+import type { Word } from '../model';
+import { movedTo } from '../source';
 
 // biome-ignore format: a table reads best with one row a line
 const FOREIGN_KEYWORDS: readonly (readonly [words: string, hint: string])[] = [

@@ -4,8 +4,9 @@ import { TokenError } from '../../language/lexer';
 import { didYouMean, nearest } from '../../language/spelling';
 import type { Table } from '../definitions';
 import { firstPart, fullName, MACROS, procOf, STRUCTS, SYMBOLS } from '../definitions';
+import type { Word } from '../model';
 import type { Names } from '../names';
-import { placeOf, type Word } from '../source';
+import { placeOf } from '../source';
 import { foreignSymbolHint, missingMain, registerTypo } from './hints';
 import { AlreadyReported } from './report';
 

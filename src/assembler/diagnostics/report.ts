@@ -2,7 +2,8 @@
 
 import { type Hint, hintText, TokenError } from '../../language/lexer';
 import { MAX_ERRORS } from '../limits';
-import { movedTo, ownSite, type Site, type Word } from '../source';
+import type { Site, Word } from '../model';
+import { movedTo, ownSite } from '../source';
 import type { ChainLink, Diagnostic } from './diagnostics';
 
 /** Thrown to stop assembling, once the reason has been reported. */

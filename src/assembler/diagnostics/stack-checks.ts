@@ -3,7 +3,7 @@
 import { Op } from '../../isa/instructions';
 import { Reg } from '../../isa/registers';
 import type { Assembly } from '../assembly';
-import type { Label } from '../definitions';
+import type { Label } from '../model';
 import { type Flow, isRegister, type Placed, targetOf, writtenRegisters } from './flow';
 
 /** The bytes pushed since the entry. It is `mixed` where paths with different counts have just met. */

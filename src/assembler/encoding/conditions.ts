@@ -4,7 +4,8 @@ import { CODE_START, type Condition } from '../../isa/image';
 import { compileTree, cpuState } from '../../language/expression';
 import { hex } from '../../text/words';
 import type { Assembly, Check } from '../assembly';
-import { type Tree, textOf, type Word } from '../source';
+import type { Tree, Word } from '../model';
+import { textOf } from '../source';
 
 /** `total == 6` compares an address, which is never what was meant. */
 function warnOfBareLabels(assembly: Assembly, tree: Tree): void {
@@ -40,7 +41,7 @@ export function describeCheck(assembly: Assembly, { statement, tree }: Check): C
     return values.get(word);
   };
   const text = textOf(rest);
-  compileTree(text, tree, symbolValue, (word) => names.hints.unknown(word, false));
+  compileTree(text, tree, symbolValue, (word) => assembly.hints.unknown(word, false));
   warnOfBareLabels(assembly, tree);
   const resolved = textOf(rest, (word) => {
     const value = values.get(word);

@@ -2,16 +2,16 @@
 
 import type { ImageSymbol, Struct } from '../../isa/image';
 import type { Assembly } from '../assembly';
-import { type Definition, fullName, type Label, type StructType } from '../definitions';
+import { fullName } from '../definitions';
+import type { Definition, Item, Label, StructType } from '../model';
 import { sizeOfData } from '../reading/data';
 import { templateOf } from '../reading/structs';
-import type { Item } from './section';
 
 type Mutable<T> = { -readonly [K in keyof T]: T[K] };
 
-function typeOf({ names }: Assembly, label: Label, size: number): string {
+function typeOf({ evaluator }: Assembly, label: Label, size: number): string {
   const type = label.item?.content.type;
-  if (label.type) return fullName(names.struct(label.type));
+  if (label.type) return fullName(evaluator.struct(label.type));
   if (typeof type === 'function') return fullName(type());
   return type === 'byte' || size % 4 !== 0 ? 'byte' : 'dword';
 }

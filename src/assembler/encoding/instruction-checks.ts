@@ -3,9 +3,9 @@
 import { acceptsLock, fitsForm, type Operand } from '../../isa/encoding';
 import { type InstructionSpec, Op } from '../../isa/instructions';
 import type { Assembly } from '../assembly';
-import type { Label } from '../definitions';
+import type { Label, Word } from '../model';
 import { formsOf } from '../reading/mnemonics';
-import { countOf, fail, type Word } from '../source';
+import { countOf, fail } from '../source';
 import type { Resolved, Written } from './operands';
 
 /** An instruction that has been read, and waits for its addresses. */

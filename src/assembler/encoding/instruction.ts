@@ -10,9 +10,10 @@ import { suggestion } from '../../language/spelling';
 import type { Assembly } from '../assembly';
 import { AlreadyReported } from '../diagnostics/report';
 import { MAX_OPERANDS } from '../limits';
+import type { Content, Item, Site, Statement, Word } from '../model';
 import { type Mnemonic, probeUsage } from '../reading/mnemonics';
 import { warnOfEndLabel } from '../reading/symbols';
-import { countOf, fail, nesting, operandsOf, type Site, type Statement, type Word } from '../source';
+import { countOf, fail, nesting, operandsOf } from '../source';
 import { checkOperands, isShift, type Pending, warnOfHazards } from './instruction-checks';
 import {
   absolute,
@@ -22,7 +23,6 @@ import {
   type Written,
   widenDisplacement,
 } from './operands';
-import type { Content, Item } from './section';
 
 /** Takes the kind off a probe's operands, and gives its number. */
 function takeProbeKind(head: Word, parts: Word[][]): number {

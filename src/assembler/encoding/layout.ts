@@ -2,9 +2,8 @@
 
 import { SEGMENT_ALIGNMENT } from '../../isa/image';
 import { Op } from '../../isa/instructions';
-import type { Label, StructType } from '../definitions';
-import type { Word } from '../source';
-import { alignUp, type Budget, type Content, type Item, markAt, Section } from './section';
+import type { Content, Item, Label, Section, StructType, Word } from '../model';
+import { alignUp, type Budget, LazySection, markAt } from './section';
 
 /** `depth` is that of the expansion in which the label was met. */
 interface Waiting {
@@ -14,10 +13,10 @@ interface Waiting {
 
 export class Layout {
   private readonly budget: Budget = { depth: 0, bytes: 0 };
-  readonly code = new Section('code', this.budget);
-  readonly userCode = new Section('code', this.budget);
-  readonly data = new Section('data', this.budget);
-  readonly userData = new Section('data', this.budget);
+  readonly code = new LazySection('code', this.budget);
+  readonly userCode = new LazySection('code', this.budget);
+  readonly data = new LazySection('data', this.budget);
+  readonly userData = new LazySection('data', this.budget);
   /** In the order of their addresses. */
   readonly sections = [this.code, this.userCode, this.data, this.userData];
   /** Whether `.user` is in force. */
@@ -34,7 +33,7 @@ export class Layout {
   private alignment: { word: Word; bytes: number } | undefined;
 
   newStructSection(): Section {
-    return new Section('struct', this.budget);
+    return new LazySection('struct', this.budget);
   }
 
   /** The labels that nothing has followed yet. */

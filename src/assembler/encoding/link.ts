@@ -4,10 +4,11 @@ import { CODE_START, type Image, MAX_CPUS } from '../../isa/image';
 import { suggestion } from '../../language/spelling';
 import type { Assembly } from '../assembly';
 import { firstWord } from '../evaluate';
-import { fail, placeOf, type Word } from '../source';
+import type { Item, Word } from '../model';
+import { fail, placeOf } from '../source';
 import { describeCheck } from './conditions';
 import { describeStruct, describeSymbols } from './describe';
-import type { Item } from './section';
+import { bytesOf, settle } from './section';
 
 /** The program's own `.cpus` counts for more than that of a file which it includes. */
 function cpuCount({ cpus, evaluator }: Assembly): number | undefined {
@@ -74,7 +75,7 @@ export function link(assembly: Assembly): Image {
   assembly.evaluator.reading = false;
   const structs = names.allScopes().flatMap((scope) => [...scope.structs.values()]);
   for (const section of [...structs.map((struct) => struct.section), ...layout.sections])
-    section.settle(report);
+    settle(section, report);
   layout.locate(CODE_START);
   const labelled = new Set<Item>();
   for (const definition of names.all)
@@ -82,7 +83,7 @@ export function link(assembly: Assembly): Image {
   const symbols = describeSymbols(assembly, labelled);
   const [code, userCode, data, userData] = layout.sections.map((section) => ({
     start: section.start as number,
-    bytes: section.write(report),
+    bytes: bytesOf(section, report),
   }));
   const entry = report.attempt(() => entryOf(assembly));
   const cpus = report.attempt(() => cpuCount(assembly));

@@ -2,9 +2,9 @@
 
 import type { Operand, Size } from '../../isa/encoding';
 import { REGISTERS, Reg } from '../../isa/registers';
-import type { Label, Value } from '../definitions';
 import type { Evaluator } from '../evaluate';
-import { fail, type Tree, type Word } from '../source';
+import type { Label, Tree, Value, Word } from '../model';
+import { fail } from '../source';
 
 /** An operand as far as it is known when its line is read, which is enough to know its length. */
 export interface Written {

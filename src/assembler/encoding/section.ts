@@ -1,31 +1,10 @@
 // A run of code or data. Offsets are worked out only when something asks for them, so a size may rest on
 // a constant defined further down, while `.if end - start` can still be answered on the way.
 
-import type { StructType } from '../definitions';
 import type { Report } from '../diagnostics/report';
 import { MAX_IMAGE_BYTES } from '../limits';
-import { fail, type Word } from '../source';
-
-export interface Content {
-  readonly word: Word;
-  /** What it is an array of. `space` is untyped; `mark` is the empty place of a label that nothing follows. */
-  readonly type: 'code' | 'byte' | 'dword' | 'space' | 'stack' | 'mark' | (() => StructType);
-  readonly alignment: number | (() => number);
-  readonly size: number | (() => number);
-  /** Writes into zeroed bytes, once every address is known. */
-  readonly write: ((view: DataView, item: Item) => void) | undefined;
-}
-
-export interface Item {
-  readonly content: Content;
-  readonly section: Section;
-  readonly index: number;
-  /** These two are -1 until known. */
-  offset: number;
-  size: number;
-  /** Whether its size was in error, so that there is no room to write it. */
-  broken: boolean;
-}
+import type { Content, Item, Section, Word } from '../model';
+import { fail } from '../source';
 
 export function alignUp(value: number, alignment: number): number {
   return Math.ceil(value / alignment) * alignment;
@@ -42,9 +21,8 @@ export interface Budget {
   bytes: number;
 }
 
-export class Section {
+export class LazySection implements Section {
   readonly items: Item[] = [];
-  /** Undefined until all the source has been read. */
   start: number | undefined;
   private measured = 0;
   private end = 0;
@@ -52,7 +30,7 @@ export class Section {
   private measuring = false;
 
   constructor(
-    readonly kind: 'code' | 'data' | 'struct',
+    readonly kind: Section['kind'],
     private readonly budget: Budget,
   ) {}
 
@@ -67,7 +45,6 @@ export class Section {
     return item.offset;
   }
 
-  /** A struct is padded to its alignment, so that an array of it stays aligned. */
   size(): number {
     this.measure(this.items.length, false);
     return this.kind === 'struct' ? alignUp(this.end, this.widest) : this.end;
@@ -78,25 +55,8 @@ export class Section {
     return this.widest;
   }
 
-  /** Settles every offset. An item whose size is in error is reported, and takes no room. */
-  settle(report: Report): void {
-    while (report.attempt(() => this.size()) === undefined) {
-      Object.assign(this.items[this.measured++], { offset: this.end, size: 0, broken: true });
-    }
-  }
-
-  /** The bytes. Call it after `settle`. */
-  write(report: Report): Uint8Array {
-    const bytes = new Uint8Array(this.size());
-    const view = new DataView(bytes.buffer);
-    for (const item of this.items) {
-      try {
-        if (!item.broken) item.content.write?.(view, item);
-      } catch (thrown) {
-        report.caught(thrown);
-      }
-    }
-    return bytes;
+  skipBroken(): void {
+    Object.assign(this.items[this.measured++], { offset: this.end, size: 0, broken: true });
   }
 
   /** Finds the sizes of the first `count` items, and if asked the offset of the next. */
@@ -135,6 +95,21 @@ export class Section {
     this.widest = Math.max(this.widest, alignment);
     item.offset = alignUp(this.end, alignment);
   }
+}
+
+/** Settles every offset. An item whose size is in error is reported, and takes no room. */
+export function settle(section: Section, report: Report): void {
+  while (report.attempt(() => section.size()) === undefined) section.skipBroken();
+}
+
+/** The bytes of a section that has been settled. */
+export function bytesOf(section: Section, report: Report): Uint8Array {
+  const bytes = new Uint8Array(section.size());
+  const view = new DataView(bytes.buffer);
+  for (const item of section.items) {
+    if (!item.broken) report.attempt(() => item.content.write?.(view, item));
+  }
+  return bytes;
 }
 
 /** Content that takes no room: a place for labels to stand at, or for an alignment. */

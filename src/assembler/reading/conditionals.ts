@@ -2,7 +2,8 @@
 
 import type { Assembly } from '../assembly';
 import { MAX_CONDITIONAL_DEPTH } from '../limits';
-import { fail, type Statement, treesOf, type Word } from '../source';
+import type { Statement, Word } from '../model';
+import { fail, treesOf } from '../source';
 import { bindWords } from './statement';
 import { nameOf } from './symbols';
 

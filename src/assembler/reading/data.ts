@@ -3,11 +3,11 @@
 import { type Extent, SEGMENT_ALIGNMENT, STACK_GUARD } from '../../isa/image';
 import { grouped } from '../../text/words';
 import type { Assembly, Directive } from '../assembly';
-import type { StructType } from '../definitions';
-import { alignUp, type Content, type Item } from '../encoding/section';
+import { alignUp } from '../encoding/section';
 import { firstWord } from '../evaluate';
 import { MAX_IMAGE_BYTES, MAX_STACKS } from '../limits';
-import { fail, type Statement, type Tree, treesOf, type Word } from '../source';
+import type { Content, Item, Statement, StructType, Tree, Word } from '../model';
+import { fail, treesOf } from '../source';
 import { templateOf } from './structs';
 
 function extentOf({ section, offset, size }: Item): Extent {
@@ -119,7 +119,7 @@ function structName(tree: Tree): Word {
 const instance: Directive = (assembly, statement) => {
   const [name, count] = treesOf(statement, 1, 2, '.instance struct[, count]');
   const word = structName(name);
-  const type = (): StructType => assembly.names.struct(word);
+  const type = (): StructType => assembly.evaluator.struct(word);
   add(assembly, {
     word: statement.head,
     type,

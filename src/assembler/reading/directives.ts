@@ -2,7 +2,8 @@
 
 import { parseExpression } from '../../language/parser';
 import type { Assembly, Check, Directive } from '../assembly';
-import { fail, operandsOf, type Statement, treesOf } from '../source';
+import type { Statement } from '../model';
+import { fail, operandsOf, treesOf } from '../source';
 import { DATA_DIRECTIVES } from './data';
 import { STRUCT_DIRECTIVES } from './structs';
 import { SYMBOL_DIRECTIVES } from './symbols';

@@ -6,9 +6,9 @@ import { stringBytes } from '../../language/literals';
 import { strayError } from '../../language/parser';
 import { grouped } from '../../text/words';
 import type { Assembly } from '../assembly';
-import type { Proc, StructType } from '../definitions';
 import { MAX_LINE_LENGTH } from '../limits';
-import { type Frame, fail, type Line, linesOf, type Site, type SourceInput, type Statement } from '../source';
+import type { Frame, Line, Proc, Site, SourceInput, Statement, StructType } from '../model';
+import { fail, linesOf } from '../source';
 import { decodeSource } from './source-text';
 import { closeProc } from './symbols';
 

@@ -3,23 +3,10 @@
 import { Comma, Equals, Name, Quoted, scan, Template } from '../../language/lexer';
 import { ESCAPES } from '../../language/literals';
 import { grouped } from '../../text/words';
-import type { Macro, Parameter } from '../definitions';
 import { MAX_EXPANDED_LINE_TOKENS, MAX_LINE_LENGTH } from '../limits';
+import type { Frame, Line, Macro, Parameter, Site, Statement, Word } from '../model';
 import { checkName } from '../names';
-import {
-  countOf,
-  type Frame,
-  fail,
-  keywordOf,
-  type Line,
-  makeWord,
-  type Site,
-  type Statement,
-  skipLabels,
-  splitAtCommas,
-  textOf,
-  type Word,
-} from '../source';
+import { countOf, fail, keywordOf, makeWord, skipLabels, splitAtCommas, textOf } from '../source';
 import { MNEMONICS } from './mnemonics';
 
 export type Arguments = ReadonlyMap<string, readonly Word[]>;

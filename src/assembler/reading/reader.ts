@@ -5,24 +5,13 @@ import { UserError } from '../../isa/user-error';
 import { Name } from '../../language/lexer';
 import { grouped } from '../../text/words';
 import type { Assembly } from '../assembly';
-import type { Macro } from '../definitions';
 import { looksLikeCode } from '../diagnostics/hints';
 import { Abandoned } from '../diagnostics/report';
 import { readInstruction } from '../encoding/instruction';
 import { MAX_EXPANDED_LINES, MAX_EXPANDED_TOKENS, MAX_INCLUDE_DEPTH, MAX_MACRO_DEPTH } from '../limits';
+import type { Frame, Line, Macro, Site, SourceInput, Statement, Word } from '../model';
 import { checkName, failDuplicate } from '../names';
-import {
-  type Frame,
-  fail,
-  type Line,
-  type Site,
-  type SourceInput,
-  type Statement,
-  skipLabels,
-  splitAtCommas,
-  treesOf,
-  type Word,
-} from '../source';
+import { fail, skipLabels, splitAtCommas, treesOf } from '../source';
 import { CONDITIONAL_DIRECTIVES, Conditionals } from './conditionals';
 import { DIRECTIVES } from './directives';
 import { closeFile, fileFrame, identity, includedPath, openFile } from './files';

@@ -7,8 +7,9 @@ import { didYouMean, suggestion } from '../../language/spelling';
 import type { Assembly } from '../assembly';
 import { newConstant, newLabel } from '../definitions';
 import { ATT_HINT, foreignKeywordHint, nameFirstHint, operandHabitHint } from '../diagnostics/hints';
+import type { Statement, Word } from '../model';
 import { checkName } from '../names';
-import { fail, makeWord, type Statement, type Word } from '../source';
+import { fail, makeWord } from '../source';
 import { MNEMONICS } from './mnemonics';
 import { defineField } from './structs';
 
@@ -59,14 +60,14 @@ export function withHabitHint(thrown: unknown, { head, rest }: Statement): unkno
 }
 
 function unknownHint(
-  { names }: Assembly,
+  { names, hints }: Assembly,
   { head, rest }: Statement,
   keywords: readonly string[],
 ): string | undefined {
   const { image } = head;
   const lower = image.toLowerCase();
   const second = rest[0]?.image.toLowerCase() ?? '';
-  const include = names.hints.includeHint(image);
+  const include = hints.includeHint(image);
   // ENTER is the package's, and `enter` is x86's.
   const foreign =
     (image === lower ? undefined : include) ??
@@ -83,7 +84,7 @@ function unknownHint(
   const colon = `if it is a label, write '${image}:'`;
   if (second[0] === '.' && keywords.includes(second)) return colon;
   if (image[0] === '.') return suggestion(image, keywords);
-  const typo = names.hints.macroHint(head, [...MNEMONICS.keys(), 'lock', 'proc', 'endp']);
+  const typo = hints.macroHint(head, [...MNEMONICS.keys(), 'lock', 'proc', 'endp']);
   if (MNEMONICS.has(second)) return typo?.includes("'lock'") ? typo : colon;
   if (names.find(head)?.kind === 'label') return `it is a label: write 'call ${image}'`;
   return typo ?? didYouMean(image, undefined) ?? (rest.length === 0 ? colon : undefined);
@@ -104,7 +105,7 @@ export function failUnknown(assembly: Assembly, statement: Statement, keywords: 
   // It may have been meant to define its first word, or its second.
   assembly.names.excused.add(head.image);
   const declares =
-    head.image[0] === '.' || /^(equ|pro)/i.test(head.image) || assembly.names.hints.includeHint(head.image);
+    head.image[0] === '.' || /^(equ|pro)/i.test(head.image) || assembly.hints.includeHint(head.image);
   if (rest[0] && declares) assembly.names.excused.add(rest[0].image);
   const kind = head.image[0] === '.' ? 'directive' : 'instruction';
   return fail(`unknown ${kind} '${head.image}'`, head, () => unknownHint(assembly, statement, keywords));

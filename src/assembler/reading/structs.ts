@@ -1,7 +1,9 @@
 // `.struct`, its fields and `.ends`.
 
 import type { Assembly, Directive } from '../assembly';
-import { type Label, newConstant, type StructType } from '../definitions';
+import { newConstant } from '../definitions';
+import { bytesOf } from '../encoding/section';
+import type { Label, StructType } from '../model';
 import { checkName, failDuplicate } from '../names';
 import { fail } from '../source';
 import { nameOf } from './symbols';
@@ -50,7 +52,7 @@ const initialBytes = new WeakMap<StructType, Uint8Array>();
 
 /** A struct's fields with their initial values. */
 export function templateOf({ report }: Assembly, struct: StructType): Uint8Array {
-  const template = initialBytes.get(struct) ?? struct.section.write(report);
+  const template = initialBytes.get(struct) ?? bytesOf(struct.section, report);
   initialBytes.set(struct, template);
   return template;
 }

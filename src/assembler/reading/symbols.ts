@@ -3,20 +3,12 @@
 import { TokenError } from '../../language/lexer';
 import { parseExpression, strayError } from '../../language/parser';
 import type { Assembly, Directive } from '../assembly';
-import { type Constant, newConstant, newLabel } from '../definitions';
+import { newConstant, newLabel } from '../definitions';
 import { AlreadyReported } from '../diagnostics/report';
 import { markAt } from '../encoding/section';
+import type { Constant, Site, Statement, Tree, Word } from '../model';
 import { checkName, failDuplicate } from '../names';
-import {
-  fail,
-  linesOf,
-  operandsOf,
-  placeOf,
-  type Site,
-  type Statement,
-  type Tree,
-  type Word,
-} from '../source';
+import { fail, linesOf, operandsOf, placeOf } from '../source';
 
 function onlyName([word, extra]: readonly Word[], usage: string): Word {
   checkName(word);
