@@ -73,7 +73,7 @@ export function fitsForm(spec: InstructionSpec, operands: readonly Operand[]): b
 /** Whether `lock` may stand before the instruction. It adds nothing to one that is always atomic. */
 export function acceptsLock(spec: InstructionSpec, operands: readonly Operand[]): boolean {
   if (!spec.lockable) return false;
-  if (spec.group === 'Atomic') return true;
+  if (spec.atomic) return true;
   return operands[0].kind === 'memory' || (spec.op === Op.Xchg && operands[1].kind === 'memory');
 }
 

@@ -1,8 +1,9 @@
 // An image's code, decoded once. Code is read-only, so every machine that runs the image shares this.
 
+import { type Effects, effectsOf } from '../isa/effects';
 import { decode, encodedLength, type Instruction, type Operand } from '../isa/encoding';
 import { CODE_START, type Image, type Segment, segmentEnd } from '../isa/image';
-import { specOf } from '../isa/instructions';
+import { type Op, specOf } from '../isa/instructions';
 import { Reg } from '../isa/registers';
 
 export const enum Kind {
@@ -25,17 +26,6 @@ export interface Argument {
   readonly scale: number;
   readonly value: number;
   readonly text: Uint8Array | undefined;
-}
-
-export interface Decoded extends Instruction {
-  readonly address: number;
-  readonly next: number;
-  readonly privileged: boolean;
-  readonly args: readonly Argument[];
-  /** The first three of `args`; of kind `None` where there are fewer. */
-  readonly a: Argument;
-  readonly b: Argument;
-  readonly c: Argument;
 }
 
 const NONE: Argument = {
@@ -64,6 +54,41 @@ function toArgument(operand: Operand): Argument {
       const { size, base, index, scale, displacement } = operand;
       return { kind: Kind.Memory, size, base, index, scale, value: displacement, text: undefined };
     }
+  }
+}
+
+/** An instruction at its address. */
+export class Decoded implements Instruction {
+  readonly op: Op;
+  readonly variant: number;
+  readonly lock: boolean;
+  readonly operands: readonly Operand[];
+  readonly next: number;
+  readonly privileged: boolean;
+  readonly args: readonly Argument[];
+  /** The first three of `args`; of kind `None` where there are fewer. */
+  readonly a: Argument;
+  readonly b: Argument;
+  readonly c: Argument;
+  private known: Effects | undefined = undefined;
+
+  constructor(
+    { op, variant, lock, operands }: Instruction,
+    readonly address: number,
+  ) {
+    this.op = op;
+    this.variant = variant;
+    this.lock = lock;
+    this.operands = operands;
+    this.next = address + encodedLength(operands);
+    this.privileged = specOf(op)?.privileged === true;
+    this.args = operands.map(toArgument);
+    [this.a = NONE, this.b = NONE, this.c = NONE] = this.args;
+  }
+
+  get effects(): Effects {
+    this.known ??= effectsOf(this);
+    return this.known;
   }
 }
 
@@ -114,24 +139,10 @@ export class Program {
         offset += 4;
         continue;
       }
-      const { op, variant, lock, operands } = instruction;
-      const address = start + offset;
-      const args = operands.map(toArgument);
-      offset += encodedLength(operands);
-      this.ordinals[(address - CODE_START) / 4] = this.instructions.length;
-      this.instructions.push({
-        op,
-        variant,
-        lock,
-        operands,
-        address,
-        next: start + offset,
-        privileged: specOf(op)?.privileged === true,
-        args,
-        a: args[0] ?? NONE,
-        b: args[1] ?? NONE,
-        c: args[2] ?? NONE,
-      });
+      const decoded = new Decoded(instruction, start + offset);
+      this.ordinals[(decoded.address - CODE_START) / 4] = this.instructions.length;
+      this.instructions.push(decoded);
+      offset = decoded.next - start;
     }
     this.instructions.push(undefined);
   }

@@ -1,6 +1,7 @@
 // The instructions of the ALU, as WebAssembly. A byte is moved to the top of a dword, where it carries,
 // overflows and has its sign just as a dword does.
 
+import { Use } from '../isa/effects';
 import { Op } from '../isa/instructions';
 import { Reg } from '../isa/registers';
 import { type Decoded, Kind } from '../machine/program';
@@ -121,16 +122,14 @@ function compute(e: Emitter, instruction: Decoded, a: w.Code, b: w.Code): Outcom
 
 /** Every instruction that reads its first operand and may write it back. */
 export function emitModify(e: Emitter, instruction: Decoded): void {
-  const { op } = instruction;
+  const { op, effects } = instruction;
   const swapped = op === Op.Xchg && instruction.b.kind === Kind.Memory;
   const [a, b] = swapped ? [instruction.b, instruction.a] : [instruction.a, instruction.b];
   const { size } = a;
-  const use = op === Op.Cmp || op === Op.Test || op === Op.Bt ? 'read' : 'write';
-  const isBitTest = op === Op.Bt || op === Op.Bts || op === Op.Btr;
-  const first =
-    isBitTest && a.kind === Kind.Memory && b.kind === Kind.Register
-      ? e.memory(w.add(e.addressOf(a), w.shl(w.sar(e.addressOf(b), 5), 2)), use)
-      : e.place(a, use);
+  const use = effects.uses[0] & Use.Write ? 'write' : 'read';
+  const first = effects.elsewhere
+    ? e.memory(w.add(e.addressOf(a), w.shl(w.sar(e.addressOf(b), 5), 2)), use)
+    : e.place(a, use);
   const second = e.place(b, 'read');
   const old = e.keep(raised(first.value, size));
   const operand = b.kind === Kind.Register || b.kind === Kind.Memory ? e.keep(second.value) : second.value;

@@ -19,9 +19,27 @@ export interface Block {
   readonly user: boolean;
 }
 
-const LEFT_TO_STEP = new Set([Op.Pause, Op.Int, Op.Iret, Op.Wfi, Op.Halt, Op.Poweroff, Op.Print, Op.Choose]);
+/** What the translator knows. Every other instruction is left to `step`. */
+const TRANSLATED = new Set([
+  ...[Op.Mov, Op.Movzx, Op.Movsx, Op.Lea, Op.Xchg, Op.Push, Op.Pop, Op.Pushf, Op.Popf, Op.Setcc, Op.Cmovcc],
+  ...[Op.Add, Op.Adc, Op.Sub, Op.Sbb, Op.Inc, Op.Dec, Op.Neg, Op.Cmp, Op.Xadd, Op.Cmpxchg],
+  ...[Op.Imul, Op.Mul, Op.Div, Op.Idiv, Op.Cdq, Op.Not, Op.And, Op.Or, Op.Xor, Op.Test],
+  ...[Op.Shl, Op.Shr, Op.Sar, Op.Rol, Op.Ror, Op.Bt, Op.Bts, Op.Btr, Op.Jmp, Op.Jcc, Op.Call, Op.Ret, Op.Nop],
+  ...[
+    Op.Mfence,
+    Op.Rdclr,
+    Op.Cas,
+    Op.Insque,
+    Op.Remque,
+    Op.Cli,
+    Op.Sti,
+    Op.Cpuid,
+    Op.Assert,
+    Op.Probe,
+    Op.Tally,
+  ],
+]);
 const SHIFTS = new Set([Op.Shl, Op.Shr, Op.Sar, Op.Rol, Op.Ror]);
-const JUMPS = new Set([Op.Jmp, Op.Jcc, Op.Call, Op.Ret]);
 /** What may have `esp` itself as its first operand. */
 const ON_ESP = new Set([
   Op.Mov,
@@ -35,11 +53,6 @@ const ON_ESP = new Set([
   Op.Assert,
   Op.Probe,
 ]);
-/** What reads and then writes its memory operand: two steps, without `lock`. */
-const TWO_STEPS = new Set([
-  ...[Op.Add, Op.Adc, Op.Sub, Op.Sbb, Op.Inc, Op.Dec, Op.Neg, Op.Not, Op.And, Op.Or, Op.Xor, ...SHIFTS],
-  ...[Op.Bts, Op.Btr, Op.Xchg, Op.Xadd, Op.Cmpxchg, Op.Push, Op.Pop, Op.Call],
-]);
 
 export function isEsp(operand: Argument): boolean {
   return operand.kind === Kind.Register && operand.base === Reg.Esp;
@@ -50,26 +63,21 @@ export function isFixed({ base, index }: Argument): boolean {
   return base === Reg.None && index === Reg.None;
 }
 
-export function stepsOf({ op, lock, a, b }: Decoded): number {
-  const inMemory = a.kind === Kind.Memory || (op === Op.Xchg && b.kind === Kind.Memory);
-  return inMemory && !lock && TWO_STEPS.has(op) ? 2 : 1;
+export function isJump({ effects }: Decoded): boolean {
+  return effects.flow !== 'next';
 }
 
-/** Where a direct jump or call goes. */
-export function targetOf({ op, a }: Decoded): number | undefined {
-  return op !== Op.Ret && JUMPS.has(op) && a.kind === Kind.Constant ? a.value : undefined;
-}
-
-export function isJump({ op }: Decoded): boolean {
-  return JUMPS.has(op);
+/** Whether the next instruction may run straight after this one. */
+export function fallsThrough({ effects: { flow } }: Decoded): boolean {
+  return flow === 'next' || flow === 'branch';
 }
 
 function isTranslated(program: Program, instruction: Decoded, user: boolean): boolean {
   const { op, a, b, privileged } = instruction;
   const isDevice = (operand: Argument): boolean =>
     operand.kind === Kind.Memory && isFixed(operand) && operand.value >>> 0 >= DEVICE_START;
-  const target = targetOf(instruction);
-  if (LEFT_TO_STEP.has(op) || (target !== undefined && !program.at(target))) return false;
+  const { target } = instruction.effects;
+  if (!TRANSLATED.has(op) || (target !== undefined && !program.at(target))) return false;
   // User code may also run in kernel mode, where these do something else.
   if (user && (privileged || op === Op.Popf)) return false;
   if (op === Op.Mov && (isDevice(a) || isDevice(b))) return false;
@@ -88,7 +96,7 @@ export class Blocks {
 
   constructor(program: Program) {
     const { instructions, firstUser } = program;
-    const targets = new Set(instructions.map((instruction) => instruction && targetOf(instruction)));
+    const targets = new Set(instructions.map((instruction) => instruction?.effects.target));
     this.starting = new Int32Array(instructions.length).fill(-1);
     this.rest = new Uint8Array(instructions.length);
     let open: Decoded[] = [];
@@ -110,7 +118,7 @@ export class Blocks {
 
   private add(instructions: readonly Decoded[], ordinal: number, user: boolean): void {
     const index = this.all.length;
-    const steps = instructions.reduce((sum, instruction) => sum + stepsOf(instruction), 0);
+    const steps = instructions.reduce((sum, instruction) => sum + instruction.effects.steps, 0);
     const last = instructions[instructions.length - 1];
     this.all.push({ index, address: instructions[0].address, instructions, last, steps, user });
     this.starting[ordinal] = index;

@@ -15,16 +15,11 @@ import * as w from './wasm';
 /** In the order of `RELATIONS`. */
 const RELATED = [w.eq, w.ne, w.less, w.atMost, w.greater, w.atLeast];
 
-const SET_ALL_FLAGS = new Set([Op.Add, Op.Sub, Op.Cmp, Op.Neg, Op.And, Op.Or, Op.Xor, Op.Test]);
-const IGNORE_FLAGS = new Set([Op.Mov, Op.Movzx, Op.Movsx, Op.Lea, Op.Not, Op.Xchg, Op.Nop, Op.Cdq, Op.Cpuid]);
-/** These pass on the flags that they do not set. */
-const SET_SOME_FLAGS = new Set([Op.Inc, Op.Dec, Op.Shl, Op.Shr, Op.Sar, Op.Rol, Op.Ror, Op.Imul, Op.Mul]);
-
 /** Whether anything may see the flags as they are before this instruction, given the same for after it. */
-export function flagsMatterBefore({ op, a, args }: Decoded, after: boolean): boolean {
-  const mayBail = isEsp(a) || (op !== Op.Lea && args.some(({ kind }) => kind === Kind.Memory));
-  if (mayBail) return true;
-  return IGNORE_FLAGS.has(op) || SET_SOME_FLAGS.has(op) ? after : !SET_ALL_FLAGS.has(op);
+export function flagsMatterBefore({ a, effects }: Decoded, after: boolean): boolean {
+  const { loads, stores, special, flow, flagsRead, flagsReplaced } = effects;
+  const mayLeave = isEsp(a) || loads || stores || special || flow !== 'next';
+  return mayLeave || flagsRead !== 0 || (after && (flagsReplaced & Flag.Arithmetic) !== Flag.Arithmetic);
 }
 
 /** The flags word. The record always has the bits that are not arithmetic. */

@@ -1,16 +1,14 @@
 // Finds the loops that can become loops of WebAssembly, which are entered only at the top.
 
-import { Op } from '../isa/instructions';
-import { type Block, isJump, targetOf } from './blocks';
+import { type Block, fallsThrough } from './blocks';
 
 /** A slice that starts inside a loop is interpreted up to the top, so the way there must be short. */
 const MOST_STEPS = 64;
 
 /** The addresses that a block goes on to without a look at the stack or a register. */
 function successors({ last }: Block): number[] {
-  const target = targetOf(last);
-  const fallsThrough = !isJump(last) || last.op === Op.Jcc;
-  return [...(target === undefined ? [] : [target]), ...(fallsThrough ? [last.next] : [])];
+  const { target } = last.effects;
+  return [...(target === undefined ? [] : [target]), ...(fallsThrough(last) ? [last.next] : [])];
 }
 
 /** Parts blocks, in address order, into groups: the blocks of one innermost loop, or else a single block. */
@@ -27,7 +25,7 @@ export function groupLoops(blocks: readonly Block[]): Block[][] {
       steps += blocks[i].steps;
       const from = sourcesOf(i);
       const onlyFromAbove = from.length > 0 && from.every((source) => source >= first && source < i);
-      if (steps > MOST_STEPS || !onlyFromAbove || blocks[i - 1].last.op === Op.Call) return false;
+      if (steps > MOST_STEPS || !onlyFromAbove || blocks[i - 1].last.effects.flow === 'call') return false;
     }
     return true;
   };

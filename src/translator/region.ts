@@ -8,11 +8,10 @@
 // A jump forward, or to the top of an innermost loop, is a plain branch. Any other goes round the outer loop.
 
 import { CODE_START } from '../isa/image';
-import { Op } from '../isa/instructions';
 import { Flag, Reg } from '../isa/registers';
 import { Cpu } from '../machine/layout';
 import { type Decoded, Kind, type Program } from '../machine/program';
-import { type Block, isJump, stepsOf, targetOf } from './blocks';
+import { type Block, fallsThrough, isJump } from './blocks';
 import { Emitter } from './emitter';
 import * as flags from './flags';
 import { emitInstruction, flagsMatterBefore, flagsWord } from './instructions';
@@ -36,9 +35,8 @@ const MOST_REGISTERS_IN_LOCALS = 8;
 function busiestRegisters(blocks: readonly Block[], heat: Float64Array): Set<number> {
   const uses = new Float64Array(Reg.None + 1);
   for (const { index, instructions } of blocks) {
-    for (const { op, args } of instructions) {
-      const onStack = op === Op.Push || op === Op.Pop || op === Op.Call || op === Op.Ret;
-      if (onStack) uses[Reg.Esp] += heat[index];
+    for (const { effects, args } of instructions) {
+      if (effects.stack) uses[Reg.Esp] += heat[index];
       for (const operand of args) {
         uses[operand.base] += heat[index];
         uses[operand.index] += heat[index];
@@ -73,7 +71,7 @@ class RegionWriter {
     e.emit(w.branchTable(w.get(Local.Entry), firsts, e.exit));
     groups.forEach((group, entry) => {
       this.group = group;
-      const loops = group.some(({ last }) => targetOf(last) === group[0].address);
+      const loops = group.some(({ last }) => last.effects.target === group[0].address);
       e.emit(w.END, loops ? w.loop(group) : [], group.slice(1).toReversed().map(w.block));
       group.forEach((block, i) => {
         if (i > 0) e.emit(w.END);
@@ -119,25 +117,25 @@ class RegionWriter {
         if (isJump(instruction)) this.writeJump(instruction);
         else emitInstruction(e, instruction);
       });
-      unspent -= stepsOf(instruction);
+      unspent -= instruction.effects.steps;
     });
-    if ((!isJump(last) || last.op === Op.Jcc) && following?.address !== last.next) this.goTo(last.next, last);
+    if (fallsThrough(last) && following?.address !== last.next) this.goTo(last.next, last);
   }
 
   private writeJump(instruction: Decoded): void {
     const { e } = this;
-    const { op, a, next, variant } = instruction;
-    const target = targetOf(instruction);
+    const { a, next, variant } = instruction;
+    const { flow, target } = instruction.effects;
     if (target !== undefined) {
-      if (op === Op.Call) e.push(w.int(next));
-      this.goTo(target, instruction, op === Op.Jcc ? flags.holds(variant, e.known) : undefined);
+      if (flow === 'call') e.push(w.int(next));
+      this.goTo(target, instruction, flow === 'branch' ? flags.holds(variant, e.known) : undefined);
       return;
     }
-    const address = op === Op.Ret ? e.peek() : e.keep(e.read(a));
+    const address = flow === 'return' ? e.peek() : e.keep(e.read(a));
     e.bailIf(w.notBelow(w.ror(w.sub(address, CODE_START), 2), e.program.ordinals.length));
-    if (op === Op.Call) e.push(w.int(next));
-    else if (op === Op.Ret && a.kind === Kind.None) e.drop();
-    else if (op === Op.Ret) {
+    if (flow === 'call') e.push(w.int(next));
+    else if (flow === 'return' && a.kind === Kind.None) e.drop();
+    else if (flow === 'return') {
       const esp = e.keep(w.add(e.register(Reg.Esp), 4 + a.value));
       e.bailIf(e.isWild(esp));
       e.setRegister(Reg.Esp, esp);

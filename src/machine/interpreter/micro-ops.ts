@@ -2,7 +2,7 @@
 
 import { Op } from '../../isa/instructions';
 import { Reg } from '../../isa/registers';
-import { type Decoded, Kind, type Program } from '../program';
+import { Decoded, Kind, type Program } from '../program';
 
 /** Each works on two operands, `a` and `b`, and most leave their result in `a`. */
 export const enum Micro {
@@ -103,8 +103,10 @@ const ON_BYTES = new Set([Op.Mov, Op.Add, Op.Sub, Op.Cmp, Op.And, Op.Or, Op.Xor,
 
 /** The same instruction with the memory operand of an `xchg` first. */
 function normalized(instruction: Decoded): Decoded {
-  const { op, a, b } = instruction;
-  return op === Op.Xchg && b.kind === Kind.Memory ? { ...instruction, a: b, b: a } : instruction;
+  const { op, b, operands, address } = instruction;
+  return op === Op.Xchg && b.kind === Kind.Memory
+    ? new Decoded({ ...instruction, operands: operands.toReversed() }, address)
+    : instruction;
 }
 
 function microOf(program: Program, { op, variant, a, b, c, privileged }: Decoded, user: boolean): Micro {

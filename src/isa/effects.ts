@@ -1,0 +1,177 @@
+// What one instruction reads and writes and where it leads, worked out from its row and its operands.
+// Every analysis asks here and none lists opcodes. A property test holds the answers to what `step` does.
+
+import type { Instruction, Operand } from './encoding';
+import { flagsTested, type InstructionSpec, Op, specOf } from './instructions';
+import type { Probe } from './probes';
+import { Reg } from './registers';
+import type { Flow, Term } from './row';
+
+/** What is done with an operand, as bits. Memory whose address alone is taken has neither. */
+export const enum Use {
+  None = 0,
+  Read = 1,
+  Write = 2,
+}
+
+/** Sets of registers have bit n for register n. Sets of flags are made of `Flag` bits. */
+export interface Effects {
+  /** For each operand. */
+  readonly uses: readonly Use[];
+  /** The registers whose values it computes with, named or not. `xor eax, eax` has none. */
+  readonly reads: number;
+  /** The registers that say where in memory it goes, `esp` for a push or a pop among them. */
+  readonly addresses: number;
+  /** The registers that it may change, and of those the ones that it is sure to overwrite whole. */
+  readonly writes: number;
+  readonly replaces: number;
+  /** The same three for flags. */
+  readonly flagsRead: number;
+  readonly flagsWritten: number;
+  readonly flagsReplaced: number;
+
+  /** The positions of the operands at which it touches memory. */
+  readonly memory: readonly number[];
+  /** Whether it also touches memory that is neither at those operands nor pushed or popped. */
+  readonly elsewhere: boolean;
+  /** Whether it may read memory, and write it, in any of these ways. */
+  readonly loads: boolean;
+  readonly stores: boolean;
+  /** The bytes that it writes below `esp`, or if negative reads from `esp` up. */
+  readonly stack: number;
+  /** The bytes by which it lowers `esp`, as by `push` or `sub esp, 8`. Undefined if the code does not show it. */
+  readonly growth: number | undefined;
+
+  readonly flow: Flow;
+  /** Where a direct jump, branch or call goes. */
+  readonly target: number | undefined;
+  /** Whether the next instruction can run after it, at once or when a call or a trap has come back. */
+  readonly goesOn: boolean;
+
+  /** 2 if it touches memory twice and others can come between; else 1. */
+  readonly steps: number;
+  readonly atomic: boolean;
+  /** It drains the store buffer. */
+  readonly fence: boolean;
+  readonly privileged: boolean;
+  /** It may let interrupts in. */
+  readonly unmasks: boolean;
+  /** It does more than all this says: it may fault on a value, or it deals with the clock, the mask or the tools. */
+  readonly special: boolean;
+  /** It is a plain move: the first operand gets the value of the second. */
+  readonly copies: boolean;
+  /** The kind, if it is a probe. */
+  readonly probe: Probe | undefined;
+}
+
+const bit = (register: number): number => (register < Reg.None ? 1 << register : 0);
+
+const isEsp = (operand: Operand | undefined): boolean =>
+  operand?.kind === 'register' && operand.register === Reg.Esp && operand.size === 4;
+
+function addressRegisters(operand: Operand): number {
+  return operand.kind === 'memory' ? bit(operand.base) | bit(operand.index) : 0;
+}
+
+/** What some terms of a row stand for in one instruction. Only `whole` registers are named in all their bits. */
+function gather(terms: readonly Term[], { operands, variant }: Instruction) {
+  const found = { positions: 0, registers: 0, whole: 0, flags: 0 };
+  const register = (number: number, size: number): void => {
+    found.registers |= bit(number);
+    if (size === 4) found.whole |= bit(number);
+  };
+  const operand = (each: Operand | undefined, position: number): void => {
+    if (each?.kind === 'register') register(each.register, each.size);
+    found.positions |= 1 << Math.min(position, 31);
+  };
+  for (const term of terms) {
+    if (term.kind === 'operand') operand(operands[term.position], term.position);
+    else if (term.kind === 'register') register(term.register, 4);
+    else if (term.kind === 'flags') found.flags |= term.flags;
+    else if (term.kind === 'condition') found.flags |= flagsTested(variant);
+    else if (term.kind === 'address') {
+      const each = operands[term.position];
+      if (each?.kind === 'memory') found.registers |= addressRegisters(each);
+      else operand(each, term.position);
+    } else operands.forEach(operand);
+  }
+  return found;
+}
+
+/** `xor eax, eax` and `sub eax, eax` give 0 whatever the register held. */
+function clears({ op, operands: [a, b] }: Instruction): boolean {
+  if ((op !== Op.Xor && op !== Op.Sub) || a.kind !== 'register' || b.kind !== 'register') return false;
+  return a.register === b.register && a.size === 4;
+}
+
+function growthOf(
+  { op, operands: [a, b] }: Instruction,
+  stack: number,
+  setsEsp: boolean,
+): number | undefined {
+  if (!setsEsp) return op === Op.Ret && a?.kind === 'constant' ? stack - a.value : stack;
+  if (!isEsp(a)) return undefined;
+  if (b?.kind === 'constant') return op === Op.Sub ? b.value : op === Op.Add ? -b.value : undefined;
+  const offset = op === Op.Lea && b.kind === 'memory' && b.base === Reg.Esp && b.index === Reg.None;
+  return offset ? -b.displacement : undefined;
+}
+
+const DEAD_ENDS: readonly Flow[] = ['jump', 'return', 'resume', 'halt', 'end'];
+
+/** A machine's `Decoded` keeps the answer, as `effects`. */
+export function effectsOf(instruction: Instruction): Effects {
+  const { op, operands, lock, variant } = instruction;
+  const spec = specOf(op) as InstructionSpec;
+  const { rules, flow = 'next', stack = 0 } = spec;
+  const rule = rules[Math.min(rules.length, operands.length || 1) - 1];
+  const read = gather(clears(instruction) ? [] : rule.reads, instruction);
+  const written = gather(rule.writes, instruction);
+  const sure = gather(
+    rule.writes.filter(({ maybe }) => !maybe),
+    instruction,
+  );
+
+  const has = (positions: number, position: number): number => (positions >>> Math.min(position, 31)) & 1;
+  const uses = operands.map(
+    (_, i) => has(read.positions, i) * Use.Read + has(written.positions, i) * Use.Write,
+  );
+  const memory = operands.flatMap(({ kind }, i) => (kind === 'memory' && uses[i] !== Use.None ? [i] : []));
+  const count = (use: Use): number => memory.filter((position) => uses[position] & use).length;
+  const reaches = spec.elsewhere === 'bit' && memory.length > 0 && operands[1].kind === 'register';
+  const unnamed = spec.elsewhere === 'reads' || spec.elsewhere === 'writes';
+  const accesses = count(Use.Read) + count(Use.Write) + (stack ? 1 : 0);
+  const onStack = stack ? bit(Reg.Esp) : 0;
+  const atomic = lock || spec.atomic === true;
+  const [first] = operands;
+  const transfers = flow === 'jump' || flow === 'branch' || flow === 'call';
+  return {
+    uses,
+    reads: read.registers,
+    addresses: memory.reduce(
+      (set, position) => set | addressRegisters(operands[position]),
+      onStack | (reaches ? read.registers : 0),
+    ),
+    writes: written.registers | onStack,
+    replaces: sure.whole,
+    flagsRead: read.flags,
+    flagsWritten: written.flags,
+    flagsReplaced: sure.flags,
+    memory,
+    elsewhere: reaches || unnamed,
+    loads: count(Use.Read) > 0 || stack < 0 || unnamed,
+    stores: count(Use.Write) > 0 || stack > 0 || spec.elsewhere === 'writes',
+    stack,
+    growth: growthOf(instruction, stack, (written.registers & bit(Reg.Esp)) !== 0),
+    flow,
+    target: transfers && first.kind === 'constant' ? first.value : undefined,
+    goesOn: !DEAD_ENDS.includes(flow),
+    steps: accesses > 1 && !atomic && spec.group !== 'Testing' ? 2 : 1,
+    atomic,
+    fence: atomic || spec.fence === true,
+    privileged: spec.privileged === true,
+    unmasks: spec.unmasks === true,
+    special: spec.special === true,
+    copies: op === Op.Mov,
+    probe: op === Op.Probe ? variant : undefined,
+  };
+}
