@@ -13,7 +13,7 @@ import { addLitmusCommand } from './commands/litmus';
 import { addRunCommand } from './commands/run';
 import { AssemblyError, reportDiagnostics } from './files/load';
 import { withAdvice } from './options/usage';
-import { report, write, writeJson } from './terminal/terminal';
+import { report, write, writeFailure, writeJson } from './terminal/terminal';
 
 const printableLines = (text: string): string[] => text.split('\n').map(printable);
 
@@ -47,8 +47,11 @@ addLitmusCommand(program);
 addExamplesCommand(program);
 addAssemblerCommands(program);
 
-// All output is written synchronously, so there is no need to wait for V8 to finish its compiling.
-program
-  .parseAsync()
-  .catch(fail)
-  .then(() => process.exit());
+function exit(): never {
+  const failure = writeFailure();
+  if (failure) fail(failure);
+  // All output has been written, so there is no need to wait for V8 to finish its compiling.
+  process.exit();
+}
+
+program.parseAsync().catch(fail).then(exit);

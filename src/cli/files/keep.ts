@@ -1,12 +1,11 @@
 // `--record` and `--timeline`: the files that keep a run.
 
-import { resolve } from 'node:path';
 import { UserError } from '../../isa/user-error';
 import type { TimelineFormat } from '../../report/timeline/format';
 import { timelineFormatOf } from '../../report/timeline/format';
 import { type Recording, saveRecording } from '../../schedule/recording';
 import type { ResultFlags } from '../options/options';
-import { checkOutput, statOf, writeWhole } from './files';
+import { checkOutput, destinationOf, statOf, writeWhole } from './files';
 
 function formatFor(path: string): TimelineFormat {
   return timelineFormatOf(path, statOf(path)?.isFile() === false);
@@ -15,7 +14,7 @@ function formatFor(path: string): TimelineFormat {
 /** Call it before the run, with every file that the run reads. */
 export function checkKeptFiles({ record, timeline }: ResultFlags, inputs: readonly string[]): void {
   for (const path of [record, timeline]) if (path !== undefined) checkOutput(path, inputs);
-  if (record && timeline && resolve(record) === resolve(timeline))
+  if (record && timeline && destinationOf(record) === destinationOf(timeline))
     throw new UserError('--record and --timeline name the same file');
   if (timeline !== undefined) formatFor(timeline);
 }

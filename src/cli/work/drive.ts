@@ -1,9 +1,10 @@
 // Drives a run in pieces of a few milliseconds, so that output appears and Ctrl-C is heard as it goes.
 
-import { setImmediate } from 'node:timers/promises';
+import { setImmediate, setTimeout } from 'node:timers/promises';
 import { UserError } from '../../isa/user-error';
 import type { Run } from '../../run/run';
 import { StandardInput } from '../terminal/keyboard';
+import { isReaderBehind } from '../terminal/terminal';
 import { listenForStop } from './stopping';
 
 const PIECE_MS = 20;
@@ -25,6 +26,8 @@ export class Driver {
         const start = performance.now();
         const state = run.advance(piece);
         flush();
+        // A slow reader slows the run.
+        while (isReaderBehind() && !this.reason) await setTimeout(1);
         if (state === 'ended') return;
         if (state === 'input' && !this.reason) await this.keyboard.more();
         else {

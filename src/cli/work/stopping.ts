@@ -1,5 +1,7 @@
 // The two ways to stop a run or a search from outside: a signal, and `--timeout`.
 
+import { withoutWaiting } from '../terminal/terminal';
+
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
@@ -9,7 +11,12 @@ export function listenForStop(
   interrupted: string,
   stop: (reason: string) => void,
 ): () => void {
-  const interrupt = (): void => stop(interrupted);
+  let signalled = false;
+  const catchUp = withoutWaiting();
+  const interrupt = (): void => {
+    signalled = true;
+    stop(interrupted);
+  };
   const expire = (): void =>
     stop(`stopped after ${timeout} ${timeout === 1 ? 'second' : 'seconds'} (--timeout)`);
   const timer =
@@ -18,5 +25,6 @@ export function listenForStop(
   return () => {
     clearTimeout(timer);
     for (const signal of SIGNALS) process.off(signal, interrupt);
+    catchUp(signalled);
   };
 }
