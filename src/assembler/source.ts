@@ -41,19 +41,17 @@ export function linesOf(source: Source, frame: Frame): Line[] {
   const lines: Line[] = [];
   let line = 1;
   let site: Site | undefined;
-  const words: Word[] = [];
-  let count = 0;
+  let words: Word[] = [];
   scan(source.text, (type, image, start, end) => {
     if (type !== Newline) {
       site ??= { source, line, frame, scope: frame.scope, proc: undefined };
-      words[count++] = makeWord(type, image, start, end, site);
+      words.push(makeWord(type, image, start, end, site));
       return;
     }
-    // A slice has no spare room, where an array that was pushed to has much.
-    if (site) lines.push({ site, words: words.slice(0, count) });
+    if (site) lines.push({ site, words });
     line++;
     site = undefined;
-    count = 0;
+    words = [];
   });
   return lines;
 }
@@ -88,7 +86,6 @@ export function splitAtCommas(words: readonly Word[]): Word[][] {
       start = i + 1;
     }
   }
-  if (start === 0) return [words.slice()];
   parts.push(words.slice(start));
   return parts;
 }

@@ -37,9 +37,8 @@ function define(name: string, pattern: RegExp | string, label?: string): TokenTy
   return createToken({ name, pattern, label: label ?? `'${pattern}'` });
 }
 
-const Blank = createToken({ name: 'Blank', pattern: /[ \t]+(?:;[^\n]*)?|;[^\n]*/, group: Lexer.SKIPPED });
-/** It takes the next line's indentation or comment along, which saves the lexer a turn. */
-export const Newline = define('Newline', /\n[ \t]*(?:;[^\n]*)?/, 'the end of a line');
+const Blank = createToken({ name: 'Blank', pattern: /[ \t]+|;[^\n]*/, group: Lexer.SKIPPED });
+export const Newline = define('Newline', /\n/, 'the end of a line');
 export const Name = define('Name', /[A-Za-z_.$\\\u0080-\uffff](?:\\\(\)|[\w.@\\\u0080-\uffff])*/, 'a name');
 export const Numeral = define('Numeral', /\d(?:\\\(\)|[\w.\\\u0080-\uffff])*/, 'a number');
 export const Quoted = define('Quoted', /"(?:[^"\\\n]|\\[^\n])*"?|'(?:[^'\\\n]|\\[^\n])*'?/, 'a string');
@@ -105,55 +104,23 @@ export function createLexer(validate: boolean): Lexer {
 let lexer: Lexer | undefined;
 
 const UNUSUAL = /[\\\u0080-\uffff]/;
-let notInName: RegExp | undefined;
+const NOT_IN_NAME = /[^\p{L}\p{N}\p{M}_.@$\\()]/u;
 
 /** Called for each token in turn, so that the caller builds the kind of token that it needs. */
 export type TokenSink = (type: TokenType, image: string, start: number, end: number) => void;
 
 function emitUnusualWord(type: TokenType, image: string, start: number, emit: TokenSink): void {
-  // Built on demand: Unicode classes take a millisecond to compile.
-  notInName ??= /[^\p{L}\p{N}\p{M}_.@$\\()]/u;
-  const stray = notInName.exec(image);
+  const stray = NOT_IN_NAME.exec(image);
   if (stray) emit(Stray, stray[0], start + stray.index, start + stray.index + stray[0].length);
   else emit(image.includes('\\') ? Template : type, image.normalize('NFC'), start, start + image.length);
 }
 
-/** Text is lexed in pieces of about this length, so that the lexer's own tokens are garbage while still young. */
-const PIECE_LENGTH = 4096;
-
-/** A plain name. All its tokens share the one string, which then is hashed only once. */
-interface Spelling {
-  readonly type: TokenType;
-  readonly image: string;
-}
-
-function scanPiece(piece: string, offset: number, known: Map<string, Spelling>, emit: TokenSink): void {
-  lexer ??= createLexer(false);
-  const { tokens } = lexer.tokenize(piece);
-  for (let i = 0; i < tokens.length; i++) {
-    const { image, startOffset, tokenType } = tokens[i];
-    const start = offset + startOffset;
-    const end = start + image.length;
-    if (tokenType !== Name && tokenType !== Numeral) {
-      emit(tokenType, image, start, end);
-      continue;
-    }
-    const spelling = known.get(image);
-    if (spelling) emit(spelling.type, spelling.image, start, end);
-    else if (UNUSUAL.test(image)) emitUnusualWord(tokenType, image, start, emit);
-    else {
-      const type = RESERVED.get(image.toLowerCase()) ?? tokenType;
-      known.set(image, { type, image });
-      emit(type, image, start, end);
-    }
-  }
-}
-
 export function scan(text: string, emit: TokenSink): void {
-  const known = new Map<string, Spelling>();
-  for (let start = 0, end = 0; start < text.length; start = end) {
-    end = text.indexOf('\n', start + PIECE_LENGTH) + 1 || text.length;
-    scanPiece(text.slice(start, end), start, known, emit);
+  lexer ??= createLexer(false);
+  for (const { image, startOffset: start, tokenType } of lexer.tokenize(text).tokens) {
+    const isWord = tokenType === Name || tokenType === Numeral;
+    if (isWord && UNUSUAL.test(image)) emitUnusualWord(tokenType, image, start, emit);
+    else emit((isWord && RESERVED.get(image.toLowerCase())) || tokenType, image, start, start + image.length);
   }
 }
 

@@ -84,36 +84,6 @@ function group(terms: readonly Expr[], operators: readonly Token[]): Expr {
   return climb(0);
 }
 
-/** `leaf (operator leaf)*`, if the tokens from `start` to `end` are that and no more. */
-function chain(tokens: readonly Token[], start: number, end: number): Expr | undefined {
-  if (end - start === 1) return leaf(tokens[start]);
-  if ((end - start) % 2 === 0) return undefined;
-  for (let i = start + 1; i < end; i += 2)
-    if (tokens[i].tokenType !== Sign && tokens[i].tokenType !== Infix) return undefined;
-  const terms: Expr[] = [];
-  const operators: Token[] = [];
-  for (let i = start; i < end; i += 2) {
-    const term = leaf(tokens[i]);
-    if (!term) return undefined;
-    terms.push(term);
-    if (i > start) operators.push(tokens[i - 1]);
-  }
-  return group(terms, operators);
-}
-
-/** Nearly every operand is a chain, a chain in brackets, or `offset leaf`, and needs no grammar. */
-function shortcut(tokens: readonly Token[]): Expr | undefined {
-  const { length } = tokens;
-  const token = tokens[0];
-  if (token.tokenType === OpenBracket && tokens[length - 1].tokenType === CloseBracket) {
-    const address = chain(tokens, 1, length - 1);
-    return address && { kind: 'memory', token, before: undefined, address };
-  }
-  if (token.tokenType !== Offset || length !== 2) return chain(tokens, 0, length);
-  const operand = leaf(tokens[1]);
-  return operand && { kind: 'offset', token, operand };
-}
-
 /** The parser hands back the very tokens that it was given. */
 const ours = (token: IToken): Token => token as unknown as Token;
 
@@ -260,8 +230,6 @@ export function parseExpression<T extends Token>(tokens: readonly T[]): Expr<T> 
   if (tokens.length > MAX_EXPRESSION_TOKENS) {
     throw new TokenError(`this expression has more than ${MAX_EXPRESSION_TOKENS} parts`, tokens[0]);
   }
-  const simple = tokens.length > 0 ? shortcut(tokens) : undefined;
-  if (simple) return simple as Expr<T>;
   parser ??= new ExpressionParser(false);
   return parser.parse(tokens) as Expr<T>;
 }

@@ -1,7 +1,7 @@
 // From the tree of an operand to a register, a constant, a memory operand or a string.
 
 import type { Operand, Size } from '../../isa/encoding';
-import { REGISTERS, Reg } from '../../isa/registers';
+import { Reg } from '../../isa/registers';
 import type { Evaluator } from '../evaluate';
 import type { Label, Tree, Value, Word } from '../model';
 import { fail } from '../source';
@@ -106,11 +106,6 @@ export function absolute(displacement: number, size: Size): Operand {
   return { kind: 'memory', size, base: Reg.None, index: Reg.None, scale: 1, displacement };
 }
 
-const registerOperands = (size: Size): Resolved[] =>
-  REGISTERS.map((_name, register) => ({ operand: { kind: 'register', size, register }, label: undefined }));
-const BYTE_OPERANDS = registerOperands(1);
-const DWORD_OPERANDS = registerOperands(4);
-
 /** `implied` is the size of a memory operand that does not state one. */
 export function resolveOperand(evaluator: Evaluator, written: Written, implied: Size): Resolved {
   const { tree, text } = written;
@@ -119,7 +114,7 @@ export function resolveOperand(evaluator: Evaluator, written: Written, implied: 
     const { register, size, token } = tree;
     if (written.size && written.size !== size)
       fail(`'${token.image}' is not a ${written.first.image}`, token);
-    return (size === 1 ? BYTE_OPERANDS : DWORD_OPERANDS)[register];
+    return { operand: { kind: 'register', size, register }, label: undefined };
   }
   const size = written.size ?? implied;
   if (tree.kind === 'memory') {
