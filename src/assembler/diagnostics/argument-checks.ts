@@ -1,14 +1,14 @@
 // Warns when a routine of the package is given the address of the wrong thing, such as `sem_p` that of a plain `.dd`.
 // Nothing declares what a routine takes: that shows in the fields by which it addresses its argument.
 
+import { Use } from '../../isa/effects';
 import type { Image, Struct } from '../../isa/image';
-import { Op } from '../../isa/instructions';
 import { Reg } from '../../isa/registers';
 import { symbolTable } from '../../language/symbols';
 import type { Assembly } from '../assembly';
 import { fullName } from '../definitions';
 import type { Tree } from '../model';
-import { type Flow, isRegister, type Placed, targetOf, writtenRegisters } from './flow';
+import { does, type Flow, isCall, isRegister, type Placed } from './flow';
 
 /** How many instructions of a routine are read to find its argument's first use. */
 const LONGEST_OPENING = 48;
@@ -28,27 +28,32 @@ function expectedBy(assembly: Assembly, image: Image, flow: Flow, entry: Placed)
   const reached = new Map([[entry, 1 << Reg.Eax]]);
   for (const [instruction, holders] of reached) {
     if (reached.size > LONGEST_OPENING) break;
-    const { op, operands, written } = instruction;
+    const { operands, written } = instruction;
     const holds = (register: number): boolean => (holders & (1 << register)) !== 0;
     const use = operands.findIndex((each) => each.kind === 'memory' && holds(each.base));
     const struct = use < 0 ? undefined : structIn(assembly, image, written[use].tree);
     if (struct) return struct;
-    const copies = op === Op.Mov && operands[1].kind === 'register' && holds(operands[1].register);
-    const changed = op === Op.Call ? flow.effectOf(instruction).changes : writtenRegisters(instruction);
+    const copies = does(instruction).copies && operands[1].kind === 'register' && holds(operands[1].register);
+    const changed = isCall(instruction) ? flow.effectOf(instruction).changes : does(instruction).writes;
     for (const next of flow.successors(instruction))
       if (!reached.has(next)) reached.set(next, copies ? holders | changed : holders & ~changed);
   }
   return undefined;
 }
 
+/** Whether it is a `lea`: it writes its first operand, and leaves untouched the memory of its second. */
+function takesAddress(instruction: Placed): boolean {
+  const [first, second] = does(instruction).uses;
+  return first === Use.Write && second === Use.None && instruction.operands[1].kind === 'memory';
+}
+
 /** The address that a `mov` or a `lea` puts in `eax`, if it is a constant. */
-function addressLoaded({ op, operands }: Placed): number | undefined {
-  if (!isRegister(operands[0], Reg.Eax)) return undefined;
-  const from = operands[1];
-  if (op === Op.Mov && from.kind === 'constant') return from.value;
-  const absolute =
-    op === Op.Lea && from.kind === 'memory' && from.base === Reg.None && from.index === Reg.None;
-  return absolute ? from.displacement : undefined;
+function addressLoaded(instruction: Placed): number | undefined {
+  const [to, from] = instruction.operands;
+  if (!isRegister(to, Reg.Eax)) return undefined;
+  if (from?.kind === 'constant') return does(instruction).copies ? from.value : undefined;
+  const absolute = from?.kind === 'memory' && from.base === Reg.None && from.index === Reg.None;
+  return absolute && takesAddress(instruction) ? from.displacement : undefined;
 }
 
 /** Whether a struct is the other, or has it at its start. */
@@ -64,11 +69,11 @@ function beginsWith(image: Image, struct: Struct | undefined, other: Struct): bo
 /** The call that a load of `eax` leads straight to. */
 function callAfter(flow: Flow, load: Placed): Placed | undefined {
   let instruction = flow.code.get(load.next);
-  while (instruction?.op === Op.Mov || instruction?.op === Op.Lea) {
-    if (writtenRegisters(instruction) & (1 << Reg.Eax)) return undefined;
+  while (instruction && (does(instruction).copies || takesAddress(instruction))) {
+    if (does(instruction).writes & (1 << Reg.Eax)) return undefined;
     instruction = flow.code.get(instruction.next);
   }
-  return instruction?.op === Op.Call ? instruction : undefined;
+  return instruction && isCall(instruction) ? instruction : undefined;
 }
 
 export function checkArguments(assembly: Assembly, image: Image, flow: Flow, own: ReadonlySet<Placed>): void {
@@ -76,7 +81,7 @@ export function checkArguments(assembly: Assembly, image: Image, flow: Flow, own
     const address = addressLoaded(load);
     if (address === undefined || address < image.data.start) continue;
     const call = callAfter(flow, load);
-    const callee = call && flow.code.get(targetOf(call) ?? -1);
+    const callee = call && flow.targetOf(call);
     if (!callee || own.has(callee)) continue;
     const symbols = symbolTable(image);
     const data = symbols.dataAt(address);

@@ -1,14 +1,14 @@
 // Warnings that need the whole program: about its routines, and how they use a library's.
 
+import { Use } from '../../isa/effects';
 import type { Image } from '../../isa/image';
-import { Op } from '../../isa/instructions';
 import { REGISTERS } from '../../isa/registers';
 import type { Assembly } from '../assembly';
 import { fullName } from '../definitions';
-import type { Definition, Site } from '../model';
+import type { Definition, Site, Word } from '../model';
 import { inPackage, ownSite, placeOf } from '../source';
 import { checkArguments } from './argument-checks';
-import { Flow, operandReading, type Placed, targetOf, writtenRegisters } from './flow';
+import { does, Flow, isCall, isRegister, type Placed, pushes } from './flow';
 import { checkStacks } from './stack-checks';
 
 /** Those that a call may change, and that never hold its result. */
@@ -16,6 +16,19 @@ const SCRATCH_REGISTERS = ['ecx', 'r8d', 'r9d', 'r10d', 'r11d'];
 
 const isProc = (definition: Definition | undefined): boolean =>
   definition?.kind === 'label' && definition.end !== undefined;
+
+/** Where the instruction uses the register's value: an operand, or the mnemonic that implies it. */
+function useOf(instruction: Placed, register: number): { first: Word; last: Word } | undefined {
+  const { operands, written, head } = instruction;
+  const { reads, addresses, uses } = does(instruction);
+  if (!((reads | addresses) & (1 << register))) return undefined;
+  const position = operands.findIndex((operand, i) =>
+    operand.kind === 'memory'
+      ? operand.base === register || operand.index === register
+      : isRegister(operand, register) && uses[i] & Use.Read,
+  );
+  return written[position] ?? { first: head, last: head };
+}
 
 /** Looks, on every path from a call of the package's, for a use of a register that the call has overwritten. */
 function checkScratchRegister(
@@ -28,20 +41,20 @@ function checkScratchRegister(
   const register = REGISTERS.indexOf(name);
   const seen = new Set<Placed>();
   for (const call of calls) {
-    const callee = flow.code.get(targetOf(call) ?? -1);
+    const callee = flow.targetOf(call);
     if (!callee || own.has(callee) || !(flow.effectOf(call).changes & (1 << register))) continue;
     const work = flow.successors(call);
     for (let instruction = work.pop(); instruction; instruction = work.pop()) {
       if (seen.has(instruction) || !own.has(instruction)) continue;
       seen.add(instruction);
-      const { op, written } = instruction;
-      const use = op === Op.Push ? undefined : written[operandReading(instruction, register)];
+      const { flow: leads, writes } = does(instruction);
+      const use = pushes(instruction) > 0 ? undefined : useOf(instruction, register);
       if (use && !inPackage(use.first.site)) {
         const { source, line } = ownSite(call.site) as Site;
         const hint = 'push it round the call, or use ebx, esi, edi, ebp or r12d to r15d, which calls keep';
         const message = `${name} is used after the call at ${source.input.name}:${line}, which changes it`;
         report.warn(message, use.first, hint, use.last);
-      } else if (op !== Op.Call && op !== Op.Int && !(writtenRegisters(instruction) & (1 << register)))
+      } else if (leads !== 'call' && leads !== 'trap' && !(writes & (1 << register)))
         work.push(...flow.successors(instruction));
     }
   }
@@ -62,7 +75,7 @@ function checkHiddenRoutine({ names, report }: Assembly, { written }: Placed): v
 function checkUserCall({ layout, report }: Assembly, instruction: Placed, flow: Flow): void {
   const userStart = layout.userCode.start as number;
   if (instruction.address < userStart) return;
-  const callee = flow.code.get(targetOf(instruction) ?? -1);
+  const callee = flow.targetOf(instruction);
   if (!callee || callee.address >= userStart) return;
   const { first, last } = instruction.written[0];
   const hint = "in user mode that is a fault: make a system call, or move the routine below '.user'";
@@ -87,13 +100,13 @@ export function checkProgram(assembly: Assembly, image: Image): void {
   const flow = new Flow(assembly.code);
   const written = [...assembly.code.values()].filter(({ site }) => ownSite(site));
   const own = new Set(written);
-  const calls = written.filter(({ op }) => op === Op.Call);
+  const calls = written.filter(isCall);
   checkStacks(assembly, flow, own);
   checkStart(assembly, own);
   checkArguments(assembly, image, flow, own);
   for (const name of SCRATCH_REGISTERS) checkScratchRegister(assembly, flow, own, calls, name);
   for (const instruction of written) {
-    if (instruction.op === Op.Call) checkHiddenRoutine(assembly, instruction);
+    if (isCall(instruction)) checkHiddenRoutine(assembly, instruction);
     checkUserCall(assembly, instruction, flow);
   }
 }

@@ -1,23 +1,14 @@
-// Follows each of the program's routines from its entry, to warn of a forgotten `pop`, `push` or `ret`.
-
-import { Op } from '../../isa/instructions';
-import { Reg } from '../../isa/registers';
 import type { Assembly } from '../assembly';
 import type { Label } from '../model';
-import { type Flow, isRegister, type Placed, targetOf, writtenRegisters } from './flow';
+import { does, type Flow, isCall, type Placed, pushes } from './flow';
 
 /** The bytes pushed since the entry. It is `mixed` where paths with different counts have just met. */
 type Depth = number | 'mixed' | 'unknown';
 
 /** How far the instruction lowers `esp`, if that can be told. */
 function bytesPushed(flow: Flow, instruction: Placed): number | undefined {
-  const { op, operands } = instruction;
-  if (op === Op.Call) return flow.effectOf(instruction).returns === 'oddly' ? undefined : 0;
-  if ((op === Op.Sub || op === Op.Add) && isRegister(operands[0], Reg.Esp) && operands[1].kind === 'constant')
-    return op === Op.Sub ? operands[1].value : -operands[1].value;
-  if (writtenRegisters(instruction) & (1 << Reg.Esp)) return undefined;
-  if (op === Op.Push || op === Op.Pushf) return 4;
-  return op === Op.Pop || op === Op.Popf ? -4 : 0;
+  if (isCall(instruction)) return flow.effectOf(instruction).returns === 'oddly' ? undefined : 0;
+  return does(instruction).flow === 'trap' ? 0 : does(instruction).growth;
 }
 
 function depthAfter(before: Depth, pushed: number | undefined): Depth {
@@ -36,8 +27,8 @@ function entriesOf(flow: Flow, own: ReadonlySet<Placed>): Placed[] {
   const entered = new Set<Placed>();
   const firsts = new Map<Label, Placed>();
   for (const instruction of own) {
-    const { op, site } = instruction;
-    if (op === Op.Call) called.add(targetOf(instruction));
+    const { site } = instruction;
+    if (isCall(instruction)) called.add(does(instruction).target);
     if (site.proc && !firsts.has(site.proc.label)) firsts.set(site.proc.label, instruction);
     for (const next of flow.successors(instruction)) if (next.site.proc !== site.proc) entered.add(next);
   }
@@ -61,10 +52,12 @@ function depthsOf(flow: Flow, own: ReadonlySet<Placed>): Map<Placed, Depth> {
   return depths;
 }
 
-function checkReturn({ report }: Assembly, { op, head }: Placed, depth: Depth): void {
+function checkReturn({ report }: Assembly, instruction: Placed, depth: Depth): void {
+  const { head } = instruction;
   const name = `'${head.image}'`;
   // An `iret` may be given a whole frame, or be reached from a call.
-  if (depth === 0 || depth === 'unknown' || (op === Op.Iret && depth !== 4 && depth !== 8)) return;
+  const framed = does(instruction).flow === 'resume' && depth !== 4 && depth !== 8;
+  if (depth === 0 || depth === 'unknown' || framed) return;
   if (depth === 'mixed')
     report.warn(`the paths to this ${name} differ in what they have pushed`, head, "does one skip a 'pop'?");
   else if (depth > 0) report.warn(`${name} with ${depth} bytes still pushed`, head, "is a 'pop' missing?");
@@ -73,13 +66,14 @@ function checkReturn({ report }: Assembly, { op, head }: Placed, depth: Depth): 
 }
 
 function checkEnd({ names, report }: Assembly, flow: Flow, instruction: Placed): void {
-  const { op, next, site, written } = instruction;
+  const { next, site, written } = instruction;
+  const { flow: leads, target } = does(instruction);
   const { word, end } = site.proc?.label ?? {};
   if (!word || !end) return;
   const limit = (end.section.start as number) + end.offset;
   // An `int` may be the system call that ends the process.
-  const falls = next === limit && op !== Op.Int && flow.goesOn(instruction);
-  const label = op !== Op.Call && targetOf(instruction) === limit ? names.find(written[0].first) : undefined;
+  const falls = next === limit && leads !== 'trap' && flow.goesOn(instruction);
+  const label = leads !== 'call' && target === limit ? names.find(written[0].first) : undefined;
   if (!falls && label?.word.site.proc !== site.proc) return;
   const following = flow.code.get(limit)?.site.proc?.label.word.image;
   const hint = `is a 'ret' or 'halt' missing?${following ? ` To go on there, write 'jmp ${following}'` : ''}`;
@@ -88,11 +82,13 @@ function checkEnd({ names, report }: Assembly, flow: Flow, instruction: Placed):
 }
 
 export function checkStacks(assembly: Assembly, flow: Flow, own: ReadonlySet<Placed>): void {
-  const afterPush = new Set([...own].filter(({ op }) => op === Op.Push).map(({ next }) => next));
+  const afterPush = new Set(
+    [...own].filter((each) => pushes(each) > 0 && each.operands.length > 0).map(({ next }) => next),
+  );
   depthsOf(flow, own).forEach((depth, instruction) => {
-    const { op, address } = instruction;
+    const leads = does(instruction).flow;
     // `push` and then `ret` is a way to jump.
-    if (op === Op.Iret || (op === Op.Ret && !afterPush.has(address)))
+    if (leads === 'resume' || (leads === 'return' && !afterPush.has(instruction.address)))
       checkReturn(assembly, instruction, depth);
     checkEnd(assembly, flow, instruction);
   });

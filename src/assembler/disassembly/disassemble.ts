@@ -1,5 +1,6 @@
 // An image back to source that assembles to the same bytes.
 
+import { effectsOf } from '../../isa/effects';
 import { decode, encodedLength, type Instruction } from '../../isa/encoding';
 import { type Image, type ImageSymbol, type Segment, segmentEnd } from '../../isa/image';
 import { UserError } from '../../isa/user-error';
@@ -7,7 +8,6 @@ import { isReserved } from '../../language/lexer';
 import { symbolTable } from '../../language/symbols';
 import { printableSource } from '../../text/printable';
 import { hex } from '../../text/words';
-import { targetOf } from '../diagnostics/flow';
 import type { Namer } from './format';
 import { format, formatNumber, quote, STRING_ESCAPES, withOffset } from './format';
 
@@ -51,7 +51,7 @@ class Disassembler {
         this.add(symbol);
     }
     for (const instruction of this.code.flatMap((segment) => [...segment.values()])) {
-      const target = targetOf(instruction) ?? 0;
+      const target = effectsOf(instruction).target ?? 0;
       if (isInstruction(target) && !this.labels.has(target))
         this.addCodeLabel(`L${target.toString(16)}`, target);
     }
