@@ -11,6 +11,7 @@ import { addExamplesCommand } from './commands/examples';
 import { addExploreCommand } from './commands/explore';
 import { addLitmusCommand } from './commands/litmus';
 import { addRunCommand } from './commands/run';
+import { addTestCommand } from './commands/test';
 import { AssemblyError, reportDiagnostics } from './files/load';
 import { withAdvice } from './options/usage';
 import { report, write, writeFailure, writeJson } from './terminal/terminal';
@@ -43,6 +44,7 @@ const program: Command = new Command('smplab')
 addRunCommand(program);
 addDebugCommand(program);
 addExploreCommand(program);
+addTestCommand(program);
 addLitmusCommand(program);
 addExamplesCommand(program);
 addAssemblerCommands(program);

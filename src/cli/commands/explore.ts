@@ -13,8 +13,7 @@ import { Run } from '../../run/run';
 import type { Recording } from '../../schedule/recording';
 import { boot, prepare } from '../../schedule/setup';
 import { exitCodeOf } from '../../schedule/verdict';
-import { printable } from '../../text/printable';
-import { saveAside } from '../files/aside';
+import { howToStepThrough, saveAside } from '../files/aside';
 import { checkKeptFiles, keep } from '../files/keep';
 import { load } from '../files/load';
 import { inputsOf, machineOptionsOf, traceFilterOf } from '../files/setup';
@@ -23,7 +22,7 @@ import { byteSize, wholeNumber } from '../options/values';
 import { report, usesColor, writeJson } from '../terminal/terminal';
 import { driveSearch } from '../work/search';
 
-type ExploreFlags = MachineFlags &
+export type ExploreFlags = MachineFlags &
   ResultFlags &
   Omit<ExploreOptions, 'input'> & { readonly jobs?: number; readonly input?: string };
 
@@ -38,17 +37,13 @@ function shardOf(text: string): { index: number; count: number } {
   return { index: index || count, count };
 }
 
-function checkStrategy({ strategy = 'auto', preemptions, schedules, check }: ExploreFlags): void {
+export function checkStrategy({ strategy = 'auto', preemptions, schedules, check }: ExploreFlags): void {
   if (preemptions !== undefined && strategy !== 'auto' && strategy !== 'bounded')
     throw new UserError(`--preemptions is for the bounded search, not for --strategy ${strategy}`);
   if (schedules !== undefined && strategy !== 'auto' && strategy !== 'random')
     throw new UserError(`--schedules is for the random search, not for --strategy ${strategy}`);
   if (check?.includes('starvation') && (strategy === 'bounded' || strategy === 'random'))
     throw new UserError(`--check starvation needs the exhaustive search, not --strategy ${strategy}`);
-}
-
-function shellWord(text: string): string {
-  return /^[\w./@%+=:,-]+$/.test(text) ? text.replace(/^-/, './-') : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
 function trace(recording: Recording, filter: TraceFilter): void {
@@ -99,13 +94,8 @@ async function conclude(
   if (!flags.json) report(formatExploration(result, shown, usesColor(2)));
   if (recording) await keep(flags, recording);
   const saved = recording && (flags.record ?? saveAside(path, recording));
-  const command = saved && `smplab debug ${shellWord(saved)}`;
   const unkept = !recording && (flags.record ?? flags.timeline) !== undefined;
-  const ending = command
-    ? ['To step through it, forwards and backwards:', printable(`  ${command}`)]
-    : unkept
-      ? ['No run failed, so none was kept.']
-      : [];
+  const ending = saved ? howToStepThrough(saved) : unkept ? ['No run failed, so none was kept.'] : [];
   if (flags.json) {
     const { verdict, message, details = [], states, schedules, complete, outcomes, coverage } = result;
     const text = [...formatExploration(result, shown), ...ending].join('\n');

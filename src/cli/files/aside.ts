@@ -38,3 +38,11 @@ export function saveAside(source: string, recording: Recording): string | undefi
     return undefined;
   }
 }
+
+function shellWord(text: string): string {
+  return /^[\w./@%+=:,-]+$/.test(text) ? text.replace(/^-/, './-') : `'${text.replaceAll("'", "'\\''")}'`;
+}
+
+export function howToStepThrough(recording: string): string[] {
+  return ['To step through it, forwards and backwards:', printable(`  smplab debug ${shellWord(recording)}`)];
+}

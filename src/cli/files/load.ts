@@ -37,7 +37,7 @@ export interface Loaded extends Contents {
 }
 
 /** Throws an `AssemblyError` if it is source with errors. Prints nothing. */
-function loadFile(path: string, options: SourceOptions): Loaded {
+export function loadFile(path: string, options: SourceOptions): Loaded {
   const isBinary = (bytes: Uint8Array): boolean => isImageFile(bytes) || isRecordingFile(bytes);
   if (!statOf(path) && statOf(`${path}.asm`)?.isFile())
     throw new UserError(`there is no file ${path}; did you mean ${path}.asm?`);
