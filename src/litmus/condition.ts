@@ -3,7 +3,9 @@
 import { registerNamed } from './registers';
 import {
   type Architecture,
+  type IntegerType,
   LitmusError,
+  NAME,
   type Piece,
   type Place,
   type Proposition,
@@ -12,10 +14,26 @@ import {
 } from './test';
 
 const MAX_NESTING = 200;
-const TOKEN = /\/\\|\\\/|=>|[=!]=|<>|-?\w+|\S/g;
+const TOKEN = /\/\\|\\\/|=>|[=!]=|<>|(?:(?!\/\\)[\w/.-])+|\S/g;
+const IS_NAME = new RegExp(`^${NAME}$`);
+const TYPES = /^(u?int(32|64|ptr)_t|int|long|unsigned|atomic_t)$/;
+const OTHER_TYPES = /^(_*(u?int\d+|pteval|ins|parel1)_t|char|short|float|double|__u?int128)$/;
+
+/** What herd7 has for other architectures, by the word that starts it. */
+const FOREIGN: readonly (readonly [RegExp, string])[] = [
+  [/^[fF]ault\($/, 'faults'],
+  [/^(PTE|TTD|PA)\($|^(parel1_t|PAREL1_T):$/, 'page tables'],
+  [/^(tag|TAG)\($|^:/, 'memory tags'],
+  [/^pac([di][ab])?\($/, 'pointer authentication'],
+  [/^SS(Cap)?\($/, 'shadow stacks'],
+  [/^(instr|label):$|^(NOP|nop)\W?$/, 'code as a value'],
+  [/^%/, 'symbolic registers'],
+  [/^\{/, 'arrays'],
+  [/^`/, 'quoted values'],
+];
 
 export function parseValue(word: string, line: number): Value {
-  if (/^[A-Za-z_]\w*$/.test(word)) return word;
+  if (IS_NAME.test(word)) return word;
   if (!/^-?(\d+|0x[0-9a-f]+)$/i.test(word))
     throw new LitmusError(`expected a number or a location, not '${word}'`, line);
   const value = word.startsWith('-') ? -Number(word.slice(1)) : Number(word);
@@ -69,36 +87,93 @@ export class Tokens {
     );
   }
 
+  private refuseForeign(): void {
+    const found = FOREIGN.find(([start]) => start.test(this.peek() + this.peek(1)));
+    if (found) throw new LitmusError(`cannot model ${found[1]}, as at '${this.peek()}'`, this.line);
+  }
+
+  private atRegister(): boolean {
+    return this.peek(1) === ':' && /^P?\d+$/.test(this.peek());
+  }
+
+  /** A name that is followed by what would make it something else is refused. */
+  private name(): string {
+    this.refuseForeign();
+    if (!IS_NAME.test(this.peek())) throw this.unexpected('a location or a register such as 0:EAX');
+    if (this.peek(1) === '[') throw new LitmusError(`cannot model the array '${this.peek()}'`, this.line);
+    if (this.peek(1) === ':')
+      throw new LitmusError(`cannot model memory tags, as on '${this.peek()}'`, this.line);
+    return this.next();
+  }
+
+  /** type: '_Atomic'? word* '*'? */
+  type(): IntegerType | undefined {
+    this.accept('_Atomic');
+    const words: string[] = [];
+    while (TYPES.test(this.peek())) words.push(this.next());
+    if (OTHER_TYPES.test(this.peek()) && this.peek(1) !== '=' && this.peek(1) !== '*')
+      throw new LitmusError(`cannot model the type '${this.peek()}'`, this.line);
+    if (this.peek(1) === '*') this.next();
+    while (this.accept('*')) words.length = 0;
+    if (words.length === 0) return undefined;
+    const long = this.architecture === 'X86_64' ? /64|long|ptr/ : /64|long long/;
+    return { unsigned: words[0].startsWith('u'), bits: long.test(words.join(' ')) ? 64 : 32 };
+  }
+
   /** place: thread ':' register | name | '[' name ']' */
   place(): Place {
     const { line } = this;
-    if (this.peek(1) === ':' && /^P?\d+$/.test(this.peek())) {
+    if (this.atRegister()) {
       const thread = Number(this.next().replace('P', ''));
       this.next();
+      this.refuseForeign();
       const word = this.next();
       const register = registerNamed(this.architecture, word, line);
       if (!register) throw new LitmusError(`'${word}' is not a register of ${this.architecture}`, line);
       return { kind: 'register', thread, name: register.name };
     }
     const bracketed = this.accept('[');
-    if (!/^[A-Za-z_]/.test(this.peek())) throw this.unexpected('a location or a register such as 0:EAX');
-    const name = this.next();
+    const name = this.name();
     if (bracketed) this.expect(']');
-    if (this.peek() === '[') throw new LitmusError(`cannot model the array '${name}'`, line);
     return { kind: 'memory', name };
   }
 
+  /** value: number | '&'? name | 'ATOMIC_INIT' '(' value ')' */
   value(): Value {
+    const wrapped = this.accept('ATOMIC_INIT');
+    if (wrapped) this.expect('(');
     this.accept('&');
+    this.refuseForeign();
+    const { line } = this;
+    if (this.atRegister()) throw new LitmusError(`cannot model the label '${this.peek(2)}' as a value`, line);
     if (!this.peek()) throw this.unexpected('a value');
-    return parseValue(this.peek(), this.tokens[this.at++].line);
+    const value = IS_NAME.test(this.peek()) ? this.name() : parseValue(this.next(), line);
+    if (wrapped) this.expect(')');
+    return value;
   }
 
-  /** proposition: disjunction ('=>' proposition)? */
+  /** proposition: conjunction ('\/' conjunction)*, where conjunction: implication ('/\' implication)* */
   proposition(depth = 0): Proposition {
-    const left = this.joined('or', '\\/', () => this.joined('and', '/\\', () => this.simple(depth)));
+    return this.joined('or', '\\/', () => this.joined('and', '/\\', () => this.implication(depth)));
+  }
+
+  /** observations: (comparison ';')* ('and' observations)? */
+  observations(): Proposition {
+    return this.joined('or', 'and', () => {
+      const of: Proposition[] = [];
+      while (!['', 'and', 'with'].includes(this.peek())) {
+        of.push(this.comparison());
+        this.expect(';');
+      }
+      return { kind: 'and', of };
+    });
+  }
+
+  /** implication: simple ('=>' implication)?. In herd7 it binds tighter than the other two. */
+  private implication(depth: number): Proposition {
+    const left = this.simple(depth);
     return this.accept('=>')
-      ? { kind: 'or', of: [{ kind: 'not', of: left }, this.proposition(depth + 1)] }
+      ? { kind: 'or', of: [{ kind: 'not', of: left }, this.implication(depth + 1)] }
       : left;
   }
 
@@ -108,7 +183,7 @@ export class Tokens {
     return of.length === 1 ? of[0] : { kind, of };
   }
 
-  /** simple: 'true' | 'false' | ('not' | '~') simple | '(' proposition ')' | place ('=' | '!=') value */
+  /** simple: 'true' | 'false' | ('not' | '~') simple | '(' proposition ')' | comparison */
   private simple(depth: number): Proposition {
     if (depth > MAX_NESTING)
       throw new LitmusError(`the condition is nested more than ${MAX_NESTING} deep`, this.line);
@@ -120,10 +195,16 @@ export class Tokens {
       this.expect(')');
       return inner;
     }
+    return this.comparison();
+  }
+
+  /** comparison: place ('=' | '!=') (value | thread ':' register | '[' name ']' | '*' place) */
+  private comparison(): Proposition {
     const place = this.place();
     const differs = this.accept('!=', '<>');
     if (!differs && !this.accept('=', '==')) throw this.unexpected("'='");
-    const equals: Proposition = { kind: 'equals', place, value: this.value() };
+    const ofPlace = this.accept('*') || this.peek() === '[' || this.atRegister();
+    const equals: Proposition = { kind: 'equals', place, value: ofPlace ? this.place() : this.value() };
     return differs ? { kind: 'not', of: equals } : equals;
   }
 }
@@ -132,8 +213,10 @@ export function propositionText(proposition: Proposition, within?: 'and' | 'or')
   switch (proposition.kind) {
     case 'constant':
       return String(proposition.value);
-    case 'equals':
-      return `${placeText(proposition.place)}=${proposition.value}`;
+    case 'equals': {
+      const { place, value } = proposition;
+      return `${placeText(place)}=${typeof value === 'object' ? placeText(value) : value}`;
+    }
     case 'not':
       return `not (${propositionText(proposition.of)})`;
     default: {
@@ -144,7 +227,10 @@ export function propositionText(proposition: Proposition, within?: 'and' | 'or')
   }
 }
 
-export function isTrue(proposition: Proposition, equals: (place: Place, value: Value) => boolean): boolean {
+export function isTrue(
+  proposition: Proposition,
+  equals: (place: Place, value: Value | Place) => boolean,
+): boolean {
   switch (proposition.kind) {
     case 'constant':
       return proposition.value;

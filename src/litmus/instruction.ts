@@ -5,7 +5,7 @@ import { CONDITIONS, INSTRUCTIONS, type InstructionSpec, Op } from '../isa/instr
 import { Reg } from '../isa/registers';
 import { parseValue } from './condition';
 import { registerNamed } from './registers';
-import { type Architecture, LitmusError, type Piece, type Value } from './test';
+import { type Architecture, LitmusError, NAME, type Piece, type Value } from './test';
 
 const MODELLED =
   'mov xchg add sub inc dec neg not and or xor cmp test xadd cmpxchg jmp j cmov nop pause mfence'.split(' ');
@@ -17,11 +17,20 @@ for (const spec of INSTRUCTIONS.filter(({ name }) => MODELLED.includes(name))) {
   }
 }
 
-/** Under x86-TSO these order nothing that is not ordered already. */
-const IDLE_FENCES = ['lfence', 'sfence'];
+/** herd7's own spellings, and what does nothing here: under x86-TSO these fences order nothing more. */
+const SYNONYMS = new Map([
+  ['jgt', 'jg'],
+  ['jlt', 'jl'],
+  ['lfence', 'nop'],
+  ['sfence', 'nop'],
+  ['endbr64', 'nop'],
+]);
+
+const IS_NAME = new RegExp(`^${NAME}$`);
 
 export interface Context {
   readonly architecture: Architecture;
+  addressOf(location: string, line: number): number;
   /** A number as it is; the address of a location. */
   numberOf(value: Value, line: number): number;
 }
@@ -35,12 +44,15 @@ export interface Cell {
 }
 
 function parseOperand(context: Context, text: string, line: number): { operand: Operand; wide: boolean } {
-  const inner = (context.architecture === 'X86' ? /^\[(.*)\]$/ : /^\((.*)\)$/).exec(text)?.[1].trim();
+  const [, square, round] = /^0?\s*(?:\[(.*)\]|\((.*)\))$/.exec(text) ?? [];
+  const inner = (square ?? round)?.trim();
   const word = inner ?? text;
-  const marked = context.architecture === 'X86' || word.startsWith('%');
-  const register = marked ? registerNamed(context.architecture, word.replace(/^%/, ''), line) : undefined;
-  if (inner !== undefined && (register || /^[A-Za-z_]\w*$/.test(inner))) {
-    const displacement = register ? 0 : context.numberOf(inner, line);
+  const bare = context.architecture === 'X86' ? word : word.replace(/^%/, '');
+  const register = registerNamed(context.architecture, bare, line);
+  if (!register && /^%\w+$/.test(word))
+    throw new LitmusError(`cannot model the symbolic register '${word}'`, line);
+  if (inner !== undefined && (register || IS_NAME.test(inner))) {
+    const displacement = register ? 0 : context.addressOf(inner, line);
     const base = register?.number ?? Reg.None;
     return {
       operand: { kind: 'memory', size: 4, base, index: Reg.None, scale: 1, displacement },
@@ -59,19 +71,26 @@ function parseOperand(context: Context, text: string, line: number): { operand: 
 export function parseCell(context: Context, { text, line }: Piece): Cell {
   const [, prefix, written = text, rest = ''] = /^(lock\s+)?([\w.]+)\s*(.*)$/is.exec(text) ?? [];
   const lower = written.toLowerCase();
-  const name = IDLE_FENCES.includes(lower) ? 'nop' : lower;
+  const name = SYNONYMS.get(lower) ?? lower;
   const suffix = MNEMONICS.has(name) ? '' : (context.architecture === 'X86' ? /l$/ : /[lq]$/).exec(name)?.[0];
   const known = suffix === undefined ? undefined : MNEMONICS.get(name.slice(0, name.length - suffix.length));
   if (!known) throw new LitmusError(`cannot model the instruction '${written}'`, line);
 
   const { spec, variant } = known;
+  const att = context.architecture === 'X86_64';
+  if (att && /^cmovc[lq]?$/.test(name))
+    throw new LitmusError(
+      `cannot model '${written}': herd7 writes its first operand, and GNU as its second`,
+      line,
+    );
   const jumps = spec.op === Op.Jmp || spec.op === Op.Jcc;
   const parsed =
     jumps || !rest ? [] : rest.split(/,(?![^(]*\))/).map((each) => parseOperand(context, each.trim(), line));
   const operands: Operand[] = jumps ? [{ kind: 'constant', value: 0 }] : parsed.map(({ operand }) => operand);
-  if (context.architecture === 'X86_64') operands.reverse();
+  // herd7 has the destination of cmpxchg first. With memory second, it can only be meant as in GNU as.
+  if (att && (spec.op !== Op.Cmpxchg || operands[1]?.kind === 'memory')) operands.reverse();
   if (!fitsForm(spec, operands))
-    throw new LitmusError(`'${written}' does not take the operands '${rest}'`, line);
+    throw new LitmusError(`cannot model '${written}' with the operands '${rest}'`, line);
   const lockable = acceptsLock(spec, operands);
   if (prefix && !lockable) throw new LitmusError(`'${written} ${rest}' cannot be locked`, line);
   return {

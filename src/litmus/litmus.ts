@@ -4,7 +4,7 @@ import { type ExploreOptions, explore } from '../explorer/explore';
 import { MAX_BUFFER_DEPTH, type Model } from '../machine/config';
 import { prepare } from '../schedule/setup';
 import { count } from '../text/words';
-import { compileLitmus, LITMUS_RAM } from './compile';
+import { type CompiledTest, compileLitmus, LAYOUTS, LITMUS_RAM, OUT_OF_RANGE } from './compile';
 import { isTrue, propositionText } from './condition';
 import { registerNamed } from './registers';
 import { LitmusError, type LitmusTest, type Place, placesIn, placeText, type Value } from './test';
@@ -45,58 +45,85 @@ function compareStates(a: readonly Value[], b: readonly Value[]): number {
   return typeof x === 'number' && typeof y === 'number' ? x - y : byText(String(x), String(y));
 }
 
+/** herd7's store buffers have no bound, so ours are deepened until none is ever full. */
+function outcomesOf(
+  compiled: CompiledTest,
+  model: Model,
+  bufferDepth: number,
+  bounds: ExploreOptions,
+): number[][] {
+  const { image, entries: entry, expressions: show } = compiled;
+  const options = {
+    cpus: entry.length,
+    entry,
+    model,
+    bufferDepth,
+    ram: LITMUS_RAM,
+    disks: [NO_DISK, NO_DISK],
+    show,
+  };
+  const { verdict, recording, states, outcomes, depthReached } = explore(prepare(image, options, true), {
+    ...bounds,
+    strategy: 'exhaustive',
+  });
+  if (recording?.finding.message.includes(OUT_OF_RANGE))
+    throw new LitmusError(`cannot model ${OUT_OF_RANGE}`);
+  if (verdict === 'deadlock') throw new LitmusError('cannot model a thread that may loop for ever');
+  if (recording)
+    throw new LitmusError('cannot model an access to what is not a location, such as an offset from one');
+  if (verdict !== 'ok')
+    throw new LitmusIncomplete(`stopped at the bound of ${count(states, 'state')} (--max-states)`);
+  if (!depthReached) return outcomes;
+  if (bufferDepth === MAX_BUFFER_DEPTH)
+    throw new LitmusIncomplete(`more than ${MAX_BUFFER_DEPTH} stores of one thread can wait in its buffer`);
+  return outcomesOf(compiled, model, Math.min(MAX_BUFFER_DEPTH, 4 * bufferDepth), bounds);
+}
+
 function finalValues(
   test: LitmusTest,
   places: readonly Place[],
   model: Model,
   bounds: ExploreOptions,
 ): Value[][] {
-  const { image, entries, expressions, locations } = compileLitmus(test, places);
-  // Deep enough for every store of a thread without a loop, as herd7's buffers have no bound.
-  const bufferDepth = Math.min(MAX_BUFFER_DEPTH, Math.max(...test.threads.map((cells) => cells.length)) + 1);
-  const options = {
-    cpus: entries.length,
-    entry: entries,
-    model,
-    bufferDepth,
-    ram: LITMUS_RAM,
-    disks: [NO_DISK, NO_DISK],
-    show: expressions,
-  };
-  const { verdict, recording, states, outcomes, depthReached } = explore(prepare(image, options, true), {
-    ...bounds,
-    strategy: 'exhaustive',
+  const depth = Math.min(MAX_BUFFER_DEPTH, Math.max(...test.threads.map((cells) => cells.length)) + 1);
+  const unsigned = places.map((place) => {
+    const type = test.types.get(placeText(place));
+    return type?.unsigned || type?.bits === 64;
   });
-  if (verdict === 'assertion')
-    throw new LitmusError('cannot model a 64-bit value that leaves the range from 0 to 2^31 - 1');
-  if (verdict === 'deadlock') throw new LitmusError('cannot model a thread that may loop for ever');
-  if (verdict === 'fault')
-    throw new LitmusError(`cannot model an access to what is not a location: ${recording?.finding.message}`);
-  if (verdict !== 'ok')
-    throw new LitmusIncomplete(`stopped at the bound of ${count(states, 'state')} (--max-states)`);
-  if (depthReached) throw new LitmusIncomplete(`a store buffer reached its depth of ${bufferDepth}`);
+  const valuesOf = (compiled: CompiledTest): Value[][] =>
+    outcomesOf(compiled, model, depth, bounds)
+      .map((row) =>
+        row.map((value, i) => compiled.locations.get(value) ?? (unsigned[i] ? value >>> 0 : value)),
+      )
+      .sort(compareStates);
 
-  const unsigned = new Set(
-    test.initial.filter((entry) => entry.unsigned).map(({ place }) => placeText(place)),
-  );
-  const asPrinted = (value: number, i: number): Value =>
-    locations.get(value) ?? (unsigned.has(placeText(places[i])) ? value >>> 0 : value);
-  return outcomes.map((values) => values.map(asPrinted));
+  const compiled = compileLitmus(test, places, LAYOUTS[0]);
+  const values = valuesOf(compiled);
+  // To herd7 an address is a name, so no result may rest on where the locations lie.
+  if (
+    compiled.locations.size > 0 &&
+    values.join(';') !== valuesOf(compileLitmus(test, places, LAYOUTS[1])).join(';')
+  )
+    throw new LitmusError('cannot model arithmetic on the address of a location, such as an offset');
+  return values;
 }
 
 export function runLitmus(test: LitmusTest, model: Model, bounds: ExploreOptions = {}): LitmusResult {
   const shown = ordered(test, [...test.shown, ...placesIn(test.condition)]);
-  const places = [...shown, ...placesIn(test.filter)];
+  // A test that names no place still has one final state, so something is always asked for.
+  const places = [...shown, ...placesIn(test.filter), { kind: 'memory', name: '' } as const];
   const columns = new Map(places.map((place, i) => [placeText(place), i]));
-  const equalsIn = (values: readonly Value[]) => (place: Place, value: Value) => {
-    const found = values[columns.get(placeText(place)) ?? -1];
-    return typeof found === 'number' && typeof value === 'number'
+  const equalsIn = (values: readonly Value[]) => (place: Place, other: Value | Place) => {
+    const valueAt = (where: Place): Value => values[columns.get(placeText(where)) ?? -1];
+    const [found, value] = [valueAt(place), typeof other === 'object' ? valueAt(other) : other];
+    const narrow = test.types.get(placeText(place))?.bits !== 64;
+    return narrow && typeof found === 'number' && typeof value === 'number'
       ? (found | 0) === (value | 0)
       : found === value;
   };
 
   const holds = new Map<string, boolean>();
-  for (const values of finalValues(test, places, model, bounds).sort(compareStates)) {
+  for (const values of finalValues(test, places, model, bounds)) {
     if (test.filter && !isTrue(test.filter, equalsIn(values))) continue;
     const line = shown.map((place, i) => `${placeText(place)}=${values[i]};`).join(' ');
     holds.set(line, isTrue(test.condition, equalsIn(values)));

@@ -42,7 +42,7 @@ export function registerNamed(
       wide: /^r([a-z]{2}|\d+)$/.test(lower),
     };
   }
-  if (/^([a-d][xlh]|[sd]il?|[er]?[sb]pl?|r\d+[wb]|[xyz]mm\d+|r[a-d]x|r[sd]i)$/.test(lower)) {
+  if (/^([a-d][xlh]|[sd]il?|[er]?[sb]pl?|r\d+[wb]|[xyz]mm\d+|[er]ip|cs|r[a-d]x|r[sd]i)$/.test(lower)) {
     throw new LitmusError(`cannot model the register '${word}'`, line);
   }
   return undefined;

@@ -2,6 +2,9 @@
 
 import { UserError } from '../isa/user-error';
 
+/** A name as herd7 spells it, for use in patterns. */
+export const NAME = '[A-Za-z_][\\w/.-]*';
+
 export type Architecture = 'X86' | 'X86_64';
 
 /** A register of a thread, or a word of memory. */
@@ -12,9 +15,14 @@ export type Place =
 /** A number, or the address of the location with this name. */
 export type Value = number | string;
 
+export interface IntegerType {
+  readonly unsigned: boolean;
+  readonly bits: 32 | 64;
+}
+
 export type Proposition =
   | { readonly kind: 'constant'; readonly value: boolean }
-  | { readonly kind: 'equals'; readonly place: Place; readonly value: Value }
+  | { readonly kind: 'equals'; readonly place: Place; readonly value: Value | Place }
   | { readonly kind: 'not'; readonly of: Proposition }
   | { readonly kind: 'and' | 'or'; readonly of: readonly Proposition[] };
 
@@ -27,12 +35,9 @@ export interface Piece {
 export interface LitmusTest {
   readonly architecture: Architecture;
   readonly name: string;
-  readonly initial: readonly {
-    readonly place: Place;
-    readonly value: Value;
-    readonly unsigned: boolean;
-    readonly line: number;
-  }[];
+  readonly initial: readonly { readonly place: Place; readonly value: Value; readonly line: number }[];
+  /** The declared types, by `placeText`. */
+  readonly types: ReadonlyMap<string, IntegerType>;
   /** The cells of each column. */
   readonly threads: readonly (readonly Piece[])[];
   /** From `locations`: shown besides those of the condition. */
@@ -59,6 +64,9 @@ export function placeText(place: Place): string {
 
 export function placesIn(proposition: Proposition | undefined): Place[] {
   if (!proposition || proposition.kind === 'constant') return [];
-  if (proposition.kind === 'equals') return [proposition.place];
+  if (proposition.kind === 'equals')
+    return typeof proposition.value === 'object'
+      ? [proposition.place, proposition.value]
+      : [proposition.place];
   return proposition.kind === 'not' ? placesIn(proposition.of) : proposition.of.flatMap(placesIn);
 }

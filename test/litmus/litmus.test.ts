@@ -95,6 +95,69 @@ test.each([
   expect(() => statesOf(text)).toThrow(cause);
 });
 
+const observed = (text) => runLitmus(parseLitmus(text), 'tso').observation;
+
+test.each([
+  ['exists (0:EAX=0 /\\ 0:EAX=1 => 0:EAX=2)', 'Never'],
+  ['exists (0:EAX=1 \\/ 0:EAX=1 => 0:EAX=2)', 'Always'],
+  ['exists (false => false => false)', 'Always'],
+  ['exists (not true => true)', 'Always'],
+  ['final (0:EAX=1/\\x.old=3); with tso: ~exists;', 'Always'],
+  ['locations [x.old int; 0:EBX *] (0:EAX=2)', 'Never'],
+  ['observed 0:EAX=2; and 0:EAX=1; x.old=3;', 'Always'],
+  ['exists (0:EAX=0:EBX \\/ 0:EAX=*x.old)', 'Never'],
+  ['exists ([y]=0:EAX /\\ x.old!=[y]) << notes <for> others', 'Always'],
+])("reads the ending %s as herd7's grammar does", (ending, observation) => {
+  expect(observed(single('X86', 'x.old=3; _Atomic int y=ATOMIC_INIT(1)', ['MOV EAX,$1'], ending))).toBe(
+    observation,
+  );
+});
+
+test.each([
+  ['a ; after LOCK', 'X86 t\n{};\nP0|P1;\nLOCK; INC [x]|LOCK ; INC [x];\nexists (x=1)', ['[x]=2;']],
+  [
+    'a loop that outruns a short buffer',
+    'X86 t\n{}\nP0|P1;\nL: MOV [x],$1|MOV EAX,[x];\nINC ECX|;\nCMP ECX,$6|;\nJNE L|;\nexists (1:EAX=1)',
+    ['1:EAX=0;', '1:EAX=1;'],
+  ],
+  ["herd7's cmpxchg", single('X86_64', '0:rbx=1', ['lock cmpxchgl (x),%ebx'], 'exists x=1'), ['[x]=1;']],
+  ["GNU's cmpxchg", single('X86_64', '0:rbx=1', ['lock cmpxchgl %ebx,(x)'], 'exists x=1'), ['[x]=1;']],
+  [
+    'every way to write a pointer',
+    single('X86_64', '0:rax=x', ['incl (rax)', 'incl [%rax]', 'incl 0(%rax)', 'incl [x]'], 'exists x=4'),
+    ['[x]=4;'],
+  ],
+  [
+    'a dependency through an address',
+    single('X86', '0:EBX=x; x=7', ['XOR ECX,ECX', 'ADD EBX,ECX', 'a: b-1: MOV EAX,(EBX)'], 'exists 0:EAX=7'),
+    ['0:EAX=7;'],
+  ],
+  ['half of a 64-bit word', single('X86_64', 'int64_t x', ['decl (x)'], 'exists x=0'), ['[x]=4294967295;']],
+  ['a number like an address', single('X86', '', ['MOV [x],$135168'], 'exists x=0'), ['[x]=135168;']],
+  ['notes with braces', 'X86 t (tex) "a {\nnote";\nCycle={\n{}\nP0;\nINC [x];\nexists x=1', ['[x]=1;']],
+])('reads %s', (_name, text, states) => {
+  expect(statesOf(text)).toEqual(states);
+});
+
+test.each([
+  [single('X86', '0:EBX=x; y=7', ['ADD EBX,$4', 'MOV EAX,[EBX]'], 'exists 0:EAX=7'), 'offset'],
+  [single('X86', '0:EBX=x', ['ADD EBX,$4', 'MOV EAX,[EBX]'], 'exists 0:EAX=7'), 'offset'],
+  [single('X86', '0:EBX=x; y=7', ['ADD EBX,$4'], 'exists 0:EBX=y'), 'offset'],
+  [single('X86_64', 'int64_t x=-1', ['movl $0,(x)'], 'exists x=0'), '-1 as a 64-bit value'],
+  [single('X86_64', '', ['cmovc %eax,%ebx'], ''), 'herd7 writes its first operand'],
+  [single('X86_64', '', ['movl $1,%r0'], ''), "symbolic register '%r0'"],
+  [single('X86', '%r0=1', [], ''), 'symbolic registers'],
+  [single('X86', '0:EAX=P0:here', ['here: NOP'], ''), "label 'here' as a value"],
+  [single('X86', 'x=NOP', [], ''), 'code as a value'],
+  [single('X86', '', ['a: NOP', 'a: NOP'], ''), "label 'a' twice"],
+  [single('X86', '', [], 'exists fault(P0,x)'), 'faults'],
+  [single('X86', '', [], 'exists x={1,2}'), 'arrays'],
+  [single('X86', '', [], 'locations [x uint8_t]'), "type 'uint8_t'"],
+  [single('X86', '', ['SETNB EAX'], ''), "instruction 'SETNB'"],
+])('refuses the rest of the grammar by name (%#)', (text, cause) => {
+  expect(() => statesOf(text)).toThrow(cause);
+});
+
 test('a damaged test gives a result or a plain error', () => {
   const d = dice(1);
   let refused = 0;
