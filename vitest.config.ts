@@ -1,16 +1,16 @@
 import { defineConfig } from 'vitest/config';
 import { compiledSource } from './test/support/compile.js';
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   plugins: [compiledSource],
   test: {
-    include: [process.env.SMPLAB_LONG ? 'test/long/**/*.long.ts' : 'test/**/*.test.ts'],
+    include: [mode === 'long' ? 'test/long/**/*.long.ts' : 'test/**/*.test.ts'],
     globalSetup: 'test/support/compile.js',
     server: { deps: { external: [/\/\.compiled\//] } },
-    testTimeout: process.env.SMPLAB_LONG ? 1_800_000 : 120_000,
+    testTimeout: mode === 'long' ? 1_800_000 : 120_000,
     hookTimeout: 120_000,
     maxWorkers: 2,
     // Modules hold no state between tests, and loading them once a worker saves a second a file.
     isolate: false,
   },
-});
+}));
