@@ -2,7 +2,8 @@
 
 import { assemble as assembleSource } from './assembler/assemble';
 import { formatDiagnostic } from './assembler/diagnostics/diagnostics';
-import { Debugger as Session } from './debugger/debugger';
+import { Repl } from './debugger/repl/repl';
+import { Session } from './debugger/session';
 import { Exploration } from './explorer/explore';
 import { UserError } from './isa/user-error';
 import { fileInMemoryWith, includeFromMemory } from './library/includes';
@@ -147,5 +148,6 @@ export function debug(program: Program, options: MachineOptions = {}): Debugger 
   const session = guarded(
     () => new Session(setupFor('debug', contentsOf(program), options), { seed, quantum, engine }),
   );
-  return { execute: (command) => session.execute(command) };
+  const repl = new Repl(session);
+  return { execute: (command) => repl.execute(command) };
 }

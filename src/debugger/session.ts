@@ -1,210 +1,258 @@
-// What the commands share: the run, what is selected, and the text on its way to the user.
+// A debugging session: one run, which can be moved, stopped, looked at and changed. The REPL, the debug adapter and
+// the workbench are its clients. A mistake in what it is asked throws a `UserError`, and leaves the session as it was.
+//
+// What may take long is `Work`, which the client runs to its end. Between two pieces it may call only `interrupt`
+// and `takeOutput`.
 
-import { createColors } from 'picocolors';
-import { actorBacktrace, backtrace, type StackFrame } from '../analysis/backtrace';
-import type { Image } from '../isa/image';
 import { UserError } from '../isa/user-error';
-import { Cpu, Status } from '../machine/layout';
-import type { ActorView } from '../machine/ledger/ledger';
-import type { Machine } from '../machine/machine';
+import { type Choice, END_OF_INPUT } from '../machine/choice';
+import { keysReceived, viewTerminal } from '../machine/devices/terminal';
 import type { Recording } from '../schedule/recording';
 import type { Setup } from '../schedule/setup';
-import { printable } from '../text/printable';
-import { History, type HistoryOptions, type Work } from './history/history';
-import type { Plan, Subject } from './motion/forward';
-import { type Breakpoint, Breakpoints } from './points/breakpoints';
-import type { Hit } from './points/points';
+import type { Work } from './history/history';
+import { lastWrite } from './motion/last-write';
+import { findingOf, type Outcome, settle } from './motion/outcome';
+import { BACKWARD_MOVES } from './motion/reversing';
+import { FORWARD_MOVES } from './motion/stepping';
+import { breakpointView, configure } from './points/breakpoints';
+import { Target } from './target';
+import type * as T from './types';
+import { assignment } from './values/assignment';
+import { globalsOf, membersOf, valueNamed } from './values/members';
+import { processOf, Scope } from './values/scope';
+import { frameViews, instructionViews } from './views/code';
+import { cpuView } from './views/cpus';
+import { lockViews, whyView } from './views/locks';
+import { processViews } from './views/processes';
+import { stepsBetween } from './views/trace';
+import { unitIn } from './words';
 
-/** The files that commands name. Each method throws a `UserError` that says what went wrong. */
-export interface DebuggerHost {
-  /** The program as it is now, for `reload`. */
-  reload?(): Setup | Recording;
-  /** For `source`. */
-  read?(path: string): string;
-  /** For `save` and `timeline`. */
-  write?(path: string, content: Uint8Array | string): void;
+const MOVES: Record<T.Move['kind'], (target: Target, count: number, place: string) => Work<Outcome>> = {
+  ...FORWARD_MOVES,
+  ...BACKWARD_MOVES,
+};
+
+/** Runs the work to its end at once. */
+export function completed<Result>(work: Work<Result>): Result {
+  for (;;) {
+    const piece = work.next();
+    if (piece.done) return piece.value;
+  }
 }
 
-export interface SessionOptions extends HistoryOptions {
-  readonly host?: DebuggerHost;
-  readonly color?: boolean;
-  /** The whole machine runs no further than this step. */
-  readonly maxSteps?: number;
-}
-
-/** Why the machine stopped. */
-export interface Stop {
-  /** Whether the command did all that it set out to do. */
-  readonly reached: boolean;
-  readonly hits?: readonly Hit<Breakpoint>[];
-  readonly notes?: readonly string[];
-  /** The CPU to look at, if not the selected one. */
-  readonly cpu?: number;
-  /** A lone CPU could get no further. */
-  readonly stuck?: boolean;
-  readonly backward?: boolean;
-}
-
-export interface Display {
-  readonly id: number;
-  readonly format: string;
-  readonly text: string;
-  /** Where its names were looked up. */
-  readonly pc: number;
-}
-
-export class Session {
-  history: History;
-  readonly breakpoints = new Breakpoints();
-  displays: Display[] = [];
-  readonly colors: ReturnType<typeof createColors>;
-
-  cpu = 0;
-  /** The process that stepping follows. */
-  followed: number | undefined;
-  /** A process on no CPU, whose stack is being looked at. */
-  inspected: number | undefined;
-  frame = 0;
-  frozen: ReadonlySet<number> = new Set();
-
-  /** The CPUs that have been shown where they now stand, and so pass a breakpoint there. */
-  readonly seen = new Set<number>();
-  /** The steps at which a command began inside an instruction, so that going back can end there too. */
-  readonly midwayStarts = new Set<number>();
-  /** What a lone CPU could not finish, for `resume`. */
-  unfinished: Plan['aim'];
-  /** What had been typed when the user was last told that the program waits for a key. */
-  toldOfInput: object | undefined;
-  /** Each CPU's record before the last command that moved the machine. */
-  earlier: Int32Array[] = [];
-  /** Where `list` and `x` go on from. */
-  listed: { readonly file: number; readonly first: number; readonly last: number } | undefined;
-  examined: { readonly address: number; readonly format: string } | undefined;
-
-  /** How many `source` commands are under way. */
-  scriptDepth = 0;
-  interrupted = false;
-  finished = false;
-  private text = '';
-  private midLine = false;
+export class Session extends Target {
+  /** How the latest move ended, whichever client made it. */
+  lastStop: T.Stop | undefined;
   private readonly decoder = new TextDecoder();
 
-  constructor(
-    setup: Setup | Recording,
-    public options: SessionOptions,
-  ) {
-    this.history = new History(setup, options);
-    this.colors = createColors(options.color ?? false);
+  // Moving
+
+  move(move: T.Move): Work<T.Stop> {
+    this.interrupted = false;
+    if (move.cpu !== undefined) this.follow(undefined, move.cpu);
+    return this.travel(move);
   }
 
-  get machine(): Machine {
-    return this.history.machine;
+  /** Makes the work under way end soon, with the machine in a state that it can go on from. */
+  interrupt(): void {
+    this.interrupted = true;
   }
 
-  get image(): Image {
-    return this.machine.image;
+  /** From now on stepping counts this process's instructions while the whole machine runs; without one, a lone CPU's. */
+  follow(pid: number | undefined, cpu?: number): void {
+    if (pid !== undefined || cpu !== undefined) this.select({ pid, cpu });
+    this.followed = pid;
   }
 
-  /** Whose instructions `step` and its kin count. */
-  get subject(): Subject {
-    return this.followed === undefined ? { cpu: this.cpu } : { pid: this.followed };
+  /** Keeps CPUs out of `continue`, or lets them in again. Returns all that are frozen. */
+  freeze(cpus: readonly number[], frozen = true): number[] {
+    const all = this.cpuNumbers.filter((cpu) => (cpus.includes(cpu) ? frozen : this.frozen.has(cpu)));
+    this.frozen = new Set(all);
+    return all;
   }
 
-  /** Where names are looked up from. */
-  get pc(): number {
-    const plain = this.frame === 0 && this.inspected === undefined;
-    return plain ? this.machine.pc(this.cpu) : (this.frames()[this.frame]?.pc ?? 0);
+  /** Starts again on an edited program. Breakpoints stay with their statements; it says which could not. */
+  reload(setup: Setup | Recording): { id: number; text: string }[] {
+    const old = this.image;
+    this.restart(setup);
+    return this.points.carryOver(old, this.scope);
   }
 
-  cpus(): number[] {
-    return Array.from({ length: this.machine.cpus }, (_, cpu) => cpu);
+  // Stopping
+
+  breakpoints(): T.BreakpointView[] {
+    return this.points.all.map((point) => breakpointView(this.image, point));
   }
 
-  process(pid: number): ActorView {
-    const actor = this.machine.ledger.actor(pid);
-    if (actor) return actor;
-    throw new UserError(`there is no process ${pid} now; 'ps' lists them`);
+  addBreakpoint(spec: T.BreakpointSpec, focus?: T.Focus): T.BreakpointView {
+    return breakpointView(this.image, this.points.add(this.scopeAt(focus), spec));
   }
 
-  /** The stack that is being looked at, innermost first. */
-  frames(): StackFrame[] {
-    const { machine, inspected } = this;
-    return inspected === undefined
-      ? backtrace(machine, this.cpu)
-      : actorBacktrace(machine, this.process(inspected));
+  /** An empty condition removes the one that it has. */
+  changeBreakpoint(id: number, settings: T.BreakpointSettings): T.BreakpointView {
+    configure(this.image, this.points.get(id), settings);
+    return breakpointView(this.image, this.points.get(id));
   }
 
-  select(cpu: number): void {
-    this.cpu = cpu;
-    this.inspected = undefined;
-    this.frame = 0;
-    this.listed = undefined;
+  removeBreakpoints(ids: readonly number[]): void {
+    this.points.remove(this.points.all.filter(({ id }) => ids.includes(id)));
   }
 
-  /** Back to reset, with no future but a recording's. */
-  restart(setup: Setup | Recording): void {
-    this.gatherOutput();
-    this.history = new History(setup, this.options);
-    this.select(0);
-    this.frozen = new Set();
-    this.followed = this.unfinished = this.toldOfInput = this.examined = undefined;
-    this.earlier = [];
-    this.seen.clear();
-    this.midwayStarts.clear();
+  // Looking. Without a focus, it is at the selected frame.
+
+  position(): T.Position {
+    const { cpu, pid, frame } = this.scope;
+    const { step, route } = this.history;
+    return { step, end: route.end, focus: { cpu, pid, frame }, finding: findingOf(this) };
   }
 
-  /** A copy of each CPU's registers, for `earlier`. */
-  records(): Int32Array[] {
-    const { machine } = this;
-    return this.cpus().map((cpu) =>
-      machine.words.slice(machine.record(cpu), machine.record(cpu) + Cpu.Status),
-    );
+  select(focus: T.Focus): void {
+    this.scope = this.scopeAt(focus);
   }
 
-  /** A stepping command runs the CPU; `first` if this is the command's first step. */
-  noteStepping(cpu: number, first: boolean): void {
-    if (this.machine.status(cpu) !== Status.Midway) return;
-    if (first) this.midwayStarts.add(this.history.step);
-    else this.midwayStarts.delete(this.history.step);
+  cpus(): T.CpuView[] {
+    return this.cpuNumbers.map((cpu) => cpuView(this, cpu));
   }
 
-  /** Goes to a step of the known run, past any breakpoints. */
-  *jump(step: number): Work {
-    this.seen.clear();
-    yield* this.history.seek(step);
+  /** Innermost first. Empty for a process that has yet to run. */
+  frames(focus?: T.Focus): T.FrameView[] {
+    return frameViews(this.image, this.scopeAt(focus).frames());
   }
 
-  /** Lines that may hold the user's own text. */
-  say(...lines: readonly string[]): void {
-    this.show(lines.map(printable));
+  value(expression: string, focus?: T.Focus): T.Value {
+    return valueNamed(this.scopeAt(focus), expression);
   }
 
-  complain(message: string): void {
-    const [first, ...rest] = message.split('\n').map(printable);
-    this.show([`${this.colors.red('error')}: ${first}`, ...rest]);
+  members(expression: string, focus?: T.Focus, first = 0, most = 1000): T.Value[] {
+    return membersOf(this.scopeAt(focus), expression, first, most);
   }
 
-  /** Lines that are already safe for a terminal, and may be coloured. */
-  show(lines: readonly string[]): void {
-    this.gatherOutput();
-    if (lines.length === 0) return;
-    this.text += `${this.midLine ? '\n' : ''}${lines.join('\n')}\n`;
-    this.midLine = false;
+  globals(focus?: T.Focus): T.Value[] {
+    return globalsOf(this.scopeAt(focus));
   }
 
-  /** All that the debugger and the program have printed since the last call. */
-  takeText(): string {
-    this.gatherOutput();
-    const { text } = this;
-    this.text = '';
-    return text;
+  /** Without buffered stores. It ends early where memory does. */
+  memory(address: number, length: number): Uint8Array {
+    const bytes: number[] = [];
+    for (let at = address; bytes.length < length && this.machine.isReadable(at, 1); at++)
+      bytes.push(this.machine.read(at, 1));
+    return Uint8Array.from(bytes);
   }
 
-  private gatherOutput(): void {
+  instructions(address: number, most: number): T.InstructionView[] {
+    return instructionViews(this.image, address, most);
+  }
+
+  processes(): T.ProcessView[] {
+    return processViews(this.machine);
+  }
+
+  locks(): T.LockView[] {
+    return lockViews(this.machine);
+  }
+
+  why(): T.Why {
+    return whyView(this.machine);
+  }
+
+  /** What the known steps after `from`, up to `to`, did. */
+  steps(from: number, to: number): Work<T.StepView[]> {
+    return stepsBetween(this.history, from, to);
+  }
+
+  /** Undefined if nobody has written there, or the search was interrupted. */
+  lastWrite(expression: string): Work<T.LastWrite | undefined> {
+    this.interrupted = false;
+    return lastWrite(this, expression);
+  }
+
+  /** The run, up to the furthest step known. */
+  recording(): Work<Recording> {
+    return this.history.recording();
+  }
+
+  /** All that the program has printed by the present step. */
+  output(): string {
+    return this.history.output.text();
+  }
+
+  /** What it has printed since the last call. What it prints again after going back is left out. */
+  takeOutput(): string {
     const { fresh } = this.history.output;
-    if (fresh.length === 0) return;
-    const text = this.decoder.decode(fresh.take(), { stream: true });
-    this.text += text;
-    this.midLine = !text.endsWith('\n');
+    return fresh.length === 0 ? '' : this.decoder.decode(fresh.take(), { stream: true });
+  }
+
+  // Changing. Each change is a step of the run, so it is recorded and can be undone.
+
+  /** Takes choices by hand: an interrupt, a device's event, a drain. If it cannot take the first, it says `refusal`. */
+  cause(choices: readonly Choice[], refusal = 'the machine does not allow that now'): T.Progress {
+    const { history, machine } = this;
+    const progress = this.beginChange();
+    if (choices.length === 0 || !machine.allows(choices[0])) throw new UserError(refusal);
+    this.earlier = this.records();
+    for (const choice of choices) if (!history.verdict && machine.allows(choice)) history.takeByHand(choice);
+    return progress();
+  }
+
+  /** `target = value`, or with an operator `target += value`. `reading` is the expression that reads it back. */
+  assign(
+    target: string,
+    value: string,
+    focus?: T.Focus,
+    operator = '',
+  ): T.Progress & { reading: string; value: number } {
+    const { choices, refusal, ...result } = assignment(this.scopeAt(focus), target, value, operator);
+    return { ...this.cause(choices, refusal), ...result };
+  }
+
+  /** Types bytes, or `END_OF_INPUT`. The first arrives now if there is room, and those `waiting` as the machine runs. */
+  type(typed: readonly number[], terminal = 0): T.Progress & { arrived?: number; waiting: number } {
+    const { history, machine } = this;
+    const progress = this.beginChange();
+    const keys = [...history.keys.waiting(history.step, terminal, keysReceived(machine, terminal))];
+    if (viewTerminal(machine, terminal).atEnd || (typed.length > 0 && keys.includes(END_OF_INPUT)))
+      throw new UserError(`the input of terminal ${terminal} has ended`);
+    const all = keys.concat(typed);
+    if (all.length === 0) throw new UserError(`say what to type, as in 'type ls' or 'type "y"'`);
+    const first: Choice = { kind: 'key', terminal, byte: all[0] };
+    const arrived = machine.allows(first) ? all.shift() : undefined;
+    if (arrived !== undefined) this.cause([first]);
+    history.fork();
+    history.keys.set(history.step, terminal, keysReceived(machine, terminal), all);
+    return { ...progress(), arrived, waiting: all.length };
+  }
+
+  private scopeAt(focus: T.Focus | undefined): Scope {
+    if (!focus) return this.scope;
+    const { machine } = this;
+    const actor = focus.pid === undefined ? undefined : processOf(machine, focus.pid);
+    const cpu = actor?.cpu ?? unitIn(String(focus.cpu ?? this.cpu), 'CPU', machine.cpus);
+    return new Scope(machine, cpu, actor?.cpu === undefined ? actor?.id : undefined, focus.frame);
+  }
+
+  private *travel({ kind, count = 1, place = '' }: T.Move): Work<T.Stop> {
+    const { unfinished } = this;
+    const progress = this.measure();
+    let outcome: Outcome = { reached: false, reason: 'ended' };
+    if (!this.history.verdict || kind in BACKWARD_MOVES) {
+      const records = this.records();
+      outcome = yield* MOVES[kind](this, count, place);
+      this.earlier = records;
+      if (this.unfinished === unfinished) this.unfinished = undefined;
+    }
+    this.lastStop = settle(this, outcome, progress());
+    return this.lastStop;
+  }
+
+  /** Returns a function that tells what has happened to the run since. */
+  private measure(): () => T.Progress {
+    const { history } = this;
+    const { step: from, forgotten } = history;
+    return () => ({ from, step: history.step, forgotten: history.forgotten - forgotten });
+  }
+
+  private beginChange(): () => T.Progress {
+    if (!this.history.verdict) return this.measure();
+    throw new UserError("the run has ended; go back first, with 'reverse-step' or 'backward'");
   }
 }

@@ -3,7 +3,8 @@
 import { expect, test } from 'vitest';
 import { waitGraph } from '../../src/analysis/wait-graph';
 import { explainWants } from '../../src/analysis/waits';
-import { formatLocks } from '../../src/report/locks';
+import { lockTable } from '../../src/debugger/repl/tables';
+import { lockViews } from '../../src/debugger/views/locks';
 import { imageOf, machineOf, runProgram } from '../support/programs';
 import { bare, lines } from './support';
 
@@ -86,11 +87,13 @@ test('so are sleepers, whose backtraces start at the routine that they called', 
     ),
   ]);
   expect(report).toMatch(/processes 2-13: asleep on 'none'\n +#\d +sem_p .*\n +#\d +sleeper /);
-  expect(formatLocks(machine).join('\n')).toMatch(/gate +semaphore +0 +- +process 1/);
+  expect(lockTable(lockViews(machine)).join('\n')).toMatch(/gate +semaphore +0 +- +process 1/);
 });
 
 test('declared semaphores are listed from reset, also within structs', () => {
-  const rows = formatLocks(machineOf(KERNEL, SMALL)).map((row) => row.split(/ +/).slice(0, 3).join(' '));
+  const rows = lockTable(lockViews(machineOf(KERNEL, SMALL))).map((row) =>
+    row.split(/ +/).slice(0, 3).join(' '),
+  );
   expect(rows.slice(1)).toEqual([
     's semaphore 5',
     'none semaphore 0',

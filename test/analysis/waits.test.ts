@@ -1,8 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { waitGraph } from '../../src/analysis/wait-graph';
 import { explainWaits } from '../../src/analysis/waits';
-import { formatLocks } from '../../src/report/locks';
-import { formatProcesses } from '../../src/report/processes';
+import { lockTable, processTable } from '../../src/debugger/repl/tables';
+import { lockViews } from '../../src/debugger/views/locks';
+import { processViews } from '../../src/debugger/views/processes';
 import { runProgram } from '../support/programs';
 import { bare, workers } from './support';
 
@@ -88,8 +89,10 @@ describe('on the kernel', () => {
       expect.stringMatching(/^process 1 \(main\) sleeps at .*, waiting for its child, process 2 \(left\)$/),
       "process 4 (lone) sleeps at HERE for the semaphore 'never' (value -1); nobody is left to V it",
     ]);
-    expect(formatProcesses(machine)[2]).toMatch(/^ +2 +1 +left +asleep +- +b +test\.asm:\d+ in left$/);
-    const locks = formatLocks(machine);
+    expect(processTable(machine.image, processViews(machine))[2]).toMatch(
+      /^ +2 +1 +left +asleep +- +b +test\.asm:\d+ in left$/,
+    );
+    const locks = lockTable(lockViews(machine));
     expect(locks[1]).toMatch(/^a +semaphore +-1 +last P: process 2 \(left\) +process 3 \(right\)$/);
   });
 
@@ -112,10 +115,10 @@ describe('on the kernel', () => {
     const source =
       'semaphore mine, 1 | proc work | on sem_p, mine | xor eax, eax | xor edx, edx | call bread | on sem_p, mine | endp';
     const machine = stalled(workers(['work'], source), { maxSteps: 100_000 });
-    expect(formatLocks(machine).join('\n')).toMatch(
+    expect(lockTable(lockViews(machine)).join('\n')).toMatch(
       /^mine .*\(and \d+ library semaphores with no waiter\)$/ms,
     );
-    expect(formatLocks(machine).join()).not.toContain('disk0_gate');
-    expect(formatLocks(machine, true).join()).toContain('disk0_gate');
+    expect(lockTable(lockViews(machine)).join()).not.toContain('disk0_gate');
+    expect(lockTable(lockViews(machine), true).join()).toContain('disk0_gate');
   });
 });

@@ -2,7 +2,8 @@
 import assert from 'node:assert/strict';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { Debugger } from '../../src/debugger/debugger';
+import { Repl } from '../../src/debugger/repl/repl';
+import { Session } from '../../src/debugger/session';
 import { prepare } from '../../src/schedule/setup';
 import { figure, imageOfFile, row, timed } from './harness';
 
@@ -20,33 +21,33 @@ function megabytesInUse(): number {
 }
 
 /** The slowest of several steps back, each of another CPU, and each checked by going forward again. */
-function slowestStepBack(session: Debugger): number {
-  const { machine } = session;
+function slowestStepBack(repl: Repl): number {
+  const { machine } = repl.session;
   const times = Array.from({ length: TRIES }, (_, i) => {
     const [steps, digest] = [machine.steps, machine.digest()];
-    session.execute(`cpu ${i % machine.cpus}`);
-    const { seconds } = timed(() => session.execute('reverse-step'));
+    repl.execute(`cpu ${i % machine.cpus}`);
+    const { seconds } = timed(() => repl.execute('reverse-step'));
     const earlier = machine.steps;
     assert.ok(earlier < steps);
-    session.execute(`goto ${steps}`);
+    repl.execute(`goto ${steps}`);
     assert.equal(machine.digest(), digest);
-    session.execute(`goto ${earlier}`);
+    repl.execute(`goto ${earlier}`);
     return seconds * 1000;
   });
   return Math.max(...times);
 }
 
 const image = imageOfFile('test/bench/workloads/cache.asm', { ROUNDS: '1000000000' });
-const session = new Debugger(prepare(image, { cpus: 4 }));
+const repl = new Repl(new Session(prepare(image, { cpus: 4 })));
 const atReset = megabytesInUse();
 for (const [steps, name] of [
   [STEPS, '100 million'],
   [10 * STEPS, '1,000 million'],
 ] as const) {
-  session.execute(`goto ${steps}`);
-  assert.equal(session.machine.steps, steps);
+  repl.execute(`goto ${steps}`);
+  assert.equal(repl.session.machine.steps, steps);
   const history = megabytesInUse() - atReset;
-  const milliseconds = slowestStepBack(session);
+  const milliseconds = slowestStepBack(repl);
   row({
     measure: `Debugger, after ${name} steps of the kernel: one step back, the slowest of ${TRIES}`,
     result: `${figure(milliseconds)} ms`,

@@ -1,9 +1,10 @@
 // Sessions of the debugger in this process, and the programs that several tests share.
-import { Debugger } from '../../src/debugger/debugger';
+import { Repl } from '../../src/debugger/repl/repl';
+import { Session } from '../../src/debugger/session';
 import { prepare } from '../../src/schedule/setup';
 import { imageOf } from '../support/programs';
 
-/** Takes source or an image, and the options of `prepare` and of `Debugger`. */
+/** Takes source or an image, and the options of `prepare` and of `Session` and `Repl`. */
 export function debug(program, options = {}) {
   const image = typeof program === 'string' ? imageOf(program, options) : program;
   return sessionOn(prepare(image, options), options);
@@ -11,15 +12,17 @@ export function debug(program, options = {}) {
 
 /** A function that runs commands and returns what the last one printed. Any mistake in an earlier one throws. */
 export function sessionOn(setup, options = {}) {
-  const target = new Debugger(setup, options);
+  const session = new Session(setup, options);
+  const target = new Repl(session, options);
   const run = (...lines) =>
     lines.reduce((before, line) => {
       if (/^error: /m.test(before)) throw new Error(before);
       return target.execute(line);
     }, '');
   run.target = target;
+  run.session = session;
   run.value = (text) => Number(/ = (-?\d+) \(0x/.exec(target.execute(`print ${text}`))[1]);
-  run.state = () => [target.machine.steps, target.machine.digest()];
+  run.state = () => [session.machine.steps, session.machine.digest()];
   return run;
 }
 

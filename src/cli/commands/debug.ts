@@ -3,7 +3,8 @@
 import { Command } from 'commander';
 import { Judge } from '../../analysis/judge';
 import { decodeSource, MAX_SOURCE_BYTES } from '../../assembler/reading/source-text';
-import type { Debugger, DebuggerHost } from '../../debugger/debugger';
+import type { ReplHost } from '../../debugger/repl/dialog';
+import type { Session } from '../../debugger/session';
 import { naming, UserError } from '../../isa/user-error';
 import { END_OF_INPUT } from '../../machine/choice';
 import type { Recording } from '../../schedule/recording';
@@ -37,20 +38,20 @@ function readText(path: string): string {
 }
 
 /** The verdict is that of the step at which the session was left. */
-function writeSession({ machine, finding }: Debugger, checks: Checks, transcript: string): void {
+function writeSession({ machine, history }: Session, checks: Checks, transcript: string): void {
   const { steps } = machine;
   const unfinished: Finding = {
     verdict: 'incomplete',
     message: `the session ended at step ${steps}, before the run did`,
   };
-  const { verdict, message, details = [] } = finding ?? unfinished;
+  const { verdict, message, details = [] } = history.finding ?? unfinished;
   const values = new Judge(machine, checks).values();
   writeJson({ verdict, message, details, steps, digest: machine.digest(), values, transcript });
   process.exitCode = exitCodeOf(verdict);
 }
 
 /** The files of one session. None that it has read may be written over. */
-class SessionFiles implements DebuggerHost {
+class SessionFiles implements ReplHost {
   inputs: readonly string[] = [];
 
   constructor(
@@ -102,24 +103,19 @@ async function debugFile(path: string, flags: DebugFlags): Promise<void> {
     flags.input === undefined
       ? []
       : [[...readFile(flags.input, () => MAX_SOURCE_BYTES), END_OF_INPUT], [END_OF_INPUT]];
-  const [{ Debugger }, { Prompt }] = await Promise.all([
-    import('../../debugger/debugger'),
+  const [{ Session, completed }, { Repl }, { Prompt }] = await Promise.all([
+    import('../../debugger/session'),
+    import('../../debugger/repl/repl'),
     import('../terminal/prompt'),
   ]);
   const { seed, quantum, engine, maxSteps } = flags;
-  const target = new Debugger(setup, {
-    seed,
-    quantum,
-    engine,
-    maxSteps,
-    keys,
-    host,
-    color: !flags.json && usesColor(1),
-  });
+  const session = new Session(setup, { seed, quantum, engine, maxSteps, keys });
+  const repl = new Repl(session, { host, color: !flags.json && usesColor(1) });
   const transcript: string[] | undefined = flags.json ? [] : undefined;
-  await new Prompt(target, flags.timeout, transcript).converse(script);
-  if (flags.record !== undefined || flags.timeline !== undefined) await keep(flags, target.recording());
-  if (transcript) writeSession(target, setup.checks, transcript.join(''));
+  await new Prompt(repl, flags.timeout, transcript).converse(script);
+  if (flags.record !== undefined || flags.timeline !== undefined)
+    await keep(flags, completed(session.recording()));
+  if (transcript) writeSession(session, setup.checks, transcript.join(''));
 }
 
 export function addDebugCommand(program: Command): void {

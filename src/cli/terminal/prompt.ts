@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setImmediate } from 'node:timers/promises';
 import { isatty } from 'node:tty';
-import type { Debugger } from '../../debugger/debugger';
+import type { Repl } from '../../debugger/repl/repl';
 import { UserError } from '../../isa/user-error';
 import { printable } from '../../text/printable';
 import { writeWhole } from '../files/files';
@@ -49,14 +49,14 @@ export class Prompt {
 
   /** A command that takes longer than `timeout` seconds is interrupted. A `transcript` takes the place of standard output. */
   constructor(
-    private readonly target: Debugger,
+    private readonly target: Repl,
     private readonly timeout = Infinity,
     private readonly transcript?: string[],
   ) {}
 
   /** Runs the lines of `script`, and then those of standard input, until `quit` or the end of input. */
   async converse(script: readonly string[]): Promise<void> {
-    const interrupt = (): void => this.target.interrupt();
+    const interrupt = (): void => this.target.session.interrupt();
     process.on('SIGINT', interrupt);
     this.show(this.target.greeting());
     try {
@@ -99,7 +99,7 @@ export class Prompt {
       closed = true;
     });
     lines.on('SIGINT', () => {
-      if (this.busy) return this.target.interrupt();
+      if (this.busy) return this.target.session.interrupt();
       lines.write(null, { ctrl: true, name: 'e' });
       write(1, `^C\n${lines.line ? '' : "To leave, type 'quit' or Ctrl-D.\n"}`);
       lines.write(null, { ctrl: true, name: 'u' });
@@ -132,7 +132,7 @@ export class Prompt {
     try {
       for (const text of this.target.perform(line)) {
         this.show(text);
-        if (isClosed(1) || performance.now() > deadline) this.target.interrupt();
+        if (isClosed(1) || performance.now() > deadline) this.target.session.interrupt();
         if (performance.now() - rested < PIECE_MS) continue;
         await setImmediate();
         rested = performance.now();

@@ -12,8 +12,10 @@ import type { Machine } from '../../machine/machine';
 import type { Work } from '../history/history';
 import type { Breakpoint } from '../points/breakpoints';
 import { type Hit, Lookout, type Point } from '../points/points';
-import type { Session, Stop } from '../session';
-import { isOn, type Subject, switchObserver } from './forward';
+import type { Target } from '../target';
+import { isOn, switchObserver } from './forward';
+import type { Subject } from './goals';
+import { INTERRUPTED, type Outcome } from './outcome';
 
 export interface Search {
   readonly points: readonly Point[];
@@ -35,8 +37,8 @@ const FIRST_STRETCH = 64;
 const LONGEST_STRETCH = 1 << 22;
 
 /** Replays up to `end`. Returns the hits of the last step that had any, and the last `count` or more marks. */
-function* scan(session: Session, search: Search, end: number, count: number): Work<[Hit[], Mark[]]> {
-  const { history, machine } = session;
+function* scan(target: Target, search: Search, end: number, count: number): Work<[Hit[], Mark[]]> {
+  const { history, machine } = target;
   const { counting } = search;
   const lookout = new Lookout(machine, search.points);
   const marks: Mark[] = [];
@@ -47,18 +49,18 @@ function* scan(session: Session, search: Search, end: number, count: number): Wo
   const isBoundary = (cpu: number): boolean =>
     machine.status(cpu) !== Status.Midway ||
     counting?.halves === true ||
-    session.midwayStarts.has(history.step);
+    target.midwayStarts.has(history.step);
 
   history.stopAt(lookout.addresses);
-  history.observe([...lookout.observers, ...switchObserver(session, counting?.subject)]);
+  history.observe([...lookout.observers, ...switchObserver(target, counting?.subject)]);
   try {
-    while (history.step < end && !session.interrupted) {
+    while (history.step < end && !target.interrupted) {
       const choice = history.route.known();
       const cpu = cpuOf(choice);
       let limit = Math.min(lookout.stride, end - history.step);
       if (cpu !== undefined) {
         note(lookout.before(cpu));
-        if (counting && isOn(session, counting.subject, cpu)) {
+        if (counting && isOn(target, counting.subject, cpu)) {
           if (isBoundary(cpu)) marks.push({ step: history.step, cpu });
           if (marks.length > 2 * count + FIRST_STRETCH) marks.splice(0, marks.length - count);
           limit = 1;
@@ -76,8 +78,8 @@ function* scan(session: Session, search: Search, end: number, count: number): Wo
 }
 
 /** Finds the latest step before the present that the search wants. It leaves the machine anywhere. */
-export function* searchBack(session: Session, search: Search): Work<Found> {
-  const { history } = session;
+export function* searchBack(target: Target, search: Search): Work<Found> {
+  const { history } = target;
   let left = search.counting?.count ?? Infinity;
   const present = history.step;
   const subject = search.counting?.subject;
@@ -93,8 +95,8 @@ export function* searchBack(session: Session, search: Search): Work<Found> {
     const start = wanted - saved <= stretch ? saved : wanted;
     yield* history.seek(start);
     const earlier = latest();
-    const [hits, marks] = yield* scan(session, search, end, left);
-    if (session.interrupted) return { why: 'interrupted', step: end, cpu: undefined, hits: [] };
+    const [hits, marks] = yield* scan(target, search, end, left);
+    if (target.interrupted) return { why: 'interrupted', step: end, cpu: undefined, hits: [] };
     const mark = marks[marks.length - left];
     const hit = hits[0];
     if (mark && mark.step >= (hit?.step ?? 0))
@@ -110,21 +112,22 @@ export function* searchBack(session: Session, search: Search): Work<Found> {
 }
 
 /** Goes back to what the search finds, or to a breakpoint on the way. Its own points are goals. */
-export function* goBack(session: Session, { points, counting }: Search): Work<Stop> {
-  const all = [...points, ...session.breakpoints.enabled()];
-  const found = yield* searchBack(session, { points: all, counting });
-  yield* session.jump(found.step);
+export function* goBack(target: Target, { points, counting }: Search): Work<Outcome> {
+  const all = [...points, ...target.points.enabled()];
+  const found = yield* searchBack(target, { points: all, counting });
+  target.seen.clear();
+  yield* target.history.seek(found.step);
+  if (found.why === 'interrupted') return INTERRUPTED;
   const hits = found.hits.filter((hit): hit is Hit<Breakpoint> => !points.includes(hit.point));
   const notes = {
     start: ['No more history: this is the start of the run.'],
     'never-ran': ["It has yet to run; 'backward' undoes the last step, whoever took it."],
-    interrupted: ['Interrupted.'],
     counted: [],
     hit: [],
   }[found.why];
   return {
     reached: found.why === 'counted' || hits.length < found.hits.length,
-    hits: session.breakpoints.accept(hits, false),
+    hits: target.points.accept(hits, false),
     cpu: found.cpu,
     notes,
     backward: true,

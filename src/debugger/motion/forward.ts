@@ -18,20 +18,18 @@ import { count } from '../../text/words';
 import type { Work } from '../history/history';
 import type { Breakpoint } from '../points/breakpoints';
 import { type Hit, Lookout } from '../points/points';
-import type { Session, Stop } from '../session';
-import type { Goal } from './goals';
+import type { Target } from '../target';
+import type { Aim, Subject } from './goals';
+import { INTERRUPTED, type Outcome } from './outcome';
 import { SpinWatch } from './spin-watch';
 import { whyStuck } from './stuck';
-
-/** Whose steps count: a CPU's, or those of a process wherever it runs. */
-export type Subject = { readonly cpu: number } | { readonly pid: number };
 
 export interface Plan {
   /** The only CPU that runs. Without it, all do. */
   readonly alone?: number;
   /** Stop a lone CPU that spins, or that takes very long. */
   readonly impatient?: boolean;
-  readonly aim?: { readonly subject: Subject; readonly goal: Goal };
+  readonly aim?: Aim;
   /** The step at which to stop. */
   readonly until?: number;
   /** Pay no heed to breakpoints. */
@@ -40,19 +38,19 @@ export interface Plan {
 
 const LONGEST_ALONE = 1 << 27;
 
-export function isOn(session: Session, subject: Subject, cpu: number): boolean {
-  return 'cpu' in subject ? subject.cpu === cpu : session.machine.ledger.actorOn(cpu) === subject.pid;
+export function isOn(target: Target, subject: Subject, cpu: number): boolean {
+  return 'cpu' in subject ? subject.cpu === cpu : target.machine.ledger.actorOn(cpu) === subject.pid;
 }
 
 /** Ends a slice wherever a CPU turns to another process, or one ends. */
-export function switchObserver(session: Session, subject: Subject | undefined): Observer[] {
+export function switchObserver(target: Target, subject: Subject | undefined): Observer[] {
   const probe = (_cpu: number, kind: Probe): void => {
-    if (kind === Probe.Switch || kind === Probe.Idle || kind === Probe.Exit) session.machine.stop();
+    if (kind === Probe.Switch || kind === Probe.Idle || kind === Probe.Exit) target.machine.stop();
   };
   return subject && 'pid' in subject ? [{ probe }] : [];
 }
 
-function stopped(...notes: string[]): Stop {
+function stopped(...notes: string[]): Outcome {
   return { reached: false, notes };
 }
 
@@ -67,30 +65,30 @@ class Journey {
   private begun = false;
 
   constructor(
-    private readonly session: Session,
+    private readonly target: Target,
     private readonly plan: Plan,
   ) {
-    const { history, machine } = session;
-    this.lookout = new Lookout(machine, plan.blind ? [] : session.breakpoints.enabled());
+    const { history, machine } = target;
+    this.lookout = new Lookout(machine, plan.blind ? [] : target.points.enabled());
     this.spins = plan.impatient && plan.alone !== undefined ? new SpinWatch(machine, plan.alone) : undefined;
     this.start = history.step;
-    this.bound = session.options.maxSteps ?? Infinity;
+    this.bound = target.options.maxSteps ?? Infinity;
     this.firstActor = machine.ledger.actorOn(plan.alone ?? 0);
     this.stallCheck = nextStallCheck(history.step);
-    if (plan.alone !== undefined) session.seen.add(plan.alone);
+    if (plan.alone !== undefined) target.seen.add(plan.alone);
   }
 
-  *travel(): Work<Stop> {
-    const { session, lookout, plan } = this;
-    const { history } = session;
+  *travel(): Work<Outcome> {
+    const { target, lookout, plan } = this;
+    const { history } = target;
     history.stopAt([...lookout.addresses, ...(plan.aim?.goal.addresses ?? [])]);
-    history.observe([...lookout.observers, ...switchObserver(session, plan.aim?.subject)]);
+    history.observe([...lookout.observers, ...switchObserver(target, plan.aim?.subject)]);
     try {
       for (;;) {
         if (history.verdict) return stopped();
         if (history.step === plan.until) return { reached: true, cpu: history.nextCpu() ?? this.lastCpu };
         if (history.isRestDue()) yield;
-        if (session.interrupted) return stopped('Interrupted.');
+        if (target.interrupted) return INTERRUPTED;
         const next = plan.alone === undefined ? this.scheduled() : this.lone(plan.alone);
         const stop = 'kind' in next ? this.take(next) : next;
         if (stop) return stop;
@@ -100,9 +98,9 @@ class Journey {
     }
   }
 
-  private take(choice: Choice): Stop | undefined {
-    const { session, lookout, plan } = this;
-    const { history } = session;
+  private take(choice: Choice): Outcome | undefined {
+    const { target, lookout, plan } = this;
+    const { history } = target;
     const { aim } = plan;
     const cpu = cpuOf(choice);
     const due =
@@ -111,12 +109,12 @@ class Journey {
     if (cpu !== undefined) {
       const met = this.breakpointsOf(cpu);
       if (met.length > 0) return { reached: false, hits: met, cpu };
-      if (aim && isOn(session, aim.subject, cpu)) {
-        session.noteStepping(cpu, !this.begun);
+      if (aim && isOn(target, aim.subject, cpu)) {
+        target.noteStepping(cpu, !this.begun);
         this.begun = true;
         limit = Math.min(limit, aim.goal.begin(cpu));
       }
-      session.seen.delete(cpu);
+      target.seen.delete(cpu);
       this.lastCpu = cpu;
     }
 
@@ -124,8 +122,8 @@ class Journey {
     if (plan.alone === undefined) history.take(choice, limit);
     else history.takeByHand(choice, limit);
 
-    const hits = session.breakpoints.accept(lookout.after(taker));
-    const reached = cpu !== undefined && !!aim && isOn(session, aim.subject, cpu) && aim.goal.reached(cpu);
+    const hits = target.points.accept(lookout.after(taker));
+    const reached = cpu !== undefined && !!aim && isOn(target, aim.subject, cpu) && aim.goal.reached(cpu);
     if (reached) return { reached, hits: [...hits, ...this.breakpointsOf(cpu)], cpu };
     if (hits.length > 0) return { reached, hits, cpu: hits[0].by?.cpu };
     return history.verdict ? { reached, cpu } : this.exited(cpu);
@@ -133,36 +131,36 @@ class Journey {
 
   /** A CPU passes the breakpoint at which the user has already seen it. */
   private breakpointsOf(cpu: number): readonly Hit<Breakpoint>[] {
-    const { seen, breakpoints } = this.session;
+    const { seen, points } = this.target;
     const met = this.lookout.before(cpu);
     if (met.length === 0 || seen.has(cpu)) return [];
     seen.add(cpu);
-    return breakpoints.accept(met);
+    return points.accept(met);
   }
 
-  private exited(cpu: number | undefined): Stop | undefined {
-    const { machine } = this.session;
+  private exited(cpu: number | undefined): Outcome | undefined {
+    const { machine } = this.target;
     const subject = this.plan.aim?.subject;
     if (!subject || cpu === undefined) return undefined;
     if ('cpu' in subject) {
       const halted = machine.status(subject.cpu) === Status.Halted;
       return halted ? stopped(...whyStuck(machine, subject.cpu, this.firstActor)) : undefined;
     }
-    if (!isOn(this.session, subject, cpu)) return undefined;
+    if (!isOn(this.target, subject, cpu)) return undefined;
     const last = machine.program.before(machine.pc(cpu));
     const ended = last?.op === Op.Probe && last.variant === Probe.Exit;
     return ended ? { ...stopped(`Process ${subject.pid} has exited.`), cpu } : undefined;
   }
 
-  private lone(cpu: number): Choice | Stop {
-    const { history, machine } = this.session;
+  private lone(cpu: number): Choice | Outcome {
+    const { history, machine } = this.target;
     if (!machine.canRun(cpu) || this.spins?.isStuck())
-      return { ...stopped(...whyStuck(machine, cpu, this.firstActor)), stuck: true };
+      return { ...stopped(...whyStuck(machine, cpu, this.firstActor)), reason: 'stuck' };
     const taken = history.step - this.start;
     if (this.spins && taken >= LONGEST_ALONE)
       return {
         ...stopped(`CPU ${cpu} has run alone for ${count(taken, 'step')} without getting there.`),
-        stuck: true,
+        reason: 'stuck',
       };
     const alternatives = machine.alternatives(cpu);
     if (alternatives === 0) return { kind: 'run', cpu, steps: Infinity };
@@ -171,9 +169,9 @@ class Journey {
     return { kind: 'choose', cpu, value: new Random(history.step).below(alternatives) };
   }
 
-  private scheduled(): Choice | Stop {
-    const { session } = this;
-    const { history, machine, frozen } = session;
+  private scheduled(): Choice | Outcome {
+    const { target } = this;
+    const { history, machine, frozen } = target;
     if (history.step >= this.bound)
       return stopped(`Stopped at the bound of ${count(this.bound, 'step')} (--max-steps).`);
     const looks = history.step >= this.stallCheck;
@@ -194,7 +192,7 @@ class Journey {
     }
 
     const typing = history.keys.at(history.step);
-    const keyboard = session.toldOfInput === typing ? typing.patient : typing.strict;
+    const keyboard = target.toldOfInput === typing ? typing.patient : typing.strict;
     const choice = history.route.draw({ frozen, keyboard });
     if (typeof choice !== 'string') return choice;
     if (choice === 'input') return this.keyWanted();
@@ -203,19 +201,20 @@ class Journey {
     return stopped();
   }
 
-  private keyWanted(): Stop {
-    const { session } = this;
-    const { history, machine } = session;
-    session.toldOfInput = history.keys.at(history.step);
+  private keyWanted(): Outcome {
+    const { target } = this;
+    const { history, machine } = target;
+    target.toldOfInput = history.keys.at(history.step);
     const [terminal] = listeningTerminals(machine);
     const type = terminal ? `type ${terminal}` : 'type';
-    return stopped(`The program waits for a key at terminal ${terminal} ('${type} TEXT', or '${type} eof').`);
+    const note = `The program waits for a key at terminal ${terminal} ('${type} TEXT', or '${type} eof').`;
+    return { ...stopped(note), reason: 'input' };
   }
 
   /** Whether every CPU that may run only spins, with no device about to change that. */
   private allSpin(): boolean {
-    const { history, machine, frozen } = this.session;
-    const awake = this.session.cpus().filter((cpu) => !frozen.has(cpu) && machine.canRun(cpu));
+    const { history, machine, frozen } = this.target;
+    const awake = this.target.cpuNumbers.filter((cpu) => !frozen.has(cpu) && machine.canRun(cpu));
     const typedAhead = (terminal: number): boolean =>
       history.keys.waiting(history.step, terminal, keysReceived(machine, terminal)).length > 0;
     const quiet =
@@ -228,8 +227,8 @@ class Journey {
     return quiet && awake.length > 0 && awake.every(spins);
   }
 
-  private heldUp(): Stop {
-    const { machine, frozen } = this.session;
+  private heldUp(): Outcome {
+    const { machine, frozen } = this.target;
     const names = [...frozen].map((cpu) => `CPU ${cpu}`).join(', ');
     return stopped(
       `The others can get no further while ${names} ${frozen.size > 1 ? 'are' : 'is'} frozen ('thaw').`,
@@ -238,6 +237,6 @@ class Journey {
   }
 }
 
-export function goForward(session: Session, plan: Plan): Work<Stop> {
-  return new Journey(session, plan).travel();
+export function goForward(target: Target, plan: Plan): Work<Outcome> {
+  return new Journey(target, plan).travel();
 }

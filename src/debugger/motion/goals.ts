@@ -18,6 +18,14 @@ export interface Goal {
   reached(cpu: number): boolean;
 }
 
+/** Whose steps count: a CPU's, or those of a process wherever it runs. */
+export type Subject = { readonly cpu: number } | { readonly pid: number };
+
+export interface Aim {
+  readonly subject: Subject;
+  readonly goal: Goal;
+}
+
 /** A place in a routine under way. The stack tells it from other calls, and from other processes. */
 interface Spot {
   readonly pc: number;

@@ -1,37 +1,71 @@
 // The user's numbered breakpoints, watchpoints and catchpoints.
 
-import { UserError } from '../../isa/user-error';
+import type { Image } from '../../isa/image';
+import { tried, UserError } from '../../isa/user-error';
 import type { Expression } from '../../language/expression';
+import type { BreakpointKind, BreakpointSettings, BreakpointSpec, BreakpointView } from '../types';
+import { compile } from '../values/paths';
+import type { Scope } from '../values/scope';
+import { codePlace } from '../views/code';
+import { movedScope, movedText } from './moved';
 import type { Hit, Point, Trigger } from './points';
+import { triggerOf } from './targets';
 
 export interface Breakpoint extends Point {
   readonly id: number;
-  readonly noun: 'Breakpoint' | 'Watchpoint' | 'Read watchpoint' | 'Access watchpoint' | 'Catchpoint';
+  readonly kind: BreakpointKind;
   /** What it is on, in the user's words. */
-  text: string;
-  /** Where the names in `text` were looked up. */
+  at: string;
+  /** Where the names in `at` were looked up. */
   pc: number;
   trigger: Trigger;
   condition?: Expression;
-  /** It is deleted at its first hit. */
-  readonly temporary: boolean;
+  readonly temporary?: boolean;
   enabled: boolean;
   hits: number;
-  /** How many more hits are to be passed over. */
   ignore: number;
 }
 
-/** `Breakpoint 2`, `Temporary catchpoint 3`. */
-export function breakpointName({ temporary, noun, id }: Breakpoint): string {
-  return `${temporary ? `Temporary ${noun.toLowerCase()}` : noun} ${id}`;
+const NOUNS = {
+  break: 'Breakpoint',
+  watch: 'Watchpoint',
+  rwatch: 'Read watchpoint',
+  awatch: 'Access watchpoint',
+  catch: 'Catchpoint',
+};
+
+/** `Breakpoint`, `Temporary catchpoint`. */
+export function nounOf({ temporary, kind }: Pick<BreakpointSpec, 'temporary' | 'kind'>): string {
+  return temporary ? `Temporary ${NOUNS[kind].toLowerCase()}` : NOUNS[kind];
+}
+
+export function breakpointView(
+  image: Image,
+  { trigger, pc, condition, ...rest }: Breakpoint,
+): BreakpointView {
+  const places = trigger.kind === 'code' ? trigger.addresses.map((at) => codePlace(image, at)) : [];
+  return { ...rest, condition: condition?.text, places };
+}
+
+/** A breakpoint's condition sees the names that its code does. */
+export function configure(image: Image, point: Breakpoint, settings: BreakpointSettings): void {
+  const { condition, enabled = point.enabled, ignore = point.ignore } = settings;
+  const pc = point.trigger.kind === 'code' ? point.trigger.addresses[0] : point.pc;
+  if (condition !== undefined) point.condition = condition ? compile(image, condition, pc) : undefined;
+  Object.assign(point, { enabled, ignore });
 }
 
 export class Breakpoints {
   all: Breakpoint[] = [];
   private last = 0;
 
-  add(fields: Omit<Breakpoint, 'id' | 'enabled' | 'hits' | 'ignore'>): Breakpoint {
-    const point = { ...fields, id: ++this.last, enabled: true, hits: 0, ignore: 0 };
+  add(scope: Scope, spec: BreakpointSpec): Breakpoint {
+    const { kind, cpu, pid, temporary } = spec;
+    const [at, trigger] = triggerOf(scope, kind, spec.at);
+    const fresh = { id: this.last + 1, enabled: true, hits: 0, ignore: 0 };
+    const point = { ...fresh, kind, at, cpu, pid, temporary, trigger, pc: scope.pc };
+    configure(scope.image, point, spec);
+    this.last++;
     this.all.push(point);
     return point;
   }
@@ -44,6 +78,23 @@ export class Breakpoints {
 
   remove(points: readonly Breakpoint[]): void {
     this.all = this.all.filter((point) => !points.includes(point));
+  }
+
+  /** Carries them over from `old` to the scope's image. Says why, for each that has no place there. */
+  carryOver(old: Image, scope: Scope): { id: number; text: string }[] {
+    const { image } = scope;
+    return this.all.flatMap((point) => {
+      const trouble = tried(() => {
+        point.pc = movedScope(old, point.pc, image);
+        const at = movedText(old, point.trigger, point.at, image);
+        [point.at, point.trigger] = triggerOf(scope.from(point.pc), point.kind, at);
+        configure(image, point, { condition: point.condition?.text });
+        point.hits = 0;
+      });
+      if (!trouble) return [];
+      this.remove([point]);
+      return { id: point.id, text: `${NOUNS[point.kind]} ${point.id} is deleted: ${trouble.message}` };
+    });
   }
 
   enabled(): Breakpoint[] {

@@ -6,8 +6,8 @@ import { UserError } from '../../isa/user-error';
 import { didYouMean, nearest } from '../../language/spelling';
 import { symbolTable } from '../../language/symbols';
 import { hex } from '../../text/words';
-import type { Session } from '../session';
-import { evaluate } from '../values';
+import { evaluate } from '../values/paths';
+import type { Scope } from '../values/scope';
 
 export function baseName(path: string): string {
   return path.slice(path.lastIndexOf('/') + 1);
@@ -26,8 +26,8 @@ export function fileNamed(image: Image, written: string): number {
 }
 
 /** The line that `file:12`, `12`, `+2` or `-2` names. A large number is taken for an address instead. */
-export function lineNamed(session: Session, text: string, pc = session.pc): SourceLine | undefined {
-  const { image } = session;
+export function lineNamed(scope: Scope, text: string): SourceLine | undefined {
+  const { image, pc } = scope;
   const [, name, sign, digits] = /^(?:(.+):|([+-]))?(\d+)$/.exec(text) ?? [];
   if (digits === undefined) return undefined;
   const here = sourceLineAt(image, pc) ?? { file: 0, line: 1 };
@@ -35,7 +35,7 @@ export function lineNamed(session: Session, text: string, pc = session.pc): Sour
   const line = sign ? here.line + Number(sign + digits) : Number(digits);
   const { length } = sourceLines(image, file);
   if (line >= 1 && line <= length) return { file, line };
-  if (name === undefined && !sign && session.machine.program.at(line)) return undefined;
+  if (name === undefined && !sign && scope.machine.program.at(line)) return undefined;
   throw new UserError(`${image.sources[file].name} has no line ${line}`);
 }
 
@@ -51,17 +51,17 @@ export function codeLineFrom(image: Image, { file, line }: SourceLine): SourceLi
 }
 
 /** One address or more: a macro's line has one for each use, and a local label one for each proc that has it. */
-export function addressesNamed(session: Session, text: string, pc = session.pc): number[] {
-  const { image, machine } = session;
+export function addressesNamed(scope: Scope, text: string): number[] {
+  const { image, machine, pc } = scope;
   const symbols = symbolTable(image);
-  const named = lineNamed(session, text, pc);
+  const named = lineNamed(scope, text);
   if (named) return symbols.addressesOf(named.file, codeLineFrom(image, named).line);
 
   const expression = text.replace(/^(\*|[^?\s]+\.\w+:)\s*/, '');
   const labels = symbols.lookup(expression, pc) ? [] : symbols.candidates(expression);
   const code = labels.filter(({ kind }) => kind === 'label' || kind === 'proc');
   if (code.length > 0) return code.map(({ value }) => value);
-  const address = evaluate(session, expression, pc) >>> 0;
+  const address = evaluate(scope, expression) >>> 0;
   if (machine.program.at(address)) return [address];
   if (symbols.dataAt(address)) throw new UserError(`'${text}' is data, not code; try 'watch ${text}'`);
   throw new UserError(`no instruction starts at ${hex(address)}`);

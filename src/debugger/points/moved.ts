@@ -3,8 +3,8 @@
 import { lineName, sourceLineAt, sourceLines } from '../../analysis/names';
 import type { Image, SourceLine } from '../../isa/image';
 import { symbolTable } from '../../language/symbols';
-import type { Breakpoint } from './breakpoints';
 import { fileNamed } from './locations';
+import type { Trigger } from './points';
 
 /** How many lines on each side help to find a line again after an edit. */
 const CONTEXT = 4;
@@ -32,7 +32,7 @@ export function movedScope(from: Image, pc: number, to: Image): number {
 }
 
 /** A breakpoint on a line or an address stays with its statement. */
-export function movedText(from: Image, { trigger, text }: Breakpoint, to: Image): string {
+export function movedText(from: Image, trigger: Trigger, text: string, to: Image): string {
   if (trigger.kind !== 'code') return text;
   const [, name, digits] = /^(.+):(\d+)$/.exec(text) ?? [];
   const byAddress = /^\*?\s*\d/.test(text) ? sourceLineAt(from, trigger.addresses[0]) : undefined;

@@ -3,38 +3,38 @@
 import { tried, UserError } from '../../isa/user-error';
 import { symbolTable } from '../../language/symbols';
 import { baseName } from '../points/locations';
-import type { Session } from '../session';
-import { dataNamed } from '../values';
+import { dataNamed } from '../values/paths';
+import type { Scope } from '../values/scope';
+import { REGISTER_SLOTS } from '../views/cpus';
 import type { Command } from './command';
 import { COMMANDS, parse } from './commands/table';
-import { REGISTER_SLOTS } from './views';
 
 function orNothing<T>(find: () => T): T | undefined {
   const found = tried(find);
   return found instanceof UserError ? undefined : found;
 }
 
-function namesFor(session: Session, command: Command, word: string): string[] {
-  const { image } = session;
+function namesFor(scope: Scope, command: Command, word: string): string[] {
+  const { image } = scope;
   const symbols = symbolTable(image);
   if (command.usage?.includes('PLACE')) {
     const code = symbols.names().filter((name) => /proc|label/.test(symbols.lookup(name)?.kind ?? ''));
-    return [...code, ...image.sources.map(({ name }) => `${baseName(name)}:`), ...localsOf(session)];
+    return [...code, ...image.sources.map(({ name }) => `${baseName(name)}:`), ...localsOf(scope)];
   }
   const owner = word.slice(0, word.lastIndexOf('.') + 1);
-  const type = owner ? orNothing(() => dataNamed(session, owner.slice(0, -1)))?.type : undefined;
+  const type = owner ? orNothing(() => dataNamed(scope, owner.slice(0, -1)))?.type : undefined;
   const fields = symbols.struct(type ?? '')?.fields.map(({ name }) => owner + name) ?? [];
   const prefix = /^(\$|cpu\d+\.)/.exec(word)?.[0] ?? '';
   return [
     ...symbols.names(),
-    ...localsOf(session),
+    ...localsOf(scope),
     ...fields,
     ...[...REGISTER_SLOTS.keys()].map((name) => prefix + name),
   ];
 }
 
 /** The labels of the proc that is being looked at. */
-function localsOf({ image, pc }: Session): string[] {
+function localsOf({ image, pc }: Scope): string[] {
   const prefix = `${symbolTable(image).procAt(pc)?.name}.`;
   return image.symbols
     .filter(({ name }) => name.startsWith(prefix) && !name.includes('@'))
@@ -42,7 +42,7 @@ function localsOf({ image, pc }: Session): string[] {
 }
 
 /** The ways to complete the last word of the line, and that word. */
-export function complete(session: Session, line: string): [completions: string[], word: string] {
+export function complete(scope: Scope, line: string): [completions: string[], word: string] {
   const starting = (names: readonly string[], word: string): [string[], string] => [
     [...new Set(names)].filter((name) => name.startsWith(word)).sort(),
     word,
@@ -58,5 +58,5 @@ export function complete(session: Session, line: string): [completions: string[]
   if (command.words && args === word) return starting(command.words, word);
   // A condition is an expression, whatever the command.
   const taker = /\sif\s/.test(line) ? { ...command, usage: '' } : command;
-  return starting(namesFor(session, taker, word), word);
+  return starting(namesFor(scope, taker, word), word);
 }

@@ -1,46 +1,38 @@
 // What `print`, `x` and `display` show.
 
-import { formatInstruction } from '../../assembler/disassembly/format';
 import { tried, UserError } from '../../isa/user-error';
-import { symbolTable } from '../../language/symbols';
 import type { Machine } from '../../machine/machine';
-import { bufferedStores } from '../../machine/memory/store-buffer';
 import { indent, table } from '../../text/columns';
 import { hex, hexDigits } from '../../text/words';
-import type { Display, Session } from '../session';
-import { dataNamed, evaluate, operandAt, type Place } from '../values';
-import { addressText, contentsOf, quote, stringAt, valueText } from './formats';
+import type { Session } from '../session';
+import { addressText, contentsOf, quote, stringAt, valueText } from '../values/formats';
+import { dataNamed, evaluate, operandAt, type Place } from '../values/paths';
+import type { Scope } from '../values/scope';
+import type { Dialog, Display } from './dialog';
 
 const MAX_EXAMINED = 4096;
-
-/** The lines, or else what was wrong. */
-export function orError(lines: () => string[]): string[] {
-  const result = tried(lines);
-  return result instanceof UserError ? [result.message] : result;
-}
 
 /** Under TSO: the stores to a place that memory does not show yet. */
 function storesOnTheirWay(session: Session, place: Place | undefined): string[] {
   if (!place || !session.machine.tso) return [];
-  return session.cpus().flatMap((cpu) =>
-    bufferedStores(session.machine, cpu)
-      .filter(({ address, size }) => address < place.address + place.size && address + size > place.address)
-      .map(({ address, value }) => {
-        const name = symbolTable(session.image).describe(address);
-        return `CPU ${cpu} has a store of ${value} to [${name}] in its buffer`;
-      }),
-  );
+  return session
+    .cpus()
+    .flatMap(({ cpu, buffer }) =>
+      buffer
+        .filter(({ address, size }) => address < place.address + place.size && address + size > place.address)
+        .map(({ name, value }) => `CPU ${cpu} has a store of ${value} to [${name}] in its buffer`),
+    );
 }
 
-export function printed(session: Session, text: string, format: string, pc = session.pc): string[] {
+export function printed(session: Session, text: string, format: string, scope = session.scope): string[] {
   const { machine } = session;
-  const data = dataNamed(session, text, pc);
-  const value = data ? data.address | 0 : evaluate(session, text, pc);
+  const data = dataNamed(scope, text);
+  const value = data ? data.address | 0 : evaluate(scope, text);
   const whole = format === 's' || format === 'a' || text.startsWith('&');
   return [
     `${text} = ${valueText(machine, value, data && !whole && format ? 'x' : format)}`,
     ...indent(data && !whole ? contentsOf(machine, data, format) : []),
-    ...indent(storesOnTheirWay(session, data ?? operandAt(session, text, pc))),
+    ...indent(storesOnTheirWay(session, data ?? operandAt(scope, text))),
   ];
 }
 
@@ -51,21 +43,13 @@ export function instructionRows(
   limit: number,
   end = Infinity,
 ): [rows: string[][], next: number] {
-  const { machine, image, pc } = session;
-  const rows: string[][] = [];
-  let address = start;
-  for (; rows.length < limit && address < end; ) {
-    const instruction = machine.program.at(address);
-    if (!instruction && rows.length === 0) throw new UserError(`no instruction starts at ${hex(address)}`);
-    if (!instruction) break;
-    rows.push([
-      address === pc ? '=>' : '  ',
-      `${addressText(image, address)}:`,
-      formatInstruction(instruction, image),
-    ]);
-    address = instruction.next;
-  }
-  return [rows, address];
+  const all = session.instructions(start, limit);
+  if (all.length === 0 && limit > 0) throw new UserError(`no instruction starts at ${hex(start)}`);
+  const here = session.scope.pc;
+  const rows = all
+    .filter(({ pc }) => pc < end)
+    .map(({ pc, text }) => [pc === here ? '=>' : '  ', `${addressText(session.image, pc)}:`, text]);
+  return [rows, all.reduce((address, { size }) => address + size, start)];
 }
 
 function stringRows(machine: Machine, start: number, total: number): [string[][], number] {
@@ -108,20 +92,23 @@ export function examined(session: Session, address: number, format: string): [li
 }
 
 /** `x [total]` means the memory at `total`, as `x total` does. */
-export function addressToExamine(session: Session, text: string, pc = session.pc): number {
-  const operand = text.startsWith('*') ? undefined : operandAt(session, text, pc);
-  return operand?.address ?? evaluate(session, text, pc) >>> 0;
+export function addressToExamine(scope: Scope, text: string): number {
+  const operand = text.startsWith('*') ? undefined : operandAt(scope, text);
+  return operand?.address ?? evaluate(scope, text) >>> 0;
 }
 
-export function showDisplay(session: Session, { id, format, text, pc }: Display): void {
-  const [first, ...rest] = orError(() =>
+export function showDisplay(dialog: Dialog, { id, format, text, pc }: Display): void {
+  const { session } = dialog;
+  const scope = session.scope.from(pc);
+  const lines = tried(() =>
     /[\dibw]/.test(format)
-      ? [`x/${format} ${text}`, ...examined(session, addressToExamine(session, text, pc), format)[0]]
-      : printed(session, text, format, pc),
+      ? [`x/${format} ${text}`, ...examined(session, addressToExamine(scope, text), format)[0]]
+      : printed(session, text, format, scope),
   );
-  session.say(`${id}: ${first}`, ...rest);
+  const [first, ...rest] = lines instanceof UserError ? [lines.message] : lines;
+  dialog.say(`${id}: ${first}`, ...rest);
 }
 
-export function showDisplays(session: Session): void {
-  for (const display of session.displays) showDisplay(session, display);
+export function showDisplays(dialog: Dialog): void {
+  for (const display of dialog.displays) showDisplay(dialog, display);
 }

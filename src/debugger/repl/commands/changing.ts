@@ -6,77 +6,58 @@ import { stringBytes } from '../../../language/literals';
 import { type Choice, END_OF_INPUT } from '../../../machine/choice';
 import { MAX_DISKS, TERMINAL_COUNT } from '../../../machine/config';
 import { isBusy } from '../../../machine/devices/disk';
-import { keysReceived, viewTerminal } from '../../../machine/devices/terminal';
 import { isInterrupt } from '../../../machine/ending';
-import { Cpu } from '../../../machine/layout';
 import { bufferedCount } from '../../../machine/memory/store-buffer';
 import type { Work } from '../../history/history';
-import { showSteps } from '../../motion/trace';
-import type { Session } from '../../session';
-import { evaluate } from '../../values';
-import { assignment, splitAssignment } from '../assignment';
-import { countIn, cpuIn, cpusIn, pick, required, splitWord, type Topic, unitIn } from '../command';
-import { valueText } from '../formats';
-import { tellOfFork } from '../moving';
+import { INTERRUPT_NAMES, vectorsIn } from '../../points/vectors';
+import { valueText } from '../../values/formats';
+import { evaluate } from '../../values/paths';
+import { pick, required, splitWord, unitIn } from '../../words';
+import { countIn, cpuIn, cpusIn, type Topic } from '../command';
+import type { Dialog } from '../dialog';
 import { showDisplays } from '../printing';
-import { announce, showFinding, showPosition } from '../scene';
-import { INTERRUPT_NAMES, vectorsIn } from '../vectors';
+import { announce, showFinding, showPosition, showSteps, tellOfFork } from '../scene';
 
 /** Settings that scripts written for gdb start with, and that mean nothing here. */
 const GDB_SETTINGS =
   /^(pagination|confirm|height|width|disassembly-flavor|scheduler-locking|print|verbose|style)\s+\w[\w ]*$/;
 
-function checkNotOver({ history }: Session): void {
-  if (history.verdict)
-    throw new UserError("the run has ended; go back first, with 'reverse-step' or 'backward'");
+function conclude(dialog: Dialog): void {
+  showFinding(dialog, dialog.session.position().finding);
+  showDisplays(dialog);
 }
 
-/** Takes the choices, or if the machine does not allow the first, says `refusal`. */
-function change(session: Session, choices: readonly Choice[], refusal: string): void {
-  const { history, machine } = session;
-  checkNotOver(session);
-  if (choices.length === 0 || !machine.allows(choices[0])) throw new UserError(refusal);
-  const { forgotten } = history;
-  session.earlier = session.records();
-  for (const choice of choices) if (!history.verdict) history.takeByHand(choice);
-  tellOfFork(session, forgotten);
+function* cause(dialog: Dialog, choices: readonly Choice[], refusal?: string): Work {
+  const progress = dialog.session.cause(choices, refusal);
+  tellOfFork(dialog, progress);
+  yield* showSteps(dialog, progress.from, progress.step);
+  conclude(dialog);
 }
 
-function conclude(session: Session): void {
-  const { verdict } = session.history;
-  if (verdict) showFinding(session, verdict);
-  showDisplays(session);
-}
+/** Its parts are the target, any operator, and the value. */
+export const ASSIGNMENT = /^([^'"=]+?)\s*([-+*/%&|^]|<<|>>)?(?<![<>!](?<!<<|>>))=(?!=)\s*(.+)$/s;
 
-function* cause(session: Session, choices: readonly Choice[], refusal: string): Work {
-  const { history } = session;
-  const { step } = history;
-  change(session, choices, refusal);
-  yield* showSteps(session, step, history.step);
-  conclude(session);
-}
-
-export function set(session: Session, args: string): void {
+export function set(dialog: Dialog, args: string): void {
+  const { session } = dialog;
   const text = args.replace(/^var(iable)?\s+/, '').replace(/^\{\s*int\s*\}\s*([^=]+?)\s*=/, '[$1] =');
-  const parts = splitAssignment(text);
-  if (!parts && GDB_SETTINGS.test(text)) return;
-  if (!parts) throw new UserError("say what to set, as in 'set eax = 1' or 'set [total] = 0'");
-  const [target] = parts;
-  // A label alone is an address, but `set total += 1` can only mean what it holds.
-  const [, reading] = assignment(session, target, 0);
-  const value = evaluate(session, splitAssignment(reading + text.slice(target.length))?.[1] ?? parts[1]);
-  const [choice, , refusal] = assignment(session, target, value);
-  change(session, [choice], refusal);
-  session.say(`Set ${reading} to ${valueText(session.machine, value)}.`);
-  if (choice.kind === 'set-register' && choice.register === Cpu.Pc) showPosition(session);
-  conclude(session);
+  const [, target, operator, value] = ASSIGNMENT.exec(text) ?? [];
+  if (!target && GDB_SETTINGS.test(text)) return;
+  if (!target) throw new UserError("say what to set, as in 'set eax = 1' or 'set [total] = 0'");
+  const pc = session.machine.pc(session.cpu);
+  const done = session.assign(target, value, undefined, operator);
+  tellOfFork(dialog, done);
+  dialog.say(`Set ${done.reading} to ${valueText(session.machine, done.value)}.`);
+  if (session.machine.pc(session.cpu) !== pc) showPosition(dialog);
+  conclude(dialog);
 }
 
 /** The disk that is named, or else the first that is busy. */
-function diskChoice(session: Session, args: string): [Choice, string] {
+function diskChoice(dialog: Dialog, args: string): [Choice, string] {
   const words = args.split(/\s+/).filter((word) => word && word !== 'disk');
   const fail = /^(fail|error)$/.test(words.at(-1) ?? '') && words.pop() !== undefined;
-  const busy = Array.from({ length: MAX_DISKS }, (_, disk) => isBusy(session.machine, disk)).indexOf(true);
+  const busy = Array.from({ length: MAX_DISKS }, (_, disk) => isBusy(dialog.session.machine, disk)).indexOf(
+    true,
+  );
   const disk = words.length > 0 ? unitIn(words.join(' '), 'disk', MAX_DISKS) : Math.max(0, busy);
   return [
     { kind: 'disk', disk, fail },
@@ -86,17 +67,17 @@ function diskChoice(session: Session, args: string): [Choice, string] {
 
 const SOURCES = [{ name: 'timer' }, { name: 'alarm' }, { name: 'disk' }, { name: 'terminal' }];
 
-function eventChoice(session: Session, args: string): [Choice, refusal: string] {
+function eventChoice(dialog: Dialog, args: string): [Choice, refusal: string] {
   const [word, rest] = splitWord(required(args, 'what to fire: timer, alarm, disk or terminal'));
   const { name } = pick(SOURCES, word, 'device', 'fire timer, alarm, disk or terminal');
-  if (name === 'disk') return diskChoice(session, rest);
+  if (name === 'disk') return diskChoice(dialog, rest);
   if (name === 'alarm')
     return [{ kind: 'alarm' }, "the alarm is not armed; 'interrupt alarm' raises its interrupt anyway"];
   if (name === 'terminal') {
     const terminal = unitIn(rest || '0', 'terminal', TERMINAL_COUNT);
     return [{ kind: 'transmit', terminal }, `terminal ${terminal} has no output under way`];
   }
-  const cpu = cpuIn(session, rest);
+  const cpu = cpuIn(dialog.session, rest);
   return [
     { kind: 'timer', cpu },
     `the timer of CPU ${cpu} is not armed; 'interrupt timer' raises its interrupt anyway`,
@@ -109,40 +90,23 @@ function keysIn(text: string): number[] {
   return [...stringBytes(tokenize(text)[0])];
 }
 
-function type(session: Session, args: string): void {
-  const { history, machine } = session;
-  const [, unit = '0', text] = /^(?:(?:terminal\s+)?([01])\s+)?(.*)$/s.exec(args) as RegExpExecArray;
-  const terminal = Number(unit);
-  checkNotOver(session);
-  const waiting = history.keys.waiting(history.step, terminal, keysReceived(machine, terminal));
-  const typed = keysIn(text);
-  if (viewTerminal(machine, terminal).atEnd || (typed.length > 0 && waiting.includes(END_OF_INPUT)))
-    throw new UserError(`the input of terminal ${terminal} has ended`);
-  const keys = [...waiting, ...typed];
-  required(keys.join(), `what to type, as in 'type ls' or 'type "y"'`);
-  const first: Choice = { kind: 'key', terminal, byte: keys[0] };
-  const arrives = machine.allows(first);
-  if (arrives) change(session, [first], '');
-  history.fork();
-  history.keys.set(history.step, terminal, keysReceived(machine, terminal), arrives ? keys.slice(1) : keys);
-  const left = keys.length - Number(arrives);
-  const now = !arrives
-    ? 'still holds a key'
-    : keys[0] === END_OF_INPUT
-      ? 'is at the end of its input'
-      : 'has the first key';
-  session.say(
-    `Terminal ${terminal} ${now}${left > 0 ? `; ${left} more will arrive as the machine runs` : ''}.`,
-  );
-  conclude(session);
+function type(dialog: Dialog, args: string): void {
+  const [, terminal = '0', text] = /^(?:(?:terminal\s+)?([01])\s+)?(.*)$/s.exec(args) as RegExpExecArray;
+  const done = dialog.session.type(keysIn(text), Number(terminal));
+  const { arrived, waiting } = done;
+  const now = arrived === END_OF_INPUT ? 'is at the end of its input' : 'has the first key';
+  const later = waiting > 0 ? `; ${waiting} more will arrive as the machine runs` : '';
+  tellOfFork(dialog, done);
+  dialog.say(`Terminal ${terminal} ${arrived === undefined ? 'still holds a key' : now}${later}.`);
+  conclude(dialog);
 }
 
-function drain(session: Session, args: string): Work {
-  const { machine } = session;
+function drain(dialog: Dialog, args: string): Work {
+  const { machine } = dialog.session;
   if (!machine.tso) throw new UserError('there are no store buffers; start with --model tso');
   const [which, limit] = splitWord(args.replace(/^cpu\s*/, ''));
-  const most = limit ? countIn(session, limit) : Infinity;
-  const cpus = cpusIn(session, which);
+  const most = limit ? countIn(dialog.session, limit) : Infinity;
+  const cpus = cpusIn(dialog.session, which);
   const choices = cpus.flatMap((cpu) =>
     Array.from(
       { length: Math.min(most, bufferedCount(machine, cpu)) },
@@ -150,7 +114,7 @@ function drain(session: Session, args: string): Work {
     ),
   );
   return cause(
-    session,
+    dialog,
     choices,
     cpus.length > 1 ? 'the store buffers are empty' : `the store buffer of CPU ${cpus[0]} is empty`,
   );
@@ -176,14 +140,14 @@ export const changing: Topic = {
       summary: "Make an interrupt pending on a CPU: the timer's, unless another is named.",
       examples: [['interrupt ipi cpu 1', 'also: timer, alarm, disk N, terminal N, output N, or 16 to 31']],
       words: INTERRUPT_NAMES,
-      *run(session, args) {
+      *run(dialog, args) {
         const [, which, cpuText = ''] = /^(.*?)\s*(?:\b(?:on\s+)?cpu\s*(\S+))?$/s.exec(
           args,
         ) as RegExpExecArray;
-        const [vector] = vectorsIn(session, which || 'timer');
-        const cpu = cpuIn(session, cpuText);
+        const [vector] = vectorsIn(dialog.session.scope, which || 'timer');
+        const cpu = cpuIn(dialog.session, cpuText);
         if (!isInterrupt(vector)) throw new UserError(`vector ${vector} is no interrupt; those are 16 to 31`);
-        yield* cause(session, [{ kind: 'interrupt', cpu, vector }], '');
+        yield* cause(dialog, [{ kind: 'interrupt', cpu, vector }]);
       },
     },
     {
@@ -191,9 +155,9 @@ export const changing: Topic = {
       usage: 'timer [CPU] | alarm | disk [N] [fail] | terminal [N]',
       summary: 'Make an armed timer expire, or a device finish what it is doing, now.',
       words: SOURCES.map(({ name }) => name),
-      run(session, args) {
-        const [choice, refusal] = eventChoice(session, args);
-        return cause(session, [choice], refusal);
+      run(dialog, args) {
+        const [choice, refusal] = eventChoice(dialog, args);
+        return cause(dialog, [choice], refusal);
       },
     },
     {
@@ -202,9 +166,9 @@ export const changing: Topic = {
       usage: '[N] [fail]',
       summary: "Complete a disk's request now, with an error if 'fail' is given.",
       words: ['fail'],
-      run(session, args) {
-        const [choice, refusal] = diskChoice(session, args);
-        return cause(session, [choice], refusal);
+      run(dialog, args) {
+        const [choice, refusal] = diskChoice(dialog, args);
+        return cause(dialog, [choice], refusal);
       },
     },
     {
@@ -231,13 +195,13 @@ export const changing: Topic = {
       name: 'choose',
       usage: 'VALUE',
       summary: "Run the selected CPU's choose instruction, and make it give this value.",
-      run(session, args) {
-        const { machine, cpu } = session;
-        const value = evaluate(session, required(args, 'which value'));
+      run(dialog, args) {
+        const { machine, cpu } = dialog.session;
+        const value = evaluate(dialog.session.scope, required(args, 'which value'));
         const total = machine.alternatives(cpu);
         const refusal = total ? `it chooses among 0 to ${total - 1}` : `CPU ${cpu} is not at a 'choose'`;
-        change(session, [{ kind: 'choose', cpu, value }], refusal);
-        announce(session, { reached: true });
+        tellOfFork(dialog, dialog.session.cause([{ kind: 'choose', cpu, value }], refusal));
+        announce(dialog, dialog.session.position());
       },
     },
   ],

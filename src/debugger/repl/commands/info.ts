@@ -6,74 +6,67 @@ import { UserError } from '../../../isa/user-error';
 import { symbolTable } from '../../../language/symbols';
 import { BLOCK_SIZE } from '../../../machine/config';
 import { blockContents } from '../../../machine/devices/disk';
-import { formatLocks } from '../../../report/locks';
-import { formatProcesses } from '../../../report/processes';
 import { formatBacktrace } from '../../../report/whereabouts';
 import { table } from '../../../text/columns';
 import { count, grouped, hex, hexDigits } from '../../../text/words';
 import { addressesNamed } from '../../points/locations';
-import type { Session } from '../../session';
-import { evaluate } from '../../values';
-import { type Command, numberIn, pick, required, splitWord, unitIn } from '../command';
-import { addressText } from '../formats';
+import type { RegisterView } from '../../types';
+import { addressText } from '../../values/formats';
+import { evaluate } from '../../values/paths';
+import { pick, required, splitWord, unitIn } from '../../words';
+import { type Command, numberIn } from '../command';
+import { deviceTable, vectorTable } from '../devices';
+import type { Dialog } from '../dialog';
 import { showDisplays } from '../printing';
 import { showFinding } from '../scene';
-import {
-  bufferTable,
-  cpusSideBySide,
-  cpuTable,
-  deviceTable,
-  REGISTER_SLOTS,
-  registerTable,
-  vectorTable,
-} from '../views';
+import { bufferTable, cpusSideBySide, cpuTable, lockTable, processTable, registerTable } from '../tables';
 import { listBreakpoints } from './stopping';
 
 const MAX_SYMBOLS = 200;
 const BYTES_ACROSS = 16;
 
-function registers(session: Session, args: string): void {
-  if (session.inspected !== undefined)
-    throw new UserError(
-      `process ${session.inspected} is on no CPU, so its registers are wherever the kernel saved them`,
-    );
-  const slotOf = (word: string): [string, number] => {
-    const name = word
+function registers(dialog: Dialog, args: string): void {
+  const { cpu, pid } = dialog.session.scope;
+  if (pid !== undefined)
+    throw new UserError(`process ${pid} is on no CPU, so its registers are wherever the kernel saved them`);
+  const all = dialog.session.cpus()[cpu].registers;
+  const named = (word: string): RegisterView => {
+    const wanted = word
       .toLowerCase()
       .replace(/^\$/, '')
       .replace(/^eip$/, 'pc')
       .replace(/^eflags$/, 'flags');
-    const slot = REGISTER_SLOTS.get(name);
-    if (slot === undefined) throw new UserError(`there is no 32-bit register '${word}'`);
-    return [name, slot];
+    const register = all.find(({ name }) => name === wanted);
+    if (!register) throw new UserError(`there is no 32-bit register '${word}'`);
+    return register;
   };
-  session.show(registerTable(session, args ? args.split(/[\s,]+/).map(slotOf) : [...REGISTER_SLOTS]));
+  dialog.show(registerTable(dialog, args ? args.split(/[\s,]+/).map(named) : all));
 }
 
-function run(session: Session): void {
-  const { history, machine } = session;
-  const { checkpoints, route, finding } = history;
-  session.say(
+function run(dialog: Dialog): void {
+  const { history, machine } = dialog.session;
+  const { checkpoints, route } = history;
+  dialog.say(
     `At step ${grouped(history.step)} of ${grouped(route.end)} known; the state's digest is ${machine.digest()}.`,
     `History takes ${(checkpoints.bytes / 2 ** 20).toFixed(1)} MB, in ${count(checkpoints.count, 'checkpoint')}.`,
   );
-  if (finding) showFinding(session, finding);
+  showFinding(dialog, dialog.session.position().finding);
 }
 
-function symbols(session: Session, args: string, wanted: ImageSymbol['kind']): void {
-  const found = session.image.symbols.filter(
+function symbols(dialog: Dialog, args: string, wanted: ImageSymbol['kind']): void {
+  const found = dialog.session.image.symbols.filter(
     ({ name, kind }) => kind === wanted && name.includes(args) && !name.includes('@'),
   );
   const rows = found
     .slice(0, MAX_SYMBOLS)
     .map(({ name, value, size }) => [hex(value), name, count(size, 'byte')]);
-  session.show(rows.length > 0 ? table(rows, [0, 2]) : ['There are none.']);
+  dialog.show(rows.length > 0 ? table(rows, [0, 2]) : ['There are none.']);
   if (found.length > rows.length)
-    session.say(`and ${found.length - rows.length} more; give a part of the name`);
+    dialog.say(`and ${found.length - rows.length} more; give a part of the name`);
 }
 
-function structs(session: Session, args: string): void {
-  const { image } = session;
+function structs(dialog: Dialog, args: string): void {
+  const { image } = dialog.session;
   const struct = symbolTable(image).struct(args);
   if (struct) {
     const rows = struct.fields.map(({ offset, name, type, size }) => [
@@ -82,17 +75,17 @@ function structs(session: Session, args: string): void {
       type,
       count(size, 'byte'),
     ]);
-    session.show(table(rows, [0, 3]));
+    dialog.show(table(rows, [0, 3]));
   } else if (args) throw new UserError(`there is no struct '${args}'; 'info struct' lists them`);
-  else session.say(image.structs.map(({ name, alias }) => alias ?? name).join(', ') || 'There are none.');
+  else dialog.say(image.structs.map(({ name, alias }) => alias ?? name).join(', ') || 'There are none.');
 }
 
-function block(session: Session, args: string): void {
-  const { machine } = session;
+function block(dialog: Dialog, args: string): void {
+  const { machine } = dialog.session;
   const [unit, which] = splitWord(required(args, "which disk and block, as in 'info block 0 17'"));
   const disk = unitIn(unit, 'disk', machine.config.disks.length);
   const number = unitIn(
-    String(numberIn(session, required(which, 'which block'))),
+    String(numberIn(dialog.session, required(which, 'which block'))),
     'block',
     machine.config.disks[disk].blocks,
   );
@@ -101,10 +94,10 @@ function block(session: Session, args: string): void {
   for (let at = 0; at < used; at += BYTES_ACROSS) {
     const row = [...bytes.subarray(at, at + BYTES_ACROSS)];
     const text = row.map((byte) => (byte >= 32 && byte < 127 ? String.fromCharCode(byte) : '.')).join('');
-    session.say(`${String(at).padStart(3)}  ${row.map((byte) => hexDigits(byte, 2)).join(' ')}  ${text}`);
+    dialog.say(`${String(at).padStart(3)}  ${row.map((byte) => hexDigits(byte, 2)).join(' ')}  ${text}`);
   }
   if (used <= BLOCK_SIZE - BYTES_ACROSS)
-    session.say(used > 0 ? 'The rest is zeros.' : 'The block is all zeros.');
+    dialog.say(used > 0 ? 'The rest is zeros.' : 'The block is all zeros.');
 }
 
 const REGISTERS: Command = {
@@ -118,14 +111,14 @@ const REGISTERS: Command = {
 const DEVICES: Command = {
   name: 'devices',
   summary: 'Show the timers, pending interrupts, disks and terminals.',
-  run: (session) => session.show(deviceTable(session)),
+  run: (dialog) => dialog.show(deviceTable(dialog.session)),
 };
 
 const BUFFERS: Command = {
   name: 'buffers',
   aliases: ['store-buffers'],
   summary: "Under TSO, show the stores that wait in each CPU's buffer.",
-  run: (session) => session.show(bufferTable(session)),
+  run: (dialog) => dialog.show(bufferTable(dialog.session)),
 };
 
 const SUBJECTS: readonly Command[] = [
@@ -133,7 +126,7 @@ const SUBJECTS: readonly Command[] = [
   {
     name: 'all-registers',
     summary: 'All CPUs side by side.',
-    run: (session) => session.show(cpusSideBySide(session)),
+    run: (dialog) => dialog.show(cpusSideBySide(dialog)),
   },
   {
     name: 'breakpoints',
@@ -145,24 +138,24 @@ const SUBJECTS: readonly Command[] = [
     name: 'cpus',
     aliases: ['threads'],
     summary: 'A line for each CPU.',
-    run: (session) => session.show(cpuTable(session)),
+    run: (dialog) => dialog.show(cpuTable(dialog.session)),
   },
   {
     name: 'processes',
     summary: 'The same as ps.',
-    run: (session) => session.show(formatProcesses(session.machine)),
+    run: (dialog) => dialog.show(processTable(dialog.session.image, dialog.session.processes())),
   },
   {
     name: 'locks',
     aliases: ['semaphores'],
     summary: 'The same as locks.',
-    run: (session) => session.show(formatLocks(session.machine)),
+    run: (dialog) => dialog.show(lockTable(dialog.session.locks())),
   },
   {
     name: 'stack',
     aliases: ['s', 'frame'],
     summary: 'The same as backtrace.',
-    run: (session) => session.show(formatBacktrace(session.image, session.frames())),
+    run: (dialog) => dialog.show(formatBacktrace(dialog.session.image, dialog.session.frames())),
   },
   { name: 'display', summary: 'The expressions on display.', run: showDisplays },
   DEVICES,
@@ -170,16 +163,14 @@ const SUBJECTS: readonly Command[] = [
   {
     name: 'vectors',
     summary: 'The handler of each vector.',
-    run: (session) => session.show(vectorTable(session)),
+    run: (dialog) => dialog.show(vectorTable(dialog.session)),
   },
   { name: 'block', usage: 'DISK BLOCK', summary: 'A disk block, as it is at this step.', run: block },
   {
     name: 'output',
     summary: 'All that the program has printed by this step.',
-    run: (session) =>
-      session.say(
-        ...(session.history.output.text() || 'Nothing has been printed.').replace(/\n$/, '').split('\n'),
-      ),
+    run: (dialog) =>
+      dialog.say(...(dialog.session.output() || 'Nothing has been printed.').replace(/\n$/, '').split('\n')),
   },
   {
     name: 'run',
@@ -191,10 +182,10 @@ const SUBJECTS: readonly Command[] = [
     name: 'line',
     usage: '[PLACE]',
     summary: 'The addresses and lines of a place.',
-    run(session, args) {
-      const { image } = session;
-      const addresses = args ? addressesNamed(session, args) : [session.pc];
-      session.say(...addresses.map((at) => `${placeName(image, at)} is at ${addressText(image, at)}`));
+    run(dialog, args) {
+      const { image } = dialog.session;
+      const addresses = args ? addressesNamed(dialog.session.scope, args) : [dialog.session.scope.pc];
+      dialog.say(...addresses.map((at) => `${placeName(image, at)} is at ${addressText(image, at)}`));
     },
   },
   {
@@ -202,20 +193,22 @@ const SUBJECTS: readonly Command[] = [
     aliases: ['address'],
     usage: 'ADDRESS',
     summary: 'An address and its name.',
-    run: (session, args) =>
-      session.say(addressText(session.image, evaluate(session, required(args, 'which address')))),
+    run: (dialog, args) =>
+      dialog.say(
+        addressText(dialog.session.image, evaluate(dialog.session.scope, required(args, 'which address'))),
+      ),
   },
   {
     name: 'functions',
     usage: '[TEXT]',
     summary: 'The procs.',
-    run: (session, args) => symbols(session, args, 'proc'),
+    run: (dialog, args) => symbols(dialog, args, 'proc'),
   },
   {
     name: 'variables',
     usage: '[TEXT]',
     summary: 'The data labels.',
-    run: (session, args) => symbols(session, args, 'data'),
+    run: (dialog, args) => symbols(dialog, args, 'data'),
   },
   {
     name: 'struct',
@@ -227,7 +220,7 @@ const SUBJECTS: readonly Command[] = [
   {
     name: 'sources',
     summary: "The program's files.",
-    run: (session) => session.say(...session.image.sources.map(({ name }) => name)),
+    run: (dialog) => dialog.say(...dialog.session.image.sources.map(({ name }) => name)),
   },
 ];
 
@@ -246,10 +239,10 @@ export const INFO_COMMANDS: readonly Command[] = [
     summary: "Show registers, breakpoints, cpus, devices and more; 'info' alone lists the subjects.",
     examples: [['info breakpoints', "or 'i b'"]],
     words: SUBJECTS.map(({ name }) => name),
-    run(session, args) {
+    run(dialog, args) {
       const [word, rest] = splitWord(args);
-      if (!word) return session.show(subjectTable());
-      return pick(SUBJECTS, word, 'subject', "'info' lists them").run(session, rest);
+      if (!word) return dialog.show(subjectTable());
+      return pick(SUBJECTS, word, 'subject', "'info' lists them").run(dialog, rest);
     },
   },
 ];

@@ -6,49 +6,54 @@ import { UserError } from '../../../isa/user-error';
 import { symbolTable } from '../../../language/symbols';
 import { table } from '../../../text/columns';
 import { addressesNamed, fileNamed, lineNamed } from '../../points/locations';
-import type { Session } from '../../session';
-import { compile, dataNamed, evaluate } from '../../values';
-import { splitAssignment } from '../assignment';
-import { required, splitFormat, type Topic } from '../command';
+import { compile, dataNamed, evaluate } from '../../values/paths';
+import { required } from '../../words';
+import { splitFormat, type Topic } from '../command';
+import type { Dialog } from '../dialog';
 import { addressToExamine, examined, instructionRows, printed, showDisplay, showDisplays } from '../printing';
 import { sourceRow } from '../scene';
-import { set } from './changing';
+import { ASSIGNMENT, set } from './changing';
 import { INFO_COMMANDS } from './info';
 
 const LINES_LISTED = 10;
 const INSTRUCTIONS_OUTSIDE_PROCS = 12;
 const MAX_INSTRUCTIONS = 2000;
 
-function lineOf(session: Session, text: string): SourceLine {
-  const { image } = session;
+function lineOf(dialog: Dialog, text: string): SourceLine {
+  const { image } = dialog.session;
   if (/\.(asm|inc|s)$/i.test(text)) return { file: fileNamed(image, text), line: 1 };
-  const line = text ? lineNamed(session, text) : undefined;
+  const line = text ? lineNamed(dialog.session.scope, text) : undefined;
   return (
-    line ?? sourceLineAt(image, text ? addressesNamed(session, text)[0] : session.pc) ?? { file: 0, line: 1 }
+    line ??
+    sourceLineAt(image, text ? addressesNamed(dialog.session.scope, text)[0] : dialog.session.scope.pc) ?? {
+      file: 0,
+      line: 1,
+    }
   );
 }
 
-function rangeToList(session: Session, args: string): NonNullable<Session['listed']> {
-  const { listed } = session;
+function rangeToList(dialog: Dialog, args: string): { file: number; first: number; last: number } {
+  const listed = dialog.listed?.scope === dialog.session.scope ? dialog.listed : undefined;
   if (listed && (args === '' || args === '+'))
     return { ...listed, first: listed.last + 1, last: listed.last + LINES_LISTED };
   if (listed && args === '-')
     return { ...listed, first: listed.first - LINES_LISTED, last: listed.first - 1 };
   const [from, to] = args.replace(/^[-+.]$/, '').split(/\s*,\s*/);
-  const { file, line } = lineOf(session, from);
+  const { file, line } = lineOf(dialog, from);
   if (to !== undefined)
     return {
       file,
       first: line,
-      last: /^\d+$/.test(to) ? Number(to) : to ? lineOf(session, to).line : line + LINES_LISTED - 1,
+      last: /^\d+$/.test(to) ? Number(to) : to ? lineOf(dialog, to).line : line + LINES_LISTED - 1,
     };
   const first = Math.max(1, line - LINES_LISTED / 2);
   return { file, first, last: first + LINES_LISTED - 1 };
 }
 
-function list(session: Session, args: string): void {
-  const { image, machine, colors } = session;
-  const range = rangeToList(session, args);
+function list(dialog: Dialog, args: string): void {
+  const { session, colors } = dialog;
+  const { image, machine, scope } = session;
+  const range = rangeToList(dialog, args);
   const { file } = range;
   const lines = sourceLines(image, file);
   const first = Math.max(1, range.first);
@@ -58,36 +63,39 @@ function list(session: Session, args: string): void {
     const line = sourceLineAt(image, pc);
     return line?.file === file ? line.line : 0;
   };
-  const stops = session.breakpoints
-    .enabled()
-    .flatMap(({ trigger }) => (trigger.kind === 'code' ? trigger.addresses.map(lineAt) : []));
-  const here = lineAt(session.pc);
-  if (session.listed?.file !== file && here === 0) session.say(`${image.sources[file].name}:`);
-  session.listed = { file, first, last };
+  const stops = session
+    .breakpoints()
+    .flatMap(({ enabled, places }) => (enabled ? places.map(({ pc }) => lineAt(pc)) : []));
+  const here = lineAt(scope.pc);
+  if ((dialog.listed?.scope !== scope || dialog.listed.file !== file) && here === 0)
+    dialog.say(`${image.sources[file].name}:`);
+  dialog.listed = { scope, file, first, last };
   for (let line = first; line <= last; line++) {
     const margin = line === here ? colors.bold('=>') : stops.includes(line) ? colors.red(' *') : '  ';
-    const cpus = session.cpus().filter((cpu) => machine.cpus > 1 && lineAt(machine.pc(cpu)) === line);
+    const cpus = session.cpuNumbers.filter((cpu) => machine.cpus > 1 && lineAt(machine.pc(cpu)) === line);
     const tag = cpus.length > 0 ? colors.cyan(`  <- CPU ${cpus.join(', ')}`) : '';
-    session.show([sourceRow(session, { file, line }, margin) + tag]);
+    dialog.show([sourceRow(dialog, { file, line }, margin) + tag]);
   }
 }
 
-function disassemble(session: Session, args: string): void {
-  const { image } = session;
+function disassemble(dialog: Dialog, args: string): void {
+  const { image } = dialog.session;
   const [from, to] = splitFormat(args)[1].split(/\s*,\s*/);
-  const address = from ? addressesNamed(session, from)[0] : session.pc;
+  const address = from ? addressesNamed(dialog.session.scope, from)[0] : dialog.session.scope.pc;
   const proc = to === undefined ? symbolTable(image).procAt(address) : undefined;
   const start = proc?.value ?? address;
   const end =
-    to === undefined ? proc && start + proc.size : (to.startsWith('+') ? start : 0) + evaluate(session, to);
+    to === undefined
+      ? proc && start + proc.size
+      : (to.startsWith('+') ? start : 0) + evaluate(dialog.session.scope, to);
   const [rows] = instructionRows(
-    session,
+    dialog.session,
     start,
     end === undefined ? INSTRUCTIONS_OUTSIDE_PROCS : MAX_INSTRUCTIONS,
     end,
   );
   const places = rows.map(([, label]) => placeName(image, Number.parseInt(label, 16)));
-  session.show(table(rows.map((row, i) => [...row, places[i] === places[i - 1] ? '' : `; ${places[i]}`])));
+  dialog.show(table(rows.map((row, i) => [...row, places[i] === places[i - 1] ? '' : `; ${places[i]}`])));
 }
 
 export const looking: Topic = {
@@ -108,10 +116,13 @@ export const looking: Topic = {
         ['print (sem) ebx', 'the struct that ebx points to'],
       ],
       repeats: 'line',
-      run(session, args) {
+      run(dialog, args) {
         const [format, text] = splitFormat(args);
-        if (splitAssignment(text)) set(session, text);
-        else session.say(...printed(session, required(text, "what to print, as in 'print [total]'"), format));
+        if (ASSIGNMENT.test(text)) set(dialog, text);
+        else
+          dialog.say(
+            ...printed(dialog.session, required(text, "what to print, as in 'print [total]'"), format),
+          );
       },
     },
     {
@@ -126,17 +137,17 @@ export const looking: Topic = {
         ['x/3i pc', 'three instructions'],
       ],
       repeats: 'name',
-      run(session, args) {
+      run(dialog, args) {
         const [given, text] = splitFormat(args);
-        const last = session.examined;
+        const last = dialog.examined;
         const address =
           text || !last
-            ? addressToExamine(session, required(text, "which address, as in 'x/4x total'"))
+            ? addressToExamine(dialog.session.scope, required(text, "which address, as in 'x/4x total'"))
             : last.address;
         const format = given || (text ? '' : (last?.format ?? ''));
-        const [lines, next] = examined(session, address, format);
-        session.examined = { address: next, format };
-        session.show(lines);
+        const [lines, next] = examined(dialog.session, address, format);
+        dialog.examined = { address: next, format };
+        dialog.show(lines);
       },
     },
     {
@@ -145,15 +156,15 @@ export const looking: Topic = {
       usage: '[/FORMAT] [EXPRESSION]',
       summary: 'Show an expression at every stop.',
       examples: [['display [total]', 'keep an eye on total']],
-      run(session, args) {
+      run(dialog, args) {
         const [format, text] = splitFormat(args);
         if (!text)
-          return session.displays.length > 0 ? showDisplays(session) : session.say('Nothing is on display.');
-        const { pc } = session;
-        if (!dataNamed(session, text)) compile(session.image, text, pc);
-        const display = { id: (session.displays.at(-1)?.id ?? 0) + 1, format, text, pc };
-        session.displays.push(display);
-        showDisplay(session, display);
+          return dialog.displays.length > 0 ? showDisplays(dialog) : dialog.say('Nothing is on display.');
+        const { pc } = dialog.session.scope;
+        if (!dataNamed(dialog.session.scope, text)) compile(dialog.session.image, text, pc);
+        const display = { id: (dialog.displays.at(-1)?.id ?? 0) + 1, format, text, pc };
+        dialog.displays.push(display);
+        showDisplay(dialog, display);
       },
     },
     {
@@ -161,11 +172,11 @@ export const looking: Topic = {
       usage: '[NUMBER...]',
       summary: 'Stop showing expressions; all of them, if none is named.',
       words: [],
-      run(session, args) {
+      run(dialog, args) {
         const ids = args.split(/[\s,]+/).filter(Boolean);
-        const absent = ids.find((id) => !session.displays.some((display) => String(display.id) === id));
+        const absent = ids.find((id) => !dialog.displays.some((display) => String(display.id) === id));
         if (absent) throw new UserError(`there is no display '${absent}'; 'display' lists them`);
-        session.displays = session.displays.filter(({ id }) => ids.length > 0 && !ids.includes(String(id)));
+        dialog.displays = dialog.displays.filter(({ id }) => ids.length > 0 && !ids.includes(String(id)));
       },
     },
     {

@@ -1,94 +1,118 @@
 // Commands that set and manage breakpoints, watchpoints and catchpoints.
 
-import { placeName, routineName } from '../../../analysis/names';
+import { placeName } from '../../../analysis/names';
+import type { Image } from '../../../isa/image';
 import { UserError } from '../../../isa/user-error';
 import { table } from '../../../text/columns';
 import { count, hex } from '../../../text/words';
-import type { Breakpoint } from '../../points/breakpoints';
-import { breakpointName } from '../../points/breakpoints';
+import { nounOf } from '../../points/breakpoints';
 import { addressesNamed } from '../../points/locations';
-import { CATCHES, conditionOf, splitFilters, targetOf } from '../../points/targets';
+import { CATCHES } from '../../points/targets';
 import type { Session } from '../../session';
-import { evaluate } from '../../values';
-import { type Command, countIn, required, splitWord, type Topic } from '../command';
+import type { BreakpointKind, BreakpointSpec, BreakpointView } from '../../types';
+import { required, splitWord } from '../../words';
+import { type Command, countIn, cpuIn, numberIn, pidIn, type Topic } from '../command';
+import type { Dialog } from '../dialog';
 
-function qualifiers({ cpu, pid, condition }: Breakpoint): string[] {
+const FILTER = /(?:^|\s+)(?:on\s+)?(cpu|thread|process|pid)\s+(\d+)$/;
+
+/** Takes `cpu N`, `process N` and `if CONDITION` off the end. */
+function specIn(session: Session, args: string): Omit<BreakpointSpec, 'kind'> {
+  const [, head, tail] = /^(.*?)(?:(?:^|\s+)if\b\s*(.*))?$/s.exec(args) as RegExpExecArray;
+  const filters: { cpu?: number; pid?: number } = {};
+  const strip = (text: string): string => {
+    const found = FILTER.exec(text);
+    if (!found) return text;
+    if (found[1] === 'cpu' || found[1] === 'thread') filters.cpu = cpuIn(session, found[2]);
+    else filters.pid = pidIn(found[2]);
+    return strip(text.slice(0, found.index));
+  };
+  const condition = tail === undefined ? '' : required(strip(tail), "a condition after 'if'");
+  return { at: strip(head), condition, ...filters };
+}
+
+function qualifiers({ cpu, pid, condition }: BreakpointView): string[] {
   return [
     cpu === undefined ? '' : `on CPU ${cpu}`,
     pid === undefined ? '' : `in process ${pid}`,
-    condition ? `if ${condition.text}` : '',
+    condition ? `if ${condition}` : '',
   ].filter(Boolean);
 }
 
-function whereText(session: Session, addresses: readonly number[]): string {
-  const { image } = session;
-  const [first] = addresses;
-  const more = addresses.length > 1 ? ` and ${count(addresses.length - 1, 'more place')}` : '';
-  return `${hex(first)}: ${routineName(image, first)} at ${placeName(image, first)}${more}`;
+function whereText(image: Image, { places: [{ pc, routine }, ...others] }: BreakpointView): string {
+  const more = others.length > 0 ? ` and ${count(others.length, 'more place')}` : '';
+  return `${hex(pc)}: ${routine} at ${placeName(image, pc)}${more}`;
 }
 
-export function describeBreakpoint(session: Session, point: Breakpoint): string {
-  const { trigger, text } = point;
-  const what = trigger.kind === 'code' ? ` at ${whereText(session, trigger.addresses)}` : `: ${text}`;
-  return [breakpointName(point) + what, ...qualifiers(point)].join(', ');
+export function describeBreakpoint(image: Image, point: BreakpointView): string {
+  const what = point.kind === 'break' ? ` at ${whereText(image, point)}` : `: ${point.at}`;
+  return [`${nounOf(point)} ${point.id}${what}`, ...qualifiers(point)].join(', ');
 }
 
-function setter(noun: Breakpoint['noun'], temporary = false): Command['run'] {
-  return (session, args) => {
-    const { pc } = session;
-    const [what, conditionText, filters] = splitFilters(session, args);
-    const [text, trigger] = targetOf(session, noun, what);
-    const condition = conditionOf(session, conditionText, trigger, pc);
-    const point = session.breakpoints.add({ ...filters, noun, text, pc, trigger, condition, temporary });
-    session.say(describeBreakpoint(session, point));
+function setter(kind: BreakpointKind, temporary = false): Command['run'] {
+  return (dialog, args) => {
+    const { session } = dialog;
+    const point = session.addBreakpoint({ ...specIn(session, args), kind, temporary });
+    dialog.say(describeBreakpoint(session.image, point));
   };
 }
 
 /** Numbers and ranges, such as `1 3-5`; all, if there are none. */
-function breakpointsIn(session: Session, args: string): Breakpoint[] {
-  const { breakpoints } = session;
+function idsIn(session: Session, args: string): number[] {
+  const all = session.breakpoints().map(({ id }) => id);
   const list = args.replace(/^break\w*\s*/, '');
-  if (!list) return breakpoints.all;
+  if (!list) return all;
   return list.split(/[\s,]+/).flatMap((word) => {
     const [, first, last] = /^(\d+)(?:-(\d+))?$/.exec(word) ?? [];
     if (!first)
       throw new UserError(`'${word}' is not a breakpoint's number; 'clear ${word}' deletes by place`);
     return last
-      ? breakpoints.all.filter(({ id }) => id >= Number(first) && id <= Number(last))
-      : [breakpoints.get(Number(first))];
+      ? all.filter((id) => id >= Number(first) && id <= Number(last))
+      : session.points.get(Number(first)).id;
   });
 }
 
-function tellOf(session: Session, done: string, points: readonly Breakpoint[]): void {
-  const ids = points.map(({ id }) => id).join(', ');
-  session.say(
-    ids ? `${done} breakpoint${points.length > 1 ? 's' : ''} ${ids}.` : 'There are no breakpoints.',
-  );
+function tellOf(dialog: Dialog, done: string, ids: readonly number[]): void {
+  const which = `breakpoint${ids.length > 1 ? 's' : ''} ${ids.join(', ')}`;
+  dialog.say(ids.length > 0 ? `${done} ${which}.` : 'There are no breakpoints.');
+}
+
+function remove(dialog: Dialog, ids: readonly number[]): void {
+  dialog.session.removeBreakpoints(ids);
+  tellOf(dialog, 'Deleted', ids);
+}
+
+function clear(dialog: Dialog, args: string): void {
+  const { session } = dialog;
+  const addresses = args ? addressesNamed(session.scope, args) : [session.scope.pc];
+  const isThere = ({ places }: BreakpointView): boolean => places.some(({ pc }) => addresses.includes(pc));
+  const ids = session.breakpoints().flatMap((point) => (isThere(point) ? point.id : []));
+  if (ids.length === 0)
+    throw new UserError(`there is no breakpoint at ${placeName(session.image, addresses[0])}`);
+  remove(dialog, ids);
 }
 
 function enabler(enabled: boolean): Command['run'] {
-  return (session, args) => {
-    const points = breakpointsIn(session, args);
-    for (const point of points) point.enabled = enabled;
-    tellOf(session, enabled ? 'Enabled' : 'Disabled', points);
+  return (dialog, args) => {
+    const ids = idsIn(dialog.session, args);
+    for (const id of ids) dialog.session.changeBreakpoint(id, { enabled });
+    tellOf(dialog, enabled ? 'Enabled' : 'Disabled', ids);
   };
 }
 
-export function listBreakpoints(session: Session): void {
-  const rows = session.breakpoints.all.map((point) => [
-    String(point.id),
-    `${point.temporary ? 'temporary ' : ''}${point.noun.toLowerCase()}`,
-    point.enabled ? 'y' : 'n',
-    String(point.hits),
-    [
-      point.trigger.kind === 'code'
-        ? `${point.text} (${whereText(session, point.trigger.addresses)})`
-        : point.text,
-      ...qualifiers(point),
-      ...(point.ignore > 0 ? [`ignoring the next ${count(point.ignore, 'hit')}`] : []),
-    ].join(', '),
-  ]);
-  session.show(
+export function listBreakpoints(dialog: Dialog): void {
+  const { session } = dialog;
+  const rows = session
+    .breakpoints()
+    .map((point) => [
+      ...[String(point.id), nounOf(point).toLowerCase(), point.enabled ? 'y' : 'n', String(point.hits)],
+      [
+        point.kind === 'break' ? `${point.at} (${whereText(session.image, point)})` : point.at,
+        ...qualifiers(point),
+        ...(point.ignore ? [`ignoring the next ${count(point.ignore, 'hit')}`] : []),
+      ].join(', '),
+    ]);
+  dialog.show(
     rows.length > 0
       ? table([['Num', 'Type', 'Enb', 'Hits', 'What'], ...rows], [3])
       : ['No breakpoints or watchpoints.'],
@@ -112,14 +136,14 @@ export const stopping: Topic = {
         ['break 12 cpu 1', 'at line 12, for CPU 1 only'],
         ['break *0x1000 process 3', 'at an address, for process 3 only'],
       ],
-      run: setter('Breakpoint'),
+      run: setter('break'),
     },
     {
       name: 'tbreak',
       aliases: ['tb'],
       usage: `[PLACE] ${FILTERS}`,
       summary: 'A breakpoint that is deleted at its first hit.',
-      run: setter('Breakpoint', true),
+      run: setter('break', true),
     },
     {
       name: 'watch',
@@ -133,20 +157,20 @@ export const stopping: Topic = {
         ['watch [total] > 3', 'when that becomes true, or false again'],
         ['watch cpu1.eax', 'when the register changes'],
       ],
-      run: setter('Watchpoint'),
+      run: setter('watch'),
     },
     {
       name: 'rwatch',
       usage: `MEMORY ${FILTERS}`,
       summary: 'Stop after each read of memory.',
       examples: [['rwatch [total] cpu 1', 'when CPU 1 reads it']],
-      run: setter('Read watchpoint'),
+      run: setter('rwatch'),
     },
     {
       name: 'awatch',
       usage: `MEMORY ${FILTERS}`,
       summary: 'Stop after each read or write of memory.',
-      run: setter('Access watchpoint'),
+      run: setter('awatch'),
     },
     {
       name: 'catch',
@@ -158,14 +182,14 @@ export const stopping: Topic = {
         ['catch switch process 3', 'to or from process 3'],
       ],
       words: CATCHES.map(({ name }) => name),
-      run: setter('Catchpoint'),
+      run: setter('catch'),
     },
     {
       name: 'tcatch',
       usage: 'EVENT',
       summary: 'A catchpoint that is deleted at its first hit.',
       words: CATCHES.map(({ name }) => name),
-      run: setter('Catchpoint', true),
+      run: setter('catch', true),
     },
     {
       name: 'delete',
@@ -173,26 +197,13 @@ export const stopping: Topic = {
       usage: '[NUMBER...]',
       summary: 'Delete breakpoints; all of them, if none is named.',
       words: [],
-      run(session, args) {
-        const points = breakpointsIn(session, args);
-        session.breakpoints.remove(points);
-        tellOf(session, 'Deleted', points);
-      },
+      run: (dialog, args) => remove(dialog, idsIn(dialog.session, args)),
     },
     {
       name: 'clear',
       usage: '[PLACE]',
       summary: 'Delete the breakpoints at a place.',
-      run(session, args) {
-        const addresses = args ? addressesNamed(session, args) : [session.pc];
-        const points = session.breakpoints.all.filter(
-          ({ trigger }) => trigger.kind === 'code' && trigger.addresses.some((at) => addresses.includes(at)),
-        );
-        if (points.length === 0)
-          throw new UserError(`there is no breakpoint at ${placeName(session.image, addresses[0])}`);
-        session.breakpoints.remove(points);
-        tellOf(session, 'Deleted', points);
-      },
+      run: clear,
     },
     {
       name: 'disable',
@@ -215,11 +226,11 @@ export const stopping: Topic = {
       aliases: ['cond'],
       usage: 'NUMBER [CONDITION]',
       summary: "Set or remove a breakpoint's condition.",
-      run(session, args) {
+      run(dialog, args) {
         const [id, text] = splitWord(required(args, 'which breakpoint'));
-        const point = session.breakpoints.get(evaluate(session, id));
-        point.condition = conditionOf(session, text, point.trigger, point.pc);
-        session.say(describeBreakpoint(session, point));
+        const { session } = dialog;
+        const point = session.changeBreakpoint(numberIn(session, id), { condition: text });
+        dialog.say(describeBreakpoint(session.image, point));
       },
     },
     {
@@ -227,11 +238,11 @@ export const stopping: Topic = {
       usage: 'NUMBER COUNT',
       summary: 'Pass over the next COUNT hits of a breakpoint.',
       words: [],
-      run(session, args) {
+      run(dialog, args) {
         const [id, times] = splitWord(required(args, 'which breakpoint, and how many hits'));
-        const point = session.breakpoints.get(evaluate(session, id));
-        point.ignore = countIn(session, required(times, 'how many hits'));
-        session.say(`Will ignore the next ${count(point.ignore, 'hit')} of breakpoint ${point.id}.`);
+        const ignore = countIn(dialog.session, required(times, 'how many hits'));
+        const point = dialog.session.changeBreakpoint(numberIn(dialog.session, id), { ignore });
+        dialog.say(`Will ignore the next ${count(ignore, 'hit')} of breakpoint ${point.id}.`);
       },
     },
   ],

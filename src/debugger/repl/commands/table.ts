@@ -3,8 +3,9 @@
 import { UserError } from '../../../isa/user-error';
 import { indent, table } from '../../../text/columns';
 import type { Work } from '../../history/history';
-import type { Session } from '../../session';
-import { type Command, pick, type Topic } from '../command';
+import { pick } from '../../words';
+import type { Command, Topic } from '../command';
+import type { Dialog } from '../dialog';
 import { changing } from './changing';
 import { looking } from './looking';
 import { goingBack } from './reversing';
@@ -21,18 +22,18 @@ function wrapped(text: string): string[] {
 }
 
 function helpOnCommand(
-  session: Session,
+  dialog: Dialog,
   { name, aliases = [], usage, summary, details, examples = [] }: Command,
 ): void {
-  session.show([session.colors.bold(usage ? `${name} ${usage}` : name)]);
-  session.say(...indent(wrapped(details ? `${summary} ${details}` : summary)));
-  if (aliases.length > 0) session.say(`  Also: ${aliases.join(', ')}`);
-  if (examples.length > 0) session.show(['Examples:', ...indent(table(examples))]);
+  dialog.show([dialog.colors.bold(usage ? `${name} ${usage}` : name)]);
+  dialog.say(...indent(wrapped(details ? `${summary} ${details}` : summary)));
+  if (aliases.length > 0) dialog.say(`  Also: ${aliases.join(', ')}`);
+  if (examples.length > 0) dialog.show(['Examples:', ...indent(table(examples))]);
 }
 
-function helpOnTopic(session: Session, { name, commands }: Topic): void {
-  session.show([
-    session.colors.bold(name),
+function helpOnTopic(dialog: Dialog, { name, commands }: Topic): void {
+  dialog.show([
+    dialog.colors.bold(name),
     ...indent(table(commands.map((each) => [each.name, each.summary]))),
   ]);
 }
@@ -47,35 +48,35 @@ const FIRST_STEPS = [
   ['reverse-step', 'go back'],
 ];
 
-function help(session: Session, args: string): void {
+function help(dialog: Dialog, args: string): void {
   const topics = TOPICS.filter(({ name }) => args === name || args === 'all');
-  if (topics.length > 0) for (const topic of topics) helpOnTopic(session, topic);
-  else if (args) helpOnCommand(session, parse(args).command);
+  if (topics.length > 0) for (const topic of topics) helpOnTopic(dialog, topic);
+  else if (args) helpOnCommand(dialog, parse(args).command);
   else {
     for (const { name, commands } of TOPICS)
-      session.show([
-        session.colors.bold(name),
+      dialog.show([
+        dialog.colors.bold(name),
         ...indent(wrapped(commands.map((each) => each.name).join(', '))),
       ]);
-    session.show(['', 'For example:', ...indent(table(FIRST_STEPS)), '']);
-    session.say(
+    dialog.show(['', 'For example:', ...indent(table(FIRST_STEPS)), '']);
+    dialog.say(
       "'help step' explains a command, 'help stepping' a topic, and 'help all' sums up every command.",
       'Names may be shortened. Tab completes, Enter repeats, and Ctrl-C stops the machine.',
     );
   }
 }
 
-function* source(session: Session, args: string): Work {
-  const script = hostMethod(session, 'read')(pathIn(args, 'source commands.txt'));
-  if (session.scriptDepth === DEEPEST_SOURCE) throw new UserError("scripts 'source' each other too deeply");
-  session.scriptDepth++;
+function* source(dialog: Dialog, args: string): Work {
+  const script = hostMethod(dialog, 'read')(pathIn(args, 'source commands.txt'));
+  if (dialog.scriptDepth === DEEPEST_SOURCE) throw new UserError("scripts 'source' each other too deeply");
+  dialog.scriptDepth++;
   try {
     for (const line of script.split(/\r\n?|\n/)) {
-      if (session.finished || session.interrupted) break;
-      yield* runLine(session, line);
+      if (dialog.finished || dialog.session.interrupted) break;
+      yield* runLine(dialog, line);
     }
   } finally {
-    session.scriptDepth--;
+    dialog.scriptDepth--;
   }
 }
 
@@ -107,7 +108,7 @@ export function parse(line: string): { command: Command; args: string } {
 }
 
 /** Runs a line, and prints any mistake in it. Returns the line that Enter would then stand for. */
-export function* runLine(session: Session, line: string): Work<string | undefined> {
+export function* runLine(dialog: Dialog, line: string): Work<string | undefined> {
   if (/^\s*(#|;|$)/.test(line)) return undefined;
   try {
     // What is typed or echoed is taken as it stands. Anything else may end in a comment.
@@ -116,11 +117,11 @@ export function* runLine(session: Session, line: string): Work<string | undefine
       ? whole
       : parse(line.replace(/\s+#\s.*$/s, ''));
     if (args && !command.usage) throw new UserError(`'${command.name}' takes no arguments`);
-    yield* command.run(session, args) ?? [];
+    yield* command.run(dialog, args) ?? [];
     return command.repeats && (command.repeats === 'line' ? line : command.name);
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
-    session.complain(error.message);
+    dialog.complain(error.message);
     return undefined;
   }
 }

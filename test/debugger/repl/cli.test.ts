@@ -2,8 +2,8 @@ import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { CLI, folderWith, ROOT, smplab } from '../support/programs';
-import { COUNTER, DEVICES } from './support';
+import { CLI, folderWith, ROOT, smplab } from '../../support/programs';
+import { COUNTER, DEVICES } from '../support';
 
 const ENDLESS =
   '.cpus 2\nturns: .dd 0\n_start: print "started", 1, "\\n"\nagain: lock inc dword [turns]\nprobe progress\njmp again\n';
@@ -83,7 +83,7 @@ test('on a terminal: completion, history, Enter, Ctrl-C, colour and Ctrl-D', ({ 
     TERM: 'xterm',
     SMPLAB_HISTORY: join(cwd, 'history'),
   };
-  const driver = join(ROOT, 'test/debugger/terminal.py');
+  const driver = join(ROOT, 'test/debugger/repl/terminal.py');
   const { status, stdout, stderr } = spawnSync('python3', [driver, process.execPath, CLI, 'debug', 'a.asm'], {
     cwd,
     env,

@@ -1,8 +1,8 @@
 // The debugger on a starving run that the explorer found.
 import { expect, test } from 'vitest';
-import { explored } from '../support/gallery';
-import { imageOf } from '../support/programs';
-import { sessionOn } from './support';
+import { explored } from '../../support/gallery';
+import { imageOf } from '../../support/programs';
+import { sessionOn } from '../support';
 
 const PROGRAM = `
 busy:   .dd 0

@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Debugger } from '../../src/debugger/debugger';
-import { Run } from '../../src/run/run';
-import { openRecording, saveRecording } from '../../src/schedule/recording';
-import { prepare } from '../../src/schedule/setup';
-import { finish, imageOf, imageOfFile, runProgram } from '../support/programs';
-import { wildProgram } from '../support/random-programs';
-import { COUNTER, DEVICES, debug, LOCKED, sessionOn } from './support';
+import { completed } from '../../../src/debugger/session';
+import { Run } from '../../../src/run/run';
+import { openRecording, saveRecording } from '../../../src/schedule/recording';
+import { prepare } from '../../../src/schedule/setup';
+import { finish, imageOf, imageOfFile, runProgram } from '../../support/programs';
+import { wildProgram } from '../../support/random-programs';
+import { COUNTER, DEVICES, debug, LOCKED, sessionOn } from '../support';
 
 /** So small that checkpoints are made, thinned and dropped all the time. */
 const budget = { spacing: 16, bytesPerStep: Infinity, count: 6, bytes: 1 << 20 };
@@ -72,7 +72,10 @@ test('a walk that steers and edits is in the state that its own recording replay
     const run = sessionOn(setup, { ...machine, ...options, budget, maxSteps: 1500 });
     for (const line of lines) run(line);
     const state = run.state();
-    const replay = new Run(openRecording(saveRecording(run.target.recording()), 'walk.smr'), machine);
+    const replay = new Run(
+      openRecording(saveRecording(completed(run.session.recording())), 'walk.smr'),
+      machine,
+    );
     replay.advance(state[0]);
     expect([replay.machine.steps, replay.machine.digest()]).toEqual(state);
     expect(run.state()).toEqual(state);
@@ -173,7 +176,7 @@ test('a recording opens at its start, announces its verdict, and can be walked o
   const live = new Run(prepare(imageOf(`.expect [total] == 7\n${LOCKED}`), {}), { seed: 3, record: true });
   const { steps, digest, message } = finish(live);
   const recording = openRecording(saveRecording(live.recording()), 'a.smr');
-  expect(new Debugger(recording).greeting()).toContain(
+  expect(sessionOn(recording).target.greeting()).toContain(
     `a recording of ${steps} steps, which ends in assertion: ${message}`,
   );
   const run = sessionOn(recording);
@@ -210,7 +213,7 @@ test('an interruption stops any long command, and the session goes on', () => {
     let text = '';
     for (const piece of run.target.perform(line)) {
       text += piece;
-      run.target.interrupt();
+      run.session.interrupt();
     }
     return text;
   };

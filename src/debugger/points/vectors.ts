@@ -3,9 +3,9 @@
 import { tried, UserError } from '../../isa/user-error';
 import { MAX_DISKS, TERMINAL_COUNT } from '../../machine/config';
 import { Vector } from '../../machine/ending';
-import type { Session } from '../session';
-import { evaluate } from '../values';
-import { splitWord, unitIn } from './command';
+import { evaluate } from '../values/paths';
+import type { Scope } from '../values/scope';
+import { splitWord, unitIn } from '../words';
 
 /** The first vector of each, and how many units have one. */
 const NAMED = new Map<string, readonly [first: number, units: number]>([
@@ -29,14 +29,14 @@ export const INTERRUPT_NAMES = [...NAMED]
   .map(([name]) => name);
 
 /** `timer`, `disk 1`, `disk` for those of all disks, or a number. */
-export function vectorsIn(session: Session, text: string): number[] {
+export function vectorsIn(scope: Scope, text: string): number[] {
   const [word, unit] = splitWord(text);
   const named = NAMED.get(word);
   if (named) {
     const [first, units] = named;
     return unit ? [first + unitIn(unit, word, units)] : Array.from({ length: units }, (_, i) => first + i);
   }
-  const vector = tried(() => evaluate(session, text));
+  const vector = tried(() => evaluate(scope, text));
   if (typeof vector === 'number' && vector >= 0 && vector < Vector.Count) return [vector];
   throw new UserError(`'${text}' is no vector; give its number, or one of ${[...NAMED.keys()].join(', ')}`);
 }

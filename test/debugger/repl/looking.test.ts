@@ -2,9 +2,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { COMMANDS } from '../../src/debugger/repl/commands/table';
-import { imageOf, imageOfFile, ROOT } from '../support/programs';
-import { COUNTER, debug } from './support';
+import { COMMANDS } from '../../../src/debugger/repl/commands/table';
+import { imageOf, imageOfFile, ROOT } from '../../support/programs';
+import { COUNTER, debug } from '../support';
 
 const DATA = imageOf(`.cpus 2
 .struct point

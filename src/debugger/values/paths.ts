@@ -1,14 +1,12 @@
 // Expressions as the debugger takes them: the common language, and besides it gdb's `*p` and `&x`, and the
 // paths that reports show, such as `buffers[2].sem`.
 
-import { viewOf } from '../analysis/view';
-import type { Image } from '../isa/image';
-import { Reg } from '../isa/registers';
-import { UserError } from '../isa/user-error';
-import { compileExpression, type Expression, type MachineView } from '../language/expression';
-import { suggestion } from '../language/spelling';
-import { symbolTable } from '../language/symbols';
-import type { Session } from './session';
+import type { Image } from '../../isa/image';
+import { UserError } from '../../isa/user-error';
+import { compileExpression, type Expression } from '../../language/expression';
+import { suggestion } from '../../language/spelling';
+import { symbolTable } from '../../language/symbols';
+import type { Scope } from './scope';
 
 /** `size` bytes that hold one or more of a type: `byte`, `dword` or a struct. */
 export interface Shape {
@@ -89,31 +87,8 @@ export function compile(image: Image, text: string, pc: number): Expression {
   return { ...compileExpression(plain(image, text, pc), image, { pc }), text };
 }
 
-/** The machine as the selected frame sees it. */
-function selectedView(session: Session): MachineView {
-  const view = viewOf(session.machine, session.cpu);
-  const { inspected } = session;
-  const frame = session.frame > 0 || inspected !== undefined ? session.frames()[session.frame] : undefined;
-  if (!frame) return view;
-  // No CPU has this number, so `cpu0.eax` still means what it says.
-  const own = -1;
-  const unknown = (): never => {
-    throw new UserError(`process ${inspected} is on no CPU, so only its pc and esp are known`);
-  };
-  const ofCpu = (read: (cpu: number) => number, cpu: number): number =>
-    cpu !== own ? read(cpu) : inspected === undefined ? read(session.cpu) : unknown();
-  return {
-    ...view,
-    currentCpu: own,
-    pc: (cpu) => (cpu === own ? frame.pc : view.pc(cpu)),
-    flags: (cpu) => ofCpu(view.flags, cpu),
-    register: (cpu, n) =>
-      cpu === own && n === Reg.Esp ? frame.esp : ofCpu((id) => view.register(id, n), cpu),
-  };
-}
-
-export function evaluate(session: Session, text: string, pc = session.pc): number {
-  return compile(session.image, text, pc).evaluate(selectedView(session));
+export function evaluate(scope: Scope, text: string): number {
+  return compile(scope.image, text, scope.pc).evaluate(scope.view());
 }
 
 function isBalanced(text: string): boolean {
@@ -125,30 +100,30 @@ function isBalanced(text: string): boolean {
 }
 
 /** The memory that `[x]`, `byte [x]` or `*x` reads. */
-export function operandAt(session: Session, text: string, pc = session.pc): Place | undefined {
-  const [, width = 'dword', inner] = MEMORY.exec(plain(session.image, text, pc)) ?? [];
+export function operandAt(scope: Scope, text: string): Place | undefined {
+  const [, width = 'dword', inner] = MEMORY.exec(plain(scope.image, text, scope.pc)) ?? [];
   if (inner === undefined || !isBalanced(inner)) return undefined;
   const type = width.toLowerCase();
-  return { address: evaluate(session, inner, pc) >>> 0, type, size: type === 'byte' ? 1 : 4 };
+  return { address: evaluate(scope, inner) >>> 0, type, size: type === 'byte' ? 1 : 4 };
 }
 
 /** The data that a label, a path or a cast such as `(sem) ebx` names. */
-export function dataNamed(session: Session, text: string, pc = session.pc): Place | undefined {
-  const { image } = session;
+export function dataNamed(scope: Scope, text: string): Place | undefined {
+  const { image, pc } = scope;
   const [, name, operand] = STRUCT_CAST.exec(text) ?? [];
   const struct = name === undefined ? undefined : symbolTable(image).struct(name);
-  if (struct) return { address: evaluate(session, operand, pc) >>> 0, type: struct.name, size: struct.size };
+  if (struct) return { address: evaluate(scope, operand) >>> 0, type: struct.name, size: struct.size };
   const path = WHOLE_PATH.exec(text)?.[1];
   const found = path === undefined ? undefined : followPath(image, path, pc);
-  return found && { ...found, address: evaluate(session, found.address, pc) >>> 0 };
+  return found && { ...found, address: evaluate(scope, found.address) >>> 0 };
 }
 
 /** The memory that the text stands for, in any of those ways, or as a constant address. */
-export function placeNamed(session: Session, text: string, pc = session.pc): Place | undefined {
-  const place = dataNamed(session, text, pc) ?? operandAt(session, text, pc);
+export function placeNamed(scope: Scope, text: string): Place | undefined {
+  const place = dataNamed(scope, text) ?? operandAt(scope, text);
   if (place) return place;
-  const { addresses, computed, registers } = compile(session.image, text, pc).reads;
+  const { addresses, computed, registers } = compile(scope.image, text, scope.pc).reads;
   if (computed || addresses.length + registers.length > 0) return undefined;
-  const address = evaluate(session, text, pc) >>> 0;
+  const address = evaluate(scope, text) >>> 0;
   return address & 3 ? { address, type: 'byte', size: 1 } : { address, type: 'dword', size: 4 };
 }

@@ -1,12 +1,11 @@
 // Values and data as text.
 
 import type { Image } from '../../isa/image';
-import { Flag } from '../../isa/registers';
 import { UserError } from '../../isa/user-error';
 import { symbolTable } from '../../language/symbols';
 import type { Machine } from '../../machine/machine';
 import { hex } from '../../text/words';
-import { type Place, strideOf } from '../values';
+import { type Place, strideOf } from './paths';
 
 const MAX_ELEMENTS = 16;
 const MAX_STRING = 200;
@@ -20,18 +19,6 @@ export function addressText(image: Image, address: number): string {
 /** In decimal, unless it is the address of something. */
 export function wordText(image: Image, value: number): string {
   return symbolTable(image).describe(value) === hex(value) ? String(value) : addressText(image, value);
-}
-
-export function flagsText(flags: number): string {
-  const names = [
-    [Flag.Carry, 'CF'],
-    [Flag.Zero, 'ZF'],
-    [Flag.Sign, 'SF'],
-    [Flag.Interrupts, 'IF'],
-    [Flag.Overflow, 'OF'],
-    [Flag.User, 'USER'],
-  ] as const;
-  return `[ ${names.map(([bit, name]) => (flags & bit ? `${name} ` : '')).join('')}]`;
 }
 
 export function quote(bytes: ArrayLike<number>): string {
@@ -75,7 +62,7 @@ export function valueText(machine: Machine, value: number, format = ''): string 
 }
 
 /** Bytes or dwords on one line. */
-function scalars(machine: Machine, { address, size, type }: Place, format: string): string {
+export function scalarsText(machine: Machine, { address, size, type }: Place, format = ''): string {
   const stride = strideOf(machine.image, type);
   const total = Math.floor(size / stride);
   const at = (i: number): number => machine.read(address + i * stride, stride);
@@ -91,7 +78,7 @@ function scalars(machine: Machine, { address, size, type }: Place, format: strin
 /** Each field's name and value. Those of a struct within a struct are `outer.inner`. */
 function fieldsOf(machine: Machine, place: Place, format: string, name = ''): string[] {
   const struct = symbolTable(machine.image).struct(place.type);
-  if (!struct) return [`${name}: ${scalars(machine, place, format)}`];
+  if (!struct) return [`${name}: ${scalarsText(machine, place, format)}`];
   const total = Math.max(1, Math.floor(place.size / Math.max(1, struct.size)));
   const fields = (address: number, prefix: string): string[] =>
     struct.fields.flatMap((field) =>
@@ -109,5 +96,5 @@ function fieldsOf(machine: Machine, place: Place, format: string, name = ''): st
 export function contentsOf(machine: Machine, place: Place, format = ''): string[] {
   if (place.size === 0 || !machine.isReadable(place.address, 1)) return [];
   if (symbolTable(machine.image).struct(place.type)) return fieldsOf(machine, place, format);
-  return [`an address, which holds ${scalars(machine, place, format)}`];
+  return [`an address, which holds ${scalarsText(machine, place, format)}`];
 }

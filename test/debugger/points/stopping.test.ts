@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { prepare } from '../../src/schedule/setup';
-import { hex } from '../../src/text/words';
-import { imageOf, imageOfFile, runProgram } from '../support/programs';
-import { COUNTER, DEVICES, debug, LOCKED, sessionOn } from './support';
+import { prepare } from '../../../src/schedule/setup';
+import { hex } from '../../../src/text/words';
+import { imageOf, imageOfFile, runProgram } from '../../support/programs';
+import { COUNTER, DEVICES, debug, LOCKED, sessionOn } from '../support';
 
 /** The step and the CPU of each stop, until there is none. */
 function stops(run, command) {

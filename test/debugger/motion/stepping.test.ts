@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { imageOfFile, runProgram } from '../support/programs';
-import { COUNTER, DEVICES, debug, LOCKED } from './support';
+import { imageOfFile, runProgram } from '../../support/programs';
+import { COUNTER, DEVICES, debug, LOCKED } from '../support';
 
 test('an update is lost by hand', () => {
   const run = debug(COUNTER);
@@ -112,7 +112,7 @@ test('next and reverse-next pass over an interrupt', () => {
   expect(run('next 7', 'set pc = woken', 'interrupt timer', 'cpu')).toContain(
     'about to take the timer interrupt',
   );
-  const { steps } = run.target.machine;
+  const { steps } = run.session.machine;
   expect(run('next')).toMatch(/^taken 1\n/);
   expect(run('reverse-next')).toContain('test.asm:14');
   expect(run(`goto ${steps}`, 'step', 'backtrace')).toMatch(/#0 +handler.*\n#1 +_start.*<- timer interrupt/);
@@ -123,7 +123,7 @@ test('a lone CPU that spins says for what, and resume lets the others help', () 
   const run = debug(LOCKED);
   const waits = /CPU 1 can get no further alone.*\n {2}CPU 1 spins at test.asm:\d+ for 'busy', held by CPU 0/;
   expect(run('next 2', 'cpu 1', 'next 2')).toMatch(waits);
-  expect(run.target.machine.steps).toBeLessThan(200);
+  expect(run.session.machine.steps).toBeLessThan(200);
   expect(run('until nowhere')).toContain('error: ');
   expect(run('resume')).toMatch(/CPU 1 in _start at test.asm:7/);
   expect(run('restart', 'next 2', 'cpu 1', 'step 50')).toMatch(waits);
@@ -205,7 +205,7 @@ test('the shell is typed into, and going back takes the keys back', () => {
   const image = imageOfFile('examples/shell.asm');
   const run = debug(image, { engine: 'interpreter' });
   expect(run('continue')).toContain('The program waits for a key at terminal 0');
-  const { steps } = run.target.machine;
+  const { steps } = run.session.machine;
   expect(run('type help', 'continue')).toMatch(/help\n.*\bps\b.*waits for a key/s);
   expect(run(`goto ${steps}`, 'type eof', 'continue')).toMatch(/^ok: /m);
   expect(run('info output').trimEnd()).toBe(runProgram(image, { engine: 'interpreter' }).output.trimEnd());

@@ -1,0 +1,55 @@
+// From `target = value` to the choices that give a register or memory that value.
+
+import { UserError } from '../../isa/user-error';
+import { cpuState, FLAGS_REGISTER, PC_REGISTER } from '../../language/expression';
+import { symbolTable } from '../../language/symbols';
+import type { Choice } from '../../machine/choice';
+import { Cpu } from '../../machine/layout';
+import { unitIn } from '../words';
+import { dataNamed, evaluate, operandAt } from './paths';
+import type { Scope } from './scope';
+
+export interface Assignment {
+  readonly choices: readonly Choice[];
+  /** The expression that reads it back. */
+  readonly reading: string;
+  readonly value: number;
+  /** What to say if the machine does not allow it. */
+  readonly refusal: string;
+}
+
+/** With an `operator`, as in `total += 1`, a label means what it holds. */
+export function assignment(scope: Scope, target: string, text: string, operator = ''): Assignment {
+  const { machine, image } = scope;
+  const valueFor = (reading: string): number =>
+    evaluate(scope, operator ? `${reading} ${operator} (${text})` : text);
+  const name = target.replace(/^\$sp$/, 'esp');
+  const state = symbolTable(image).lookup(name, scope.pc) ? undefined : cpuState(name);
+  if (state) {
+    if (state.cpu === undefined && !scope.isLive)
+      throw new UserError(`only a CPU's own registers can be set; 'cpu ${scope.cpu}' selects them`);
+    const cpu = unitIn(String(state.cpu ?? scope.cpu), 'CPU', machine.cpus);
+    const register = { [PC_REGISTER]: Cpu.Pc, [FLAGS_REGISTER]: Cpu.Flags }[state.register] ?? state.register;
+    const value = valueFor(target);
+    const whole = state.size === 1 ? (machine.register(cpu, register) & ~0xff) | (value & 0xff) : value;
+    const refusal = `CPU ${cpu} is not between two instructions, so its pc cannot be set`;
+    return {
+      choices: [{ kind: 'set-register', cpu, register, value: whole }],
+      reading: target,
+      value,
+      refusal,
+    };
+  }
+  const data = dataNamed(scope, target);
+  const place = data ?? operandAt(scope, target);
+  if (!place) {
+    evaluate(scope, target);
+    throw new UserError(`cannot set '${target}': it is neither a register nor memory`);
+  }
+  const size = place.type === 'byte' ? 1 : 4;
+  machine.read(place.address, size);
+  const reading = data ? `${size === 1 ? 'byte ' : ''}[${target}]` : target;
+  const value = valueFor(reading);
+  const refusal = `cannot set ${reading}: code is read-only`;
+  return { choices: [{ kind: 'set-memory', address: place.address, size, value }], reading, value, refusal };
+}

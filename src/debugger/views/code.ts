@@ -1,0 +1,36 @@
+// Places in the code, frames and instructions.
+
+import type { StackFrame } from '../../analysis/backtrace';
+import { routineName, sourceLineAt } from '../../analysis/names';
+import { isOwnCode } from '../../analysis/places';
+import { formatInstruction } from '../../assembler/disassembly/format';
+import type { Image } from '../../isa/image';
+import { programOf } from '../../machine/program';
+import type { CodePlace, FrameView, InstructionView } from '../types';
+
+export function codePlace(image: Image, pc: number): CodePlace {
+  const { file, line } = sourceLineAt(image, pc) ?? {};
+  return { pc, routine: routineName(image, pc), file, line };
+}
+
+export function frameViews(image: Image, frames: readonly StackFrame[]): FrameView[] {
+  return frames.map(({ pc, esp, vector }) => ({
+    ...codePlace(image, pc),
+    esp,
+    vector,
+    own: isOwnCode(image, pc),
+  }));
+}
+
+/** Up to `most`, from the one at `start`. They end where the code does. */
+export function instructionViews(image: Image, start: number, most: number): InstructionView[] {
+  const program = programOf(image);
+  const views: InstructionView[] = [];
+  for (let at = program.at(start); at && views.length < most; at = program.at(at.next))
+    views.push({
+      ...codePlace(image, at.address),
+      text: formatInstruction(at, image),
+      size: at.next - at.address,
+    });
+  return views;
+}
