@@ -9,17 +9,17 @@ export function codePoint(character: string): string {
   return `U+${hexDigits(character.codePointAt(0) ?? 0, 4).toUpperCase()}`;
 }
 
-/** For reports: a tab becomes a space, and the others are escaped as a string would write them. */
-export function printable(text: string): string {
+/** Escapes them as a string would write them, but for tabs, which a listing of source sets itself. */
+export function printableSource(text: string): string {
   return text.replace(UNPRINTABLE, (character) => {
-    if (character === '\t') return ' ';
-    return character === '\n' ? '\\n' : `\\x${hexDigits(character.charCodeAt(0), 2)}`;
+    if (character === '\t') return character;
+    if (character === '\n') return '\\n';
+    const code = character.charCodeAt(0);
+    return code > 0xff ? `\\u${hexDigits(code, 4)}` : `\\x${hexDigits(code, 2)}`;
   });
 }
 
-/** For source, where an escape could be taken for what the user wrote: tabs stay, and the others are `<U+001B>`. */
-export function printableSource(text: string): string {
-  return text.replace(UNPRINTABLE, (character) =>
-    character === '\t' ? character : `<${codePoint(character)}>`,
-  );
+/** The same with a space for a tab. */
+export function printable(text: string): string {
+  return printableSource(text).replaceAll('\t', ' ');
 }

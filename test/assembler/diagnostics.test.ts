@@ -122,7 +122,7 @@ test('a mistake in an argument is shown where it was written', () => {
 test('the caret stands under wide characters, and control characters are spelled out', () => {
   expect(shown('print "漢😀", 誤り ; \x1b[2J').split('\n')).toEqual([
     "main.asm:1:13: error: unknown symbol '誤り'",
-    '    1 | print "漢😀", 誤り ; <U+001B>[2J',
+    '    1 | print "漢😀", 誤り ; \\x1b[2J',
     '      |               ^^^^',
   ]);
 });
