@@ -4,17 +4,44 @@ import { placeName, statementAt } from '../analysis/names';
 import type { Image } from '../isa/image';
 import { Op } from '../isa/instructions';
 import type { Probe } from '../isa/probes';
-import { REGISTERS, Reg } from '../isa/registers';
+import { Flag, REGISTERS, Reg } from '../isa/registers';
 import { symbolTable } from '../language/symbols';
 import { type Choice, END_OF_INPUT } from '../machine/choice';
 import { isInterrupt, vectorName } from '../machine/ending';
+import { Cpu } from '../machine/layout';
 import type { Machine } from '../machine/machine';
+import { forward } from '../machine/memory/store-buffer';
 import { Access, type Observer } from '../machine/observer';
 import { programOf } from '../machine/program';
 import { hex } from '../text/words';
 
+const LOOSE_STACK_BYTES = 32;
+
+export interface AccessEffect {
+  readonly kind: 'access';
+  readonly access: Access;
+  readonly address: number;
+  readonly size: number;
+  readonly value: number;
+  /** Whether it is to the stack that the CPU is on. */
+  readonly onStack: boolean;
+  /** Whether it writes another value than the CPU would have read. */
+  readonly changes: boolean;
+}
+
+/** What a compare-and-swap came to. */
+interface Comparison {
+  readonly kind: 'comparison';
+  /** The register that held what it expected. */
+  readonly register: string;
+  readonly expected: number;
+  readonly found: number;
+  readonly swapped: boolean;
+}
+
 export type Effect =
-  | { readonly kind: 'access'; readonly access: Access; readonly address: number; readonly value: number }
+  | AccessEffect
+  | Comparison
   | { readonly kind: 'device'; readonly write: boolean; readonly address: number; readonly value: number }
   | { readonly kind: 'probe'; readonly probe: Probe; readonly x: number; readonly y: number }
   | { readonly kind: 'enter'; readonly vector: number }
@@ -23,6 +50,8 @@ export type Effect =
 export interface StepRecord {
   /** From 1: the step count once it is done. */
   readonly step: number;
+  /** The simulated time at which it began. */
+  readonly time: number;
   /** Undefined for a step of the alarm, a disk or a terminal. */
   readonly cpu: number | undefined;
   /** For a CPU's own step: who ran, and at which instruction. */
@@ -31,6 +60,17 @@ export interface StepRecord {
   /** Set if the step was not a CPU's own. */
   readonly event: Choice | undefined;
   readonly effects: Effect[];
+}
+
+export function isWrite({ access }: AccessEffect): boolean {
+  return access !== Access.Read && access !== Access.AtomicRead && access !== Access.Inspect;
+}
+
+export function isOnOwnStack(machine: Machine, cpu: number, address: number): boolean {
+  const { stack } = machine.stacks.rangeAt(machine.register(cpu, Cpu.StackHigh));
+  if (stack) return address >= stack.start && address < stack.end;
+  // Of a stack that the machine knows nothing of, only what lies near `esp` is certain.
+  return Math.abs(address - machine.register(cpu, Reg.Esp)) <= LOOSE_STACK_BYTES;
 }
 
 /** Tells of each step when the next begins, and of the last at `flush`. */
@@ -48,6 +88,7 @@ export class StepRecorder implements Observer {
     this.flush();
     this.open = {
       step: machine.steps + 1,
+      time: machine.clock.time,
       cpu,
       actor: machine.ledger.actorOn(cpu),
       pc: machine.pc(cpu),
@@ -61,6 +102,7 @@ export class StepRecorder implements Observer {
     this.flush();
     this.open = {
       step: this.machine.steps + 1,
+      time: this.machine.clock.time,
       cpu: 'cpu' in event ? event.cpu : undefined,
       actor: 0,
       pc: 0,
@@ -69,8 +111,12 @@ export class StepRecorder implements Observer {
     };
   }
 
-  access(_cpu: number, access: Access, address: number, _size: number, value: number): void {
-    this.open?.effects.push({ kind: 'access', access, address, value });
+  access(cpu: number, access: Access, address: number, size: number, value: number): void {
+    const { machine } = this;
+    const onStack = isOnOwnStack(machine, cpu, address);
+    const changes =
+      access === Access.Drain || access === Access.Tally || forward(machine, cpu, address, size) !== value;
+    this.open?.effects.push({ kind: 'access', access, address, size, value, onStack, changes });
   }
 
   device(_cpu: number, write: boolean, address: number, value: number): void {
@@ -89,12 +135,35 @@ export class StepRecorder implements Observer {
     const { open } = this;
     if (!open) return;
     this.open = undefined;
-    for (let register = 0; open.cpu !== undefined && !open.event && register < REGISTERS.length; register++) {
-      const value = this.machine.register(open.cpu, register);
-      if (register !== Reg.Esp && value !== this.registers[register])
-        open.effects.push({ kind: 'register', register, value });
+    if (open.cpu !== undefined && !open.event) {
+      open.effects.push(...this.comparisonOf(open.cpu, open));
+      for (let register = 0; register < REGISTERS.length; register++) {
+        const value = this.machine.register(open.cpu, register);
+        if (register !== Reg.Esp && value !== this.registers[register])
+          open.effects.push({ kind: 'register', register, value });
+      }
     }
     this.tell(open);
+  }
+
+  /** If the step has ended a compare-and-swap on memory. One that fails leaves what it found in the register. */
+  private comparisonOf(cpu: number, { pc, effects }: StepRecord): Comparison[] {
+    const { machine } = this;
+    const instruction = machine.program.at(pc);
+    if (instruction?.op !== Op.Cas && instruction?.op !== Op.Cmpxchg) return [];
+    const size = effects.findLast((effect) => effect.kind === 'access')?.size;
+    if (!size || machine.pc(cpu) !== instruction.next) return [];
+    const register = instruction.op === Op.Cas ? instruction.a.base : Reg.Eax;
+    const mask = size < 4 ? (1 << (8 * size)) - 1 : -1;
+    return [
+      {
+        kind: 'comparison',
+        register: size < 4 ? ['al', 'ax'][size - 1] : REGISTERS[register],
+        expected: this.registers[register] & mask,
+        found: machine.register(cpu, register) & mask,
+        swapped: (machine.flags(cpu) & Flag.Zero) !== 0,
+      },
+    ];
   }
 }
 
@@ -125,18 +194,26 @@ export function describeEvent(event: Choice): string {
   }
 }
 
+/** `expects 0 in eax, finds 1: fails`. */
+export function describeComparison(
+  { register, expected, found, swapped }: Comparison,
+  place?: string,
+  name: (value: number) => string = String,
+): string {
+  const finds = `finds ${name(found)}${place ? ` in ${place}` : ''}`;
+  return `expects ${name(expected)} in ${register}, ${finds}: ${swapped ? 'succeeds' : 'fails'}`;
+}
+
 /** Empty for a probe, which its statement explains. */
 function describeEffect(image: Image, effect: Effect): string {
   switch (effect.kind) {
     case 'access': {
       const place = `[${symbolTable(image).describe(effect.address)}]`;
-      const reads =
-        effect.access === Access.Read ||
-        effect.access === Access.AtomicRead ||
-        effect.access === Access.Inspect;
-      if (effect.access === Access.Drain) return `${place} = ${effect.value} reaches memory`;
-      return reads ? `reads ${effect.value} from ${place}` : `${place} = ${effect.value}`;
+      if (effect.access === Access.Drain) return `${place} <- ${effect.value} reaches memory`;
+      return isWrite(effect) ? `${place} <- ${effect.value}` : `reads ${effect.value} from ${place}`;
     }
+    case 'comparison':
+      return describeComparison(effect);
     case 'device':
       return `${effect.write ? 'writes' : 'reads'} ${effect.value}`;
     case 'probe':
@@ -144,24 +221,24 @@ function describeEffect(image: Image, effect: Effect): string {
     case 'enter':
       return `enters the handler of ${vectorName(effect.vector)}`;
     case 'register':
-      return `${REGISTERS[effect.register]} = ${effect.value}`;
+      return `${REGISTERS[effect.register]} <- ${effect.value}`;
   }
 }
 
 /** Whether the step was the entry to an interrupt's handler, which runs no instruction. */
 export function takenInterrupt(image: Image, { effects, pc }: StepRecord): number | undefined {
   const vector = effects.find((effect) => effect.kind === 'enter')?.vector;
-  return vector !== undefined && isInterrupt(vector) && programOf(image).at(pc)?.op !== Op.Int
+  return vector !== undefined && isInterrupt(vector) && programOf(image).at(pc)?.effects.flow !== 'trap'
     ? vector
     : undefined;
 }
 
 /** The columns of a line of `--trace`: place, statement, effects. */
 export function describeStep(image: Image, record: StepRecord): [string, string, string] {
-  const op = record.event ? undefined : programOf(image).at(record.pc)?.op;
+  const flow = record.event ? undefined : programOf(image).at(record.pc)?.effects.flow;
   const effects = record.effects
     // A return address, as a number, tells a reader nothing.
-    .filter((effect) => effect.kind !== 'access' || (op !== Op.Call && op !== Op.Ret))
+    .filter((effect) => effect.kind !== 'access' || (flow !== 'call' && flow !== 'return'))
     .map((effect) => describeEffect(image, effect))
     .filter(Boolean)
     .join(', ');

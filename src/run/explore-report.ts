@@ -2,7 +2,8 @@
 
 import type { ExploreResult } from '../report/coverage';
 import { formatFinding } from '../report/finding';
-import { formatStory } from '../report/story';
+import { formatStory, USUAL_WIDTH } from '../report/story/columns';
+import { tellStory } from '../report/story/story';
 import { whereCpusAre, whereSleepersAre } from '../report/whereabouts';
 import type { Recording } from '../schedule/recording';
 import { indent, table } from '../text/columns';
@@ -41,12 +42,17 @@ function sceneOf(recording: Recording, { verdict, details = [] }: ExploreResult)
 }
 
 /** `shown` are the texts of the `show` expressions. */
-export function formatExploration(result: ExploreResult, shown: readonly string[], color = false): string[] {
+export function formatExploration(
+  result: ExploreResult,
+  shown: readonly string[],
+  color = false,
+  width = USUAL_WIDTH,
+): string[] {
   const { recording, states, schedules } = result;
   const head = formatFinding(result, color);
   if (!recording) return [...head, ...formatOutcomes(result, shown)];
 
-  const story = formatStory(recording);
+  const story = formatStory(tellStory(recording), width - 2);
   const scene = sceneOf(recording, result);
   const searched = [states > 0 && count(states, 'state'), schedules > 0 && count(schedules, 'schedule')]
     .filter(Boolean)

@@ -33,3 +33,27 @@ export function table(rows: readonly (readonly string[])[], right: readonly numb
 export function indent(lines: readonly string[], by = '  '): string[] {
   return lines.map((line) => (line ? by + line : line));
 }
+
+/**
+ * Phrases, two spaces apart, in lines no wider than `width`. A phrase is broken only if it needs more than a line,
+ * and a word likewise. Every line but the first is indented.
+ */
+export function wrapped(phrases: readonly string[], width: number): string[] {
+  const lines = [''];
+  const add = (text: string, gap: string): void => {
+    const last = lines[lines.length - 1];
+    const longer = last ? last + gap + text : text;
+    if (widthOf(longer) <= width) lines[lines.length - 1] = longer;
+    else if (last.trim() && widthOf(text) <= width - 2) lines.push(`  ${text}`);
+    else {
+      const between = text.includes(' ') ? ' ' : '';
+      const pieces = between ? text.split(' ') : [...text];
+      for (const [i, piece] of pieces.entries()) add(piece, i === 0 ? gap : between);
+    }
+  };
+  for (const [i, phrase] of phrases.entries()) {
+    if (i > 0 && widthOf(phrase) > width - 2) lines.push(' ');
+    add(phrase, lines.at(-1) === ' ' ? ' ' : '  ');
+  }
+  return lines;
+}

@@ -1,12 +1,14 @@
+import { createHash } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { buildSync } from 'esbuild';
 import { describe, expect, test } from 'vitest';
 import { buildTimeline } from '../../src/report/timeline/build';
 import { renderTimeline } from '../../src/report/timeline/timeline';
 import { bare, lines, workers } from '../analysis/support';
 import { usePages } from '../support/browser';
-import { folderWith, imageOf, imageOfFile, runProgram, smplab } from '../support/programs';
+import { folderWith, imageOf, imageOfFile, ROOT, runProgram, smplab } from '../support/programs';
 
 const recorded = (image, options = {}) =>
   runProgram(image, { record: true, engine: 'interpreter', ram: 2 << 20, ...options }).run.recording();
@@ -98,13 +100,8 @@ describe('what a timeline holds', () => {
     const image = bare(`x: .dd 0 | y: .dd 0 | ${side('a', 'x', 'y')} | ${side('b', 'y', 'x')}`);
     const recording = recorded(image, { entry: ['a', 'b'], maxSteps: 30_000 });
     const { story, waits } = buildTimeline({ ...recording, finding: { verdict: 'deadlock', message: '' } });
-    expect(story.map(({ who, text }) => `${who} ${text}`)).toEqual(
-      expect.arrayContaining([
-        "CPU 0 takes 'x'",
-        "CPU 1 takes 'y'",
-        "CPU 0 waits for 'y'",
-        "CPU 1 waits for 'x'",
-      ]),
+    expect(story.map(({ row }) => `${row.actor?.name} ${row.text}`)).toEqual(
+      expect.arrayContaining(['CPU 0 holds x', 'CPU 1 holds y', 'CPU 0 wants y', 'CPU 1 wants x']),
     );
     expect(waits.edges.map(({ name, inCycle }) => [name, inCycle])).toEqual([
       ['y', true],
@@ -177,6 +174,37 @@ describe('the page', () => {
     }
     expect(await page.textContent('#locks')).toContain('größe');
     expect([await page.locator('img').count(), await page.locator('script').count()]).toEqual([0, 2]);
+    expect(page.problems).toEqual([]);
+  });
+
+  test('mounted in a page with a strict policy, it follows the theme and tells of a clicked step', async (context) => {
+    const page = await newPage(context);
+    const timeline = buildTimeline(recorded(counter(5)));
+    const contents = `import { mountTimeline } from './src/report/timeline/page/mount';
+      window.drawing = mountTimeline(host, ${JSON.stringify(timeline)}, { onStep: (step) => (window.step = step) });`;
+    const [script] = buildSync({
+      stdin: { contents, resolveDir: ROOT },
+      bundle: true,
+      write: false,
+    }).outputFiles;
+    const hash = createHash('sha256').update(script.text).digest('base64');
+    await page.setContent(`<meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'sha256-${hash}'">
+      <div id="host" data-theme="dark"></div><script>${script.text}</script>`);
+    await page.waitForSelector('#range:not(:empty)');
+    expect(await page.locator('#chart').evaluate((chart) => getComputedStyle(chart).backgroundColor)).toBe(
+      'rgb(27, 32, 41)',
+    );
+    const box = await page.locator('canvas').boundingBox();
+    const stepAt = async (share) => {
+      await page.mouse.click(box.x + box.width * share, box.y + 36);
+      return page.evaluate(() => window.step);
+    };
+    const early = await stepAt(0.2);
+    expect(early).toBeGreaterThan(1);
+    expect(await stepAt(0.4)).toBeGreaterThan(early);
+    await page.keyboard.press('+');
+    await page.evaluate(() => window.drawing.markStep(1));
+    expect((await range(page))[0]).toBe(0);
     expect(page.problems).toEqual([]);
   });
 

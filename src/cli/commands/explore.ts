@@ -19,7 +19,7 @@ import { load } from '../files/load';
 import { inputsOf, machineOptionsOf, traceFilterOf } from '../files/setup';
 import { addMachineOptions, addResultOptions, type MachineFlags, type ResultFlags } from '../options/options';
 import { byteSize, wholeNumber } from '../options/values';
-import { report, usesColor, writeJson } from '../terminal/terminal';
+import { pageWidth, report, usesColor, writeJson } from '../terminal/terminal';
 import { driveSearch } from '../work/search';
 
 export type ExploreFlags = MachineFlags &
@@ -91,7 +91,7 @@ async function conclude(
   shown: readonly string[],
 ): Promise<void> {
   const { recording } = result;
-  if (!flags.json) report(formatExploration(result, shown, usesColor(2)));
+  if (!flags.json) report(formatExploration(result, shown, usesColor(2), pageWidth()));
   if (recording) await keep(flags, recording);
   const saved = recording && (flags.record ?? saveAside(path, recording));
   const unkept = !recording && (flags.record ?? flags.timeline) !== undefined;

@@ -11,6 +11,12 @@ export function usesColor(descriptor: 1 | 2): boolean {
   return FORCE_COLOR ? FORCE_COLOR !== '0' : isatty(descriptor) && TERM !== 'dumb';
 }
 
+/** The width that reports should keep to, if the terminal or the variable COLUMNS says. */
+export function pageWidth(): number | undefined {
+  const width = Number(process.env.COLUMNS) || (isatty(2) ? process.stderr.columns : 0);
+  return width > 0 ? Math.min(Math.floor(width), 1000) : undefined;
+}
+
 /** What a reader that has gone, as `head` does, looks like to a writer. */
 const READER_GONE = ['EPIPE', 'ECONNRESET', 'EOF'];
 const RETRY_MS = 2;

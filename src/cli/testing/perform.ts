@@ -3,7 +3,8 @@
 import { Exploration } from '../../explorer/explore';
 import type { Image } from '../../isa/image';
 import { describeExplored } from '../../report/coverage';
-import { formatStory } from '../../report/story';
+import { formatStory } from '../../report/story/columns';
+import { tellStory } from '../../report/story/story';
 import { formatExploration } from '../../run/explore-report';
 import { formatRun } from '../../run/report';
 import { Run } from '../../run/run';
@@ -60,7 +61,7 @@ function run(image: Image, command: StatedCommand, alarm: Alarm): Result {
     recording,
     output: new TextDecoder().decode(live.output.take()),
     report: () => formatRun(live, result, setup.checks.show),
-    story: () => (told ? indent(formatStory(recording)) : []),
+    story: () => (told ? indent(formatStory(tellStory(recording))) : []),
   };
 }
 

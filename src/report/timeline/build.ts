@@ -3,14 +3,14 @@
 import { waitGraph } from '../../analysis/wait-graph';
 import { symbolTable } from '../../language/symbols';
 import type { Recording } from '../../schedule/recording';
-import { printable } from '../../text/printable';
+import { printable, printableSource } from '../../text/printable';
 import { count, grouped } from '../../text/words';
-import { Glossary, printableLine } from './glossary';
+import { tellStory } from '../story/story';
+import { colorOf, Glossary } from './glossary';
 import { MAX_EVENTS } from './journal';
 import { layOutLanes, MAX_LOCK_ROWS, MAX_PROCESS_LANES, rounded } from './lanes';
 import type { Contention, Timeline } from './model';
 import { FIRST_STEPS, LAST_STEPS, type Replay, replay } from './replay';
-import { tellStory } from './story';
 import { drawWaits, MAX_WAITS_DRAWN } from './waits';
 
 const LOCKS_LISTED = 20;
@@ -47,6 +47,7 @@ export function buildTimeline(recording: Recording): Timeline {
 
   const { lanes, arrows, processesLeftOut, holdsLeftOut } = layOutLanes(run, glossary);
   const graph = verdict === 'deadlock' || verdict === 'starvation' ? waitGraph(machine) : undefined;
+  const rows = failed ? tellStory(recording).rows : [];
   const omissions = [
     journal.dropped > 0 &&
       `The first ${count(journal.dropped, 'event')}, up to time ${grouped(journal.completeFrom)}, are left out: a timeline keeps the last ${grouped(MAX_EVENTS)}. The table of locks covers the whole run.`,
@@ -74,9 +75,9 @@ export function buildTimeline(recording: Recording): Timeline {
     lanes,
     arrows,
     contention: contentionOf(run),
-    story: failed ? tellStory(run, glossary, graph !== undefined) : [],
+    story: rows.map((row) => ({ row, color: colorOf(row.actor), place: glossary.place(row.place?.pc ?? 0) })),
     waits: graph && drawWaits(machine, graph, glossary),
-    output: run.output.map(printableLine).join('\n'),
+    output: run.output.map(printableSource).join('\n'),
     labels: glossary.labels,
     places: glossary.places,
     sources: glossary.sources,

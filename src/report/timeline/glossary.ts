@@ -5,17 +5,12 @@ import { isInternal } from '../../analysis/places';
 import type { Image } from '../../isa/image';
 import { symbolTable } from '../../language/symbols';
 import { vectorName } from '../../machine/ending';
-import { printable } from '../../text/printable';
+import { printable, printableSource } from '../../text/printable';
 import type { Happening, Who } from './journal';
 import { type Label, NO_PLACE, type Place, type Timeline } from './model';
 
-export function colorOf(who: Who | undefined): number {
+export function colorOf(who: Pick<Who, 'id'> | undefined): number {
   return !who ? 0 : who.id < 0 ? -1 - who.id : Math.max(0, who.id - 1);
-}
-
-/** A line of source or output. The page sets its tabs. */
-export function printableLine(line: string): string {
-  return line.split('\t').map(printable).join('\t');
 }
 
 export class Glossary {
@@ -63,7 +58,7 @@ export class Glossary {
     const known = this.sourceNumbers.get(file);
     if (known !== undefined) return known;
     this.sourceNumbers.set(file, this.sources.length);
-    const lines = sourceLines(this.image, file).map(printableLine);
+    const lines = sourceLines(this.image, file).map(printableSource);
     return this.sources.push({ name: printable(this.image.sources[file].name), lines }) - 1;
   }
 

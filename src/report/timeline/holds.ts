@@ -26,21 +26,11 @@ interface Lock {
   waits: Claim[];
 }
 
-/** A use of one of the user's own locks, for the story of a failure. */
-export interface Deed {
-  readonly at: Moment;
-  readonly who: Who;
-  readonly verb: string;
-  readonly lock: number;
-}
-
-const MAX_DEEDS = 64;
 /** The takers of a semaphore that nobody gives back are not remembered for ever. */
 const MAX_HOLDERS = 256;
 
 export class Holds implements Observer {
   readonly locks = new Map<number, Lock>();
-  readonly deeds: Deed[] = [];
   /** In a program with no `want`, to look at a lock that another holds is to wait for it. */
   readonly access: Observer['access'];
   private readonly switches: number[];
@@ -66,7 +56,6 @@ export class Holds implements Observer {
         break;
       case Probe.Block:
         for (const wait of this.locks.get(x)?.waits ?? []) wait.hindered ||= wait.who === who;
-        this.tell(cpu, 'sleeps on', x);
         break;
       case Probe.Cancel:
         if (this.locks.has(x)) this.endWait(this.lock(x), who);
@@ -117,7 +106,6 @@ export class Holds implements Observer {
     if (waits.some(({ who }) => who === this.journal.whoOn(cpu))) return;
     const held = totals.kind === 'lock' && holds.length > 0;
     waits.push(this.claim(cpu, this.journal.now(cpu), held));
-    if (held) this.tell(cpu, 'waits for', address);
   }
 
   private take(cpu: number, kind: Probe, address: number): void {
@@ -135,7 +123,6 @@ export class Holds implements Observer {
     const from = wait ? { ...this.journal.now(), pc: wait.from.pc } : this.journal.now(cpu);
     if (totals.kind !== 'signal' && lock.holds.length < MAX_HOLDERS)
       lock.holds.push(this.claim(cpu, from, false));
-    this.tell(cpu, kind === Probe.Down ? 'passes P on' : 'takes', address);
   }
 
   private give(cpu: number, kind: Probe, address: number): void {
@@ -147,7 +134,6 @@ export class Holds implements Observer {
       lock.totals.kind = 'signal';
       lock.holds = [];
     }
-    this.tell(cpu, kind === Probe.Up ? 'does V on' : 'gives up', address);
   }
 
   private endWait(lock: Lock, who: Who): void {
@@ -175,13 +161,5 @@ export class Holds implements Observer {
     const stayed = switches === this.switches[cpu] || who.id < 0;
     const lane = stayed ? (`cpu ${cpu}` as const) : (`process ${who.id}` as const);
     this.journal.add({ kind, lane, from, end: this.journal.time, who, about: totals.lock });
-  }
-
-  private tell(cpu: number, verb: string, lock: number): void {
-    const { journal, deeds } = this;
-    const internal = this.locks.get(lock)?.internal ?? isInternal(journal.machine.image, lock);
-    if (internal && verb !== 'sleeps on') return;
-    deeds.push({ at: journal.now(cpu), who: journal.whoOn(cpu), verb, lock });
-    if (deeds.length > MAX_DEEDS) deeds.shift();
   }
 }

@@ -2,14 +2,13 @@
 
 import { symbolTable } from '../../language/symbols';
 import type { Machine } from '../../machine/machine';
-import { Access } from '../../machine/observer';
 import { printable } from '../../text/printable';
 import { listed } from '../../text/words';
+import { describeStep, isWrite } from '../steps';
 import { colorOf, type Glossary } from './glossary';
 import type { Happening, Journal, LaneId } from './journal';
 import { type Arrow, type Kind, type Lane, NO_PLACE, type Row, type Span } from './model';
 import type { Replay, TimedStep } from './replay';
-import { sharedAccesses, stepText } from './steps';
 
 export const MAX_PROCESS_LANES = 128;
 export const MAX_LOCK_ROWS = 8;
@@ -42,17 +41,17 @@ function pack(spans: Span[]): Span[][] {
   return rows;
 }
 
-function stepSpan(machine: Machine, glossary: Glossary, { record, start, end, who }: TimedStep): Span {
-  const { statement, text } = stepText(machine.image, record);
-  const accesses = sharedAccesses(machine, record).map(({ access }) => access);
-  const writes = accesses.some(
-    (access) => access === Access.Write || access === Access.AtomicWrite || access === Access.Drain,
-  );
-  const kind = writes ? 'write' : accesses.length > 0 ? 'read' : 'step';
+function stepSpan(machine: Machine, glossary: Glossary, { record, end, who }: TimedStep): Span {
+  const [, statement, effects] = describeStep(machine.image, record);
+  const text = effects ? `${statement}   → ${effects}` : statement;
+  const shared = record.effects
+    .filter((effect) => effect.kind === 'access')
+    .filter(({ onStack }) => !onStack);
+  const kind = shared.some(isWrite) ? 'write' : shared.length > 0 ? 'read' : 'step';
   const color = colorOf(who);
   const label = glossary.label(`${kind} ${color} ${text}`, () => ({ kind, name: statement, text, color }));
   return [
-    rounded(start),
+    rounded(record.time),
     rounded(end),
     label,
     record.event ? NO_PLACE : glossary.place(record.pc),
@@ -113,7 +112,7 @@ export function layOutLanes({ machine, journal, samples, steps }: Replay, glossa
       group: 'CPUs',
       name: `CPU ${cpu}`,
       rows: [...rowsOf(`cpu ${cpu}`), { kind: 'steps', spans }],
-      samples: moments.map(({ time, pc }) => [rounded(time), glossary.place(pc)]),
+      samples: moments.map(({ time, pc, step }) => [rounded(time), glossary.place(pc), step]),
     };
   });
   const addLane = (group: Lane['group'], name: string, id: LaneId): void =>

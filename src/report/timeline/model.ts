@@ -1,6 +1,8 @@
 // A timeline as plain data: what the page draws, and what the trace-event file is made from.
 // Times are the machine's simulated time. What repeats is kept once, in `labels` and `places`.
 
+import type { StoryRow } from '../story/rows';
+
 export type Kind =
   | 'run'
   | 'idle'
@@ -54,7 +56,7 @@ export interface Lane {
   readonly name: string;
   readonly rows: readonly Row[];
   /** Where a CPU was from time to time. */
-  readonly samples: readonly (readonly [time: number, place: number])[];
+  readonly samples: readonly (readonly [time: number, place: number, step: number])[];
 }
 
 /** From a V or another wakeup, to where the woken process next ran. */
@@ -79,13 +81,11 @@ export interface Contention {
   readonly longest: readonly [start: number, end: number];
 }
 
+/** A row of the story, with its colour and its place as the page knows them. */
 export interface StoryLine {
-  readonly time: number;
-  readonly step: number;
-  readonly who: string;
+  readonly row: StoryRow;
   readonly color: number;
   readonly place: number;
-  readonly text: string;
 }
 
 export interface WaitPicture {

@@ -13,7 +13,6 @@ import { Journal, type Moment, type Who } from './journal';
 
 export interface TimedStep {
   readonly record: StepRecord;
-  readonly start: number;
   readonly end: number;
   readonly who: Who | undefined;
 }
@@ -78,8 +77,8 @@ export function replay(recording: Recording): Replay {
   const samples = Array.from({ length: machine.cpus }, (): Moment[] => []);
   const steps: TimedStep[] = [];
 
-  let begun = { start: 0, who: undefined as Who | undefined };
-  const recorder = new StepRecorder(machine, (record) => steps.push({ record, ...begun, end: journal.time }));
+  let who: Who | undefined;
+  const recorder = new StepRecorder(machine, (record) => steps.push({ record, who, end: journal.time }));
   const always: Observer[] = [activity, holds];
   const source = recording.choices.replay();
   const sampleEvery = Math.max(CLOSEST_SAMPLES, Math.ceil(total / SAMPLES));
@@ -98,7 +97,7 @@ export function replay(recording: Recording): Replay {
       samples[cpu].push(journal.now(cpu));
       sampleAt = step + (detailed ? CLOSEST_SAMPLES : sampleEvery);
     }
-    if (detailed) begun = { start: journal.time, who: cpu === undefined ? undefined : journal.whoOn(cpu) };
+    if (detailed) who = cpu === undefined ? undefined : journal.whoOn(cpu);
 
     const limit = detailed ? 1 : Math.max(1, Math.min(sampleAt, total - LAST_STEPS) - step);
     machine.apply(choice, limit);

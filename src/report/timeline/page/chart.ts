@@ -8,11 +8,18 @@ export interface Chart {
   frame(from: number, to: number): void;
   /** Marks a time, and brings it into view. */
   mark(time: number): void;
+  /** The same for the moment at which so many steps are done. */
+  markStep(step: number): void;
+  /** Call it when the colours have changed. */
+  repaint(): void;
+  /** Stops listening to the page. */
+  destroy(): void;
   /** Fades all but one lock; undefined ends that. */
   pickOut(lock: number | undefined): void;
 }
 
-export function createChart(kit: Kit, painter: Painter): Chart {
+/** `keyed` is where the keys that zoom and move are heard. */
+export function createChart(kit: Kit, painter: Painter, keyed: GlobalEventHandlers): Chart {
   const { timeline, find, make, number } = kit;
   const { start, end, labels, story } = timeline;
   const canvas = find('canvas');
@@ -60,7 +67,7 @@ export function createChart(kit: Kit, painter: Painter): Chart {
   const frame = (from: number, to: number): void => show(from - (to - from) * 0.1, (to - from) * 1.2);
   const showEnding = (): void => {
     const first = story.at(-16) ?? story[0];
-    const length = first ? Math.max(12 * closest, (end - first.time) * 1.1) : whole / 20;
+    const length = first ? Math.max(12 * closest, (end - first.row.time) * 1.1) : whole / 20;
     show(end - length, length);
   };
 
@@ -100,8 +107,10 @@ export function createChart(kit: Kit, painter: Painter): Chart {
     else tip.hidden = true;
   };
   canvas.onpointerup = (event) => {
-    if (drag && drag.moved < 4) kit.showPlace(painter.hit(event.offsetX, event.offsetY)?.place ?? -1);
+    const hit = drag && drag.moved < 4 ? painter.hit(event.offsetX, event.offsetY) : undefined;
     drag = undefined;
+    if (hit) kit.showPlace(hit.place);
+    if (hit?.pointed !== undefined) kit.onStep?.(hit.pointed);
   };
   canvas.onpointercancel = canvas.onpointerleave = () => {
     drag = undefined;
@@ -129,7 +138,7 @@ export function createChart(kit: Kit, painter: Painter): Chart {
     ArrowLeft: () => move(-0.2),
     ArrowRight: () => move(0.2),
   };
-  document.onkeydown = (event) => {
+  keyed.onkeydown = (event) => {
     if (event.ctrlKey || event.metaKey || event.altKey || !keys[event.key]) return;
     event.preventDefault();
     keys[event.key]();
@@ -141,17 +150,35 @@ export function createChart(kit: Kit, painter: Painter): Chart {
   find('#internal-option').hidden = !labels.some((label) => label.internal);
   find('#arrows-option').hidden = timeline.arrows.length === 0;
   internal.checked = !labels.some((label) => label.kind === 'hold' && !label.internal);
-  internal.onchange = arrows.onchange = scroller.onscroll = window.onresize = repaint;
-  matchMedia('(prefers-color-scheme: dark)').onchange = repaint;
+  internal.onchange = arrows.onchange = scroller.onscroll = repaint;
+  const resizing = new ResizeObserver(repaint);
+  resizing.observe(find('#tools'));
+  const dark = matchMedia('(prefers-color-scheme: dark)');
+  dark.onchange = repaint;
   if (timeline.failed) showEnding();
   else show(start, whole);
 
+  function mark(time: number): void {
+    view.cursor = time;
+    const length = view.to - view.from;
+    show(time < view.from || time > view.to ? time - length / 2 : view.from, length);
+  }
+
   return {
     frame,
-    mark(time) {
-      view.cursor = time;
-      const length = view.to - view.from;
-      show(time < view.from || time > view.to ? time - length / 2 : view.from, length);
+    mark,
+    repaint,
+    markStep(step) {
+      const times = timeline.lanes.flatMap(({ samples, rows }) => {
+        const spans = rows.find(({ kind }) => kind === 'steps')?.spans ?? [];
+        const span = spans[kit.search(spans, (each) => each[4] < step) - 1];
+        return [span?.[1] ?? 0, samples[kit.search(samples, (each) => each[2] <= step) - 1]?.[0] ?? 0];
+      });
+      mark(Math.max(start, ...times));
+    },
+    destroy() {
+      resizing.disconnect();
+      dark.onchange = keyed.onkeydown = null;
     },
     pickOut(lock) {
       view.lock = lock;

@@ -2,7 +2,14 @@
 
 import type { Timeline } from '../model';
 
-export interface Kit {
+export interface TimelineOptions {
+  /** Called on a click, with how many steps are done once the step under the pointer is. */
+  readonly onStep?: (step: number) => void;
+  /** The most room for the lanes, in pixels. */
+  readonly height?: () => number;
+}
+
+export interface Kit extends TimelineOptions {
   readonly timeline: Timeline;
   find<T extends Element = HTMLElement>(selector: string): T;
   make(tag: string, className: string, ...children: (string | Node)[]): HTMLElement;
@@ -11,15 +18,13 @@ export interface Kit {
   color(index: number): string;
   chip(color: string): HTMLElement;
   number(value: number, decimals?: number): string;
-  /** `a.asm:12`. */
-  placeName(place: number): string;
   showLine(source: number, line?: number): void;
   showPlace(place: number): void;
   /** The index of the first item for which `isPast` is false. */
   search<T>(sorted: readonly T[], isPast: (item: T) => boolean): number;
 }
 
-export function createKit(timeline: Timeline): Kit {
+export function createKit(root: ParentNode, timeline: Timeline, options: TimelineOptions): Kit {
   const palette =
     '#7fb2f0 #f5a962 #7fcf8e #e790c4 #b5a0f2 #62cbd9 #d3cf62 #f29185 #b7c98a #cfa987 #95a7d9 #8fd9bd'.split(
       ' ',
@@ -28,8 +33,9 @@ export function createKit(timeline: Timeline): Kit {
   const reach = 1000;
 
   const kit: Kit = {
+    ...options,
     timeline,
-    find: <T extends Element>(selector: string) => document.querySelector(selector) as T,
+    find: <T extends Element>(selector: string) => root.querySelector(selector) as T,
     make(tag, className, ...children) {
       const element = document.createElement(tag);
       if (className) element.className = className;
@@ -48,10 +54,6 @@ export function createKit(timeline: Timeline): Kit {
       return chip;
     },
     number: (value, decimals = 0) => value.toLocaleString('en-US', { maximumFractionDigits: decimals }),
-    placeName(place) {
-      const found = timeline.places[place];
-      return found ? `${timeline.sources[found.source].name.replace(/.*[\\/]/, '')}:${found.line}` : '';
-    },
     showLine(source, line) {
       const { name, lines } = timeline.sources[source];
       const first = Math.max(0, (line ?? 0) - reach);

@@ -20,6 +20,8 @@ export interface Hit {
   readonly start: number;
   readonly end: number;
   readonly step?: number;
+  /** How many steps were done just under the pointer, as nearly as is known. */
+  readonly pointed?: number;
   /** The place is that of the nearest sample. */
   readonly near?: boolean;
 }
@@ -31,7 +33,7 @@ export interface Painter {
   hit(x: number, y: number): Hit | undefined;
 }
 
-export function createPainter({ timeline, find, color, number, search }: Kit): Painter {
+export function createPainter({ timeline, find, color, number, search, height: room }: Kit): Painter {
   const { lanes, labels, arrows } = timeline;
   const scroller = find('#scroller');
   const canvas = find<HTMLCanvasElement>('canvas');
@@ -183,7 +185,10 @@ export function createPainter({ timeline, find, color, number, search }: Kit): P
     theme = Object.fromEntries(names.map((name) => [name, style.getPropertyValue(`--${name}`)]));
     width = scroller.clientWidth;
     const whole = layOut();
-    const height = Math.min(whole, Math.max(240, Math.round(innerHeight * (timeline.failed ? 0.42 : 0.66))));
+    const height = Math.min(
+      whole,
+      Math.round(room?.() ?? Math.max(240, innerHeight * (timeline.failed ? 0.42 : 0.66))),
+    );
     scroller.style.height = canvas.style.height = `${height}px`;
     find('#scroller > div').style.height = `${whole - height}px`;
     width = scroller.clientWidth;
@@ -245,7 +250,7 @@ export function createPainter({ timeline, find, color, number, search }: Kit): P
     const span = row && (spanAt(row.spans, 0) ?? spanAt(row.spans, 3));
     if (!band || !span) return undefined;
     const [start, end, label, place, step] = span;
-    const found = { label: labels[label], place, start, end, step };
+    const found = { label: labels[label], place, start, end, step, pointed: step + 1 };
     if (band.lane.group !== 'CPUs' || found.label.kind !== 'run') return found;
     // Within a CPU's bar: the line that it had reached by then.
     const { samples, rows } = band.lane;
@@ -256,7 +261,8 @@ export function createPainter({ timeline, find, color, number, search }: Kit): P
     const sameFile = timeline.places[before?.[3]]?.source === timeline.places[sample?.[1]]?.source;
     const exact = before && (!sample || (sameFile && before[0] >= sample[0]));
     const [at, nearest] = exact ? [before[0], before[3]] : (sample ?? [-1, -1]);
-    return at >= start ? { ...found, place: nearest, near: true } : found;
+    const pointed = 1 + Math.max(step, before?.[4] ?? 0, sample?.[2] ?? 0);
+    return at >= start ? { ...found, place: nearest, near: true, pointed } : found;
   }
 
   return { paint, timeAt, hit };

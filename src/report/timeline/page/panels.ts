@@ -33,7 +33,6 @@ export function fillPanels(kit: Kit, chart: Chart): void {
   }
 
   function fillHeading(): void {
-    document.title = `${timeline.title}: ${timeline.verdict}`;
     for (const key of ['title', 'summary', 'verdict'] as const) find(`#${key}`).textContent = timeline[key];
     find('#message').append(...linked(timeline.message));
     find('#verdict').className = timeline.failed ? 'bad' : timeline.verdict === 'ok' ? 'good' : '';
@@ -55,14 +54,20 @@ export function fillPanels(kit: Kit, chart: Chart): void {
   function fillStory(): void {
     find('#story').hidden = !timeline.failed;
     find('#details').append(...timeline.details.map((line) => make('div', '', ...linked(line))));
-    for (const { time, step, who, color, place, text } of story) {
+    for (const {
+      row: { kind, cpu, time, step, actor, place: at, caller, text, effect },
+      color,
+      place,
+    } of story) {
+      const who = actor ? [chip(kit.color(color)), actor.name] : cpu === undefined ? [] : [`CPU ${cpu}`];
+      const from = make('span', 'dim', caller ? `   (from ${caller.name})` : '');
       const row = make(
         'tr',
         '',
         make('td', 'dim', number(step)),
-        make('td', '', ...(who ? [chip(kit.color(color)), who] : [])),
-        make('td', 'dim', kit.placeName(place)),
-        make('td', 'code', text),
+        make('td', '', ...who),
+        make('td', 'dim', at?.name ?? ''),
+        make('td', kind === 'step' ? 'code' : 'dim', text, effect && `   → ${effect}`, from),
       );
       kit.onChoose(row, () => {
         choose(row);

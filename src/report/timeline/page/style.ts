@@ -1,22 +1,24 @@
 // The page's style sheet. The canvas reads its colours from the same variables.
 
+const DARK = `
+  --page: #12151b; --card: #1b2029; --ink: #e4e8ef; --dim: #98a2b3; --rule: #2d3442; --band: #1f2530;
+  --idle: #2a313e; --inner: #7d889b; --interrupt: #d5dbe6; --good: #2f9e63; --bad: #e5484d; --mark: #4a4020;`;
+
 export const STYLE = `
-:root {
+:root, :host {
   color-scheme: light dark;
   --page: #f4f5f7; --card: #fff; --ink: #1c2330; --dim: #626c7d; --rule: #e2e5ea; --band: #f8f9fb;
   --idle: #e9ecf0; --hold: #f6d27a; --inner: #c3cad6; --wait: #d9363e; --interrupt: #384152; --trap: #a99be0;
   --device: #7cc7c0; --good: #1a7f4b; --bad: #c62a32; --mark: #fff1bd;
   --mono: ui-monospace, SFMono-Regular, Menlo, Consolas, "DejaVu Sans Mono", monospace;
 }
-@media (prefers-color-scheme: dark) {
-  :root {
-    --page: #12151b; --card: #1b2029; --ink: #e4e8ef; --dim: #98a2b3; --rule: #2d3442; --band: #1f2530;
-    --idle: #2a313e; --inner: #7d889b; --interrupt: #d5dbe6; --good: #2f9e63; --bad: #e5484d; --mark: #4a4020;
-  }
-}
+@media (prefers-color-scheme: dark) { :root, :host(:not([data-theme=light])) { ${DARK} } }
+:host([data-theme=dark]) { color-scheme: dark; ${DARK} }
+:host([data-theme=light]) { color-scheme: light; }
 * { box-sizing: border-box; }
 [hidden] { display: none !important; }
-body { margin: 0; padding: 14px 18px; background: var(--page); color: var(--ink); font: 13px/1.45 system-ui, sans-serif; }
+body { margin: 0; padding: 14px 18px; background: var(--page); }
+body, :host { display: block; color: var(--ink); font: 13px/1.45 system-ui, sans-serif; }
 h1 { display: inline; margin: 0 12px 0 0; font-size: 18px; overflow-wrap: anywhere; }
 h2 { margin: 0; padding: 8px 12px; border-bottom: 1px solid var(--rule); font-size: 13px; overflow-wrap: anywhere; }
 #summary, #notes, #range, #legend, th, .dim { color: var(--dim); }
@@ -37,8 +39,9 @@ input { vertical-align: -2px; }
 canvas { position: sticky; top: 0; display: block; width: 100%; cursor: grab; touch-action: pan-y; }
 #notes { margin: 0; padding: 5px 12px; border-top: 1px solid var(--rule); font-size: 12px; }
 #omissions.grave { color: var(--bad); font-weight: 600; }
-main { display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)); gap: 0 12px; align-items: start; }
-@media (max-width: 860px) { main { grid-template-columns: minmax(0, 1fr); } }
+#panels { display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)); gap: 0 12px; align-items: start; }
+@media (max-width: 860px) { #panels { grid-template-columns: minmax(0, 1fr); } }
+:host #panels { display: block; }
 .scrolls { position: relative; max-height: 300px; margin: 0; overflow: auto; }
 #source { position: sticky; top: 12px; }
 #source .scrolls { max-height: 460px; }

@@ -1,13 +1,14 @@
 import { expect, test } from 'vitest';
-import { formatStory } from '../../src/report/story';
+import { formatStory } from '../../src/report/story/columns';
+import { tellStory } from '../../src/report/story/story';
 import { prepare } from '../../src/schedule/setup';
+import { COUNTER, LOCKED, PETERSON } from '../explorer/sources';
 import { explore } from '../support/explore';
 import { imageOf } from '../support/programs';
-import { COUNTER, LOCKED, PETERSON } from './sources';
 
 function storyOf(source, options = {}) {
   const { recording } = explore(prepare(imageOf(source, options), options, true), options);
-  return formatStory(recording).map((line) => line.trim().replace(/ +/g, ' '));
+  return formatStory(tellStory(recording), 200).map((line) => line.trim().replace(/ +/g, ' '));
 }
 
 test('a store under TSO is told when it is buffered', () => {

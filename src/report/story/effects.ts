@@ -1,0 +1,96 @@
+// What a step did that others can see, in the words of a story.
+
+import { actorName } from '../../analysis/names';
+import { hasProcesses } from '../../analysis/uses';
+import { Op } from '../../isa/instructions';
+import { Probe } from '../../isa/probes';
+import { REGISTERS } from '../../isa/registers';
+import { symbolTable } from '../../language/symbols';
+import { vectorName } from '../../machine/ending';
+import type { Machine } from '../../machine/machine';
+import { Access } from '../../machine/observer';
+import { Kind } from '../../machine/program';
+import { type AccessEffect, describeComparison, isWrite, type StepRecord } from '../steps';
+
+const ON_A_LOCK: Partial<Record<Probe, string>> = {
+  [Probe.Want]: 'wants',
+  [Probe.Acquire]: 'holds',
+  [Probe.Release]: 'releases',
+  [Probe.Cancel]: 'gives up waiting for',
+  [Probe.Share]: 'shares',
+  [Probe.Unshare]: 'releases',
+  [Probe.Down]: 'passes',
+  [Probe.Up]: 'signals',
+  [Probe.Block]: 'sleeps on',
+};
+
+export function isOnALock(probe: Probe): boolean {
+  return probe in ON_A_LOCK;
+}
+
+/** Undefined for a probe that is only for the checkers. */
+export function describeProbe(machine: Machine, probe: Probe, x: number): string | undefined {
+  switch (probe) {
+    case Probe.Progress:
+      return 'makes progress';
+    case Probe.Switch:
+      return `runs ${actorName(machine, x)}`;
+    case Probe.Idle:
+      return 'goes idle';
+    case Probe.Wake:
+      return `wakes process ${x}`;
+    case Probe.Exit:
+      return 'exits';
+    default:
+      return ON_A_LOCK[probe] && `${ON_A_LOCK[probe]} ${symbolTable(machine.image).describe(x)}`;
+  }
+}
+
+/** A pointer goes by its name. */
+function valueName({ image }: Machine, value: number): string {
+  const symbols = symbolTable(image);
+  return value >= image.data.start && symbols.dataAt(value) ? `&${symbols.describe(value)}` : String(value);
+}
+
+/**
+ * A phrase for each of the step's effects that others can see, given its shared accesses. A phrase is empty if
+ * the statement says it all.
+ */
+export function describeEffects(
+  machine: Machine,
+  { effects, pc, cpu = 0, event }: StepRecord,
+  shared: readonly AccessEffect[],
+  statement: string,
+): string[] {
+  const { image } = machine;
+  const instruction = event ? undefined : machine.program.at(pc);
+  if (instruction?.op === Op.Choose)
+    return [`${REGISTERS[instruction.a.base]} = ${machine.register(cpu, instruction.a.base)}`];
+  const plainStore = instruction?.effects.copies && instruction.b.kind === Kind.Constant;
+  const comparison = effects.find((effect) => effect.kind === 'comparison');
+  const named = new Set<number>();
+
+  return effects.flatMap((effect) => {
+    if (effect.kind === 'device') return effect.write ? '' : `reads ${effect.value}`;
+    if (effect.kind === 'enter') return `enters the handler of ${vectorName(effect.vector)}`;
+    if (effect.kind !== 'access' || !shared.includes(effect)) return [];
+    const { access, address } = effect;
+    const name = symbolTable(image).describe(address);
+    const value = valueName(machine, effect.value);
+    // A kernel keeps its buffers full, and what a step pushes out has nothing to do with that step.
+    if (access === Access.Drain)
+      return event || !hasProcesses(image) ? `${name} = ${value} reaches memory` : [];
+
+    const again = named.has(address);
+    const known = again || statement.includes(`[${name}]`);
+    named.add(address);
+    const written = known ? (plainStore ? '' : `writes ${value}`) : `${name} = ${value}`;
+    const stored = machine.tso && access === Access.Write ? `${written} (buffered)`.trimStart() : written;
+    if (!comparison) return isWrite(effect) ? stored : `reads ${value}${known ? '' : ` from ${name}`}`;
+    // A failed `cmpxchg` writes back what it found, which changes nothing.
+    const outcome = again
+      ? []
+      : [describeComparison(comparison, known ? undefined : name, (n) => valueName(machine, n))];
+    return isWrite(effect) && comparison.swapped ? [...outcome, stored] : outcome;
+  });
+}
