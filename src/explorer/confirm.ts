@@ -1,8 +1,8 @@
 // A search works on reduced states. Before it reports a failure, the choices are played on a plain machine from
 // reset, and the verdict is the one which that machine gives.
 
-import { createCheckers } from '../analysis/checkers';
-import { deadlockOf, starvationOf } from '../analysis/hangs';
+import { createCheckers } from '../analysis/checkers/checkers';
+import { deadlockOf, starvationOf } from '../analysis/hangs/verdicts';
 import { Judge } from '../analysis/judge';
 import type { Choice } from '../machine/choice';
 import { stepsOf } from '../machine/choice';

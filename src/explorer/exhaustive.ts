@@ -1,6 +1,6 @@
 // The exhaustive search: breadth first through every state, and then a look at the cycles among them.
 
-import { createCheckers } from '../analysis/checkers';
+import { createCheckers } from '../analysis/checkers/checkers';
 import { Judge } from '../analysis/judge';
 import { hasInstruction } from '../analysis/uses';
 import { Op } from '../isa/instructions';

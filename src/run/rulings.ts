@@ -1,8 +1,8 @@
 // When a live run is over, and with what verdict. `run` and the debugger must agree on it to the step.
 
-import type { Checker } from '../analysis/checker';
+import type { Checker } from '../analysis/checkers/checker';
+import { explainWaits } from '../analysis/hangs/waits';
 import type { Judge } from '../analysis/judge';
-import { explainWaits } from '../analysis/waits';
 import { isStalled } from '../explorer/stall';
 import type { Machine } from '../machine/machine';
 import type { Recording } from '../schedule/recording';

@@ -1,10 +1,10 @@
 // One run of a program, live or replayed, from reset to its verdict. It advances in pieces of the caller's
 // choosing, so that a host can show output and hear Ctrl-C in between; the pieces never change the run.
 
-import type { Checker } from '../analysis/checker';
-import { createCheckers } from '../analysis/checkers';
+import type { Checker } from '../analysis/checkers/checker';
+import { createCheckers } from '../analysis/checkers/checkers';
+import { standstillOf } from '../analysis/hangs/waits';
 import { Judge } from '../analysis/judge';
-import { standstillOf } from '../analysis/waits';
 import type { Choice } from '../machine/choice';
 import { cpuOf } from '../machine/choice';
 import { isInterrupt } from '../machine/ending';

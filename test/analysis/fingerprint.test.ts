@@ -1,7 +1,7 @@
 // A search may merge two states only if the checkers' fingerprints are equal too. That must lose nothing.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { createCheckers } from '../../src/analysis/checkers';
+import { createCheckers } from '../../src/analysis/checkers/checkers';
 import { machineOf } from '../support/programs';
 import { lines } from './support';
 

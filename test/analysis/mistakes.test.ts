@@ -1,8 +1,8 @@
 // What a run says of the usual mistakes, and of crowds that wait alike.
 
 import { expect, test } from 'vitest';
-import { waitGraph } from '../../src/analysis/wait-graph';
-import { explainWants } from '../../src/analysis/waits';
+import { waitGraph } from '../../src/analysis/hangs/wait-graph';
+import { explainWants } from '../../src/analysis/hangs/waits';
 import { lockTable } from '../../src/debugger/repl/tables';
 import { lockViews } from '../../src/debugger/views/locks';
 import { imageOf, machineOf, runProgram } from '../support/programs';

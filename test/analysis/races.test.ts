@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { createCheckers } from '../../src/analysis/checkers';
+import { createCheckers } from '../../src/analysis/checkers/checkers';
 import { machineOf, runProgram } from '../support/programs';
 import { bare, lines, runs, verdicts, workers } from './support';
 

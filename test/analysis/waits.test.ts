@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { waitGraph } from '../../src/analysis/wait-graph';
-import { explainWaits } from '../../src/analysis/waits';
+import { waitGraph } from '../../src/analysis/hangs/wait-graph';
+import { explainWaits } from '../../src/analysis/hangs/waits';
 import { lockTable, processTable } from '../../src/debugger/repl/tables';
 import { lockViews } from '../../src/debugger/views/locks';
 import { processViews } from '../../src/debugger/views/processes';

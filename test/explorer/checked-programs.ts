@@ -1,6 +1,6 @@
 // Holds a search with checkers, which merges runs by their fingerprints, to random runs, which merge nothing.
 import { expect } from 'vitest';
-import { createCheckers } from '../../src/analysis/checkers';
+import { createCheckers } from '../../src/analysis/checkers/checkers';
 import { Judge } from '../../src/analysis/judge';
 import { explore } from '../../src/explorer/explore';
 import { rulingOf } from '../../src/run/rulings';

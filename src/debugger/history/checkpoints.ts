@@ -1,7 +1,7 @@
 // Saved states from which any earlier step can be reached by replay. They are thinned to a budget, and lie
 // close together near the newest and further apart away from it, so a short way back is always quick.
 
-import type { Checker } from '../../analysis/checker';
+import type { Checker } from '../../analysis/checkers/checker';
 import type { Snapshot } from '../../machine/machine';
 import { bytesApart } from '../../machine/memory/page-tree';
 import type { Cursor } from './route';

@@ -1,8 +1,8 @@
 // A machine that can be put at any step of its run. Going forward follows the known future, until a
 // different choice is made by hand: that starts a new one.
 
-import type { Checker } from '../../analysis/checker';
-import { createCheckers } from '../../analysis/checkers';
+import type { Checker } from '../../analysis/checkers/checker';
+import { createCheckers } from '../../analysis/checkers/checkers';
 import { Judge } from '../../analysis/judge';
 import type { Choice } from '../../machine/choice';
 import { cpuOf } from '../../machine/choice';

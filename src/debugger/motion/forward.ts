@@ -1,7 +1,7 @@
 // Going forward: one CPU alone, or all of them as the known future or the scheduler has it.
 
-import { spinOf } from '../../analysis/spin';
-import { explainWaits, standstillOf } from '../../analysis/waits';
+import { spinOf } from '../../analysis/hangs/spin';
+import { explainWaits, standstillOf } from '../../analysis/hangs/waits';
 import { Op } from '../../isa/instructions';
 import { Probe } from '../../isa/probes';
 import { Flag } from '../../isa/registers';

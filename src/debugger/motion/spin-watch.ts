@@ -1,6 +1,6 @@
 // Notices that a CPU which runs alone is spinning.
 
-import { LONGEST_LAP, spinOf } from '../../analysis/spin';
+import { LONGEST_LAP, spinOf } from '../../analysis/hangs/spin';
 import { aside } from '../../machine/aside';
 import { Cpu } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';

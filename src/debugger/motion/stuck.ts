@@ -1,8 +1,8 @@
 // Why a CPU that runs alone can get no further, and what would help it.
 
-import { spinOf } from '../../analysis/spin';
-import { waitGraph } from '../../analysis/wait-graph';
-import { describeWait } from '../../analysis/waits';
+import { spinOf } from '../../analysis/hangs/spin';
+import { waitGraph } from '../../analysis/hangs/wait-graph';
+import { describeWait } from '../../analysis/hangs/waits';
 import { symbolTable } from '../../language/symbols';
 import type { Choice } from '../../machine/choice';
 import { listeningTerminals } from '../../machine/devices/terminal';

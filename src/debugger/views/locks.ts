@@ -1,10 +1,10 @@
 // What is held, who waits for it, and who is held up by whom.
 
+import { declaredSemaphores, isSemaphore, semaphoreValue } from '../../analysis/hangs/semaphores';
+import { blockersOf, type Wait, type WaitGraph, waitGraph } from '../../analysis/hangs/wait-graph';
+import { describeWait, explainWaits, explainWants } from '../../analysis/hangs/waits';
 import { titleOf } from '../../analysis/names';
 import { isInternal } from '../../analysis/places';
-import { declaredSemaphores, isSemaphore, semaphoreValue } from '../../analysis/semaphores';
-import { blockersOf, type Wait, type WaitGraph, waitGraph } from '../../analysis/wait-graph';
-import { describeWait, explainWaits, explainWants } from '../../analysis/waits';
 import { symbolTable } from '../../language/symbols';
 import { listeningTerminals } from '../../machine/devices/terminal';
 import { NOBODY } from '../../machine/layout';

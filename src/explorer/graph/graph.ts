@@ -1,6 +1,6 @@
 // The graph of a program's states and the moves between them, built on demand.
 
-import type { Checker } from '../../analysis/checker';
+import type { Checker } from '../../analysis/checkers/checker';
 import type { Choice } from '../../machine/choice';
 import { Cpu, Status } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';

@@ -1,7 +1,7 @@
 // The checkers of races and lock order judge a run by its past. For a search, what they remember is therefore
 // part of the state: each distinct memory gets a number, which is kept in a dword that no program can reach.
 
-import type { Checker } from '../../analysis/checker';
+import type { Checker } from '../../analysis/checkers/checker';
 import type { Machine } from '../../machine/machine';
 import type { Observer } from '../../machine/observer';
 import type { Finding, Verdict } from '../../schedule/verdict';

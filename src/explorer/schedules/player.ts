@@ -4,8 +4,8 @@
 // with nothing else to disturb it this is round robin. A timer fires only for a CPU that keeps spinning, or when
 // nothing else can happen. What makes one schedule differ from the next is a `Disturber`.
 
-import type { Checker } from '../../analysis/checker';
-import { createCheckers } from '../../analysis/checkers';
+import type { Checker } from '../../analysis/checkers/checker';
+import { createCheckers } from '../../analysis/checkers/checkers';
 import { Judge } from '../../analysis/judge';
 import { Probe } from '../../isa/probes';
 import type { Choice } from '../../machine/choice';

@@ -1,16 +1,16 @@
 // From a recording to a timeline as plain data.
 
-import { waitGraph } from '../../analysis/wait-graph';
+import { waitGraph } from '../../analysis/hangs/wait-graph';
 import { symbolTable } from '../../language/symbols';
 import type { Recording } from '../../schedule/recording';
 import { printable, printableSource } from '../../text/printable';
 import { count, grouped } from '../../text/words';
 import { tellStory } from '../story/story';
+import { MAX_EVENTS } from './gather/journal';
+import { FIRST_STEPS, LAST_STEPS, type Replay, replay } from './gather/replay';
 import { colorOf, Glossary } from './glossary';
-import { MAX_EVENTS } from './journal';
 import { layOutLanes, MAX_LOCK_ROWS, MAX_PROCESS_LANES, rounded } from './lanes';
 import type { Contention, Timeline } from './model';
-import { FIRST_STEPS, LAST_STEPS, type Replay, replay } from './replay';
 import { drawWaits, MAX_WAITS_DRAWN } from './waits';
 
 const LOCKS_LISTED = 20;

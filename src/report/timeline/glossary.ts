@@ -6,7 +6,7 @@ import type { Image } from '../../isa/image';
 import { symbolTable } from '../../language/symbols';
 import { vectorName } from '../../machine/ending';
 import { printable, printableSource } from '../../text/printable';
-import type { Happening, Who } from './journal';
+import type { Happening, Who } from './gather/journal';
 import { type Label, NO_PLACE, type Place, type Timeline } from './model';
 
 export function colorOf(who: Pick<Who, 'id'> | undefined): number {

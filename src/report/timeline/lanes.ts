@@ -5,10 +5,10 @@ import type { Machine } from '../../machine/machine';
 import { printable } from '../../text/printable';
 import { listed } from '../../text/words';
 import { describeStep, isWrite } from '../steps';
+import type { Happening, Journal, LaneId } from './gather/journal';
+import type { Replay, TimedStep } from './gather/replay';
 import { colorOf, type Glossary } from './glossary';
-import type { Happening, Journal, LaneId } from './journal';
 import { type Arrow, type Kind, type Lane, NO_PLACE, type Row, type Span } from './model';
-import type { Replay, TimedStep } from './replay';
 
 export const MAX_PROCESS_LANES = 128;
 export const MAX_LOCK_ROWS = 8;

@@ -1,6 +1,6 @@
+import { blockersOf, type Wait, type WaitGraph } from '../../analysis/hangs/wait-graph';
+import { describeWait } from '../../analysis/hangs/waits';
 import { placeOf } from '../../analysis/places';
-import { blockersOf, type Wait, type WaitGraph } from '../../analysis/wait-graph';
-import { describeWait } from '../../analysis/waits';
 import { symbolTable } from '../../language/symbols';
 import { ActorState, NOBODY, Status } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';

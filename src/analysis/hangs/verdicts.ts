@@ -1,11 +1,11 @@
 // The verdicts on a run that never ends.
 
-import { Probe } from '../isa/probes';
-import { symbolTable } from '../language/symbols';
-import type { Machine } from '../machine/machine';
-import type { Finding } from '../schedule/verdict';
-import { actorName } from './names';
-import { hasProbe } from './uses';
+import { Probe } from '../../isa/probes';
+import { symbolTable } from '../../language/symbols';
+import type { Machine } from '../../machine/machine';
+import type { Finding } from '../../schedule/verdict';
+import { actorName } from '../names';
+import { hasProbe } from '../uses';
 import { explainWaits, standstillOf } from './waits';
 
 export function deadlockOf(machine: Machine): Finding {

@@ -1,12 +1,12 @@
 // What the race checker can tell from the program's code alone.
 
-import type { Extent, Image } from '../../isa/image';
-import { Op } from '../../isa/instructions';
-import { Probe } from '../../isa/probes';
-import { Reg } from '../../isa/registers';
-import { symbolTable } from '../../language/symbols';
-import { type Argument, type Decoded, Kind, type Program } from '../../machine/program';
-import { isOwnCode, isScoped } from '../places';
+import type { Extent, Image } from '../../../isa/image';
+import { Op } from '../../../isa/instructions';
+import { Probe } from '../../../isa/probes';
+import { Reg } from '../../../isa/registers';
+import { symbolTable } from '../../../language/symbols';
+import { type Argument, type Decoded, Kind, type Program } from '../../../machine/program';
+import { isOwnCode, isScoped } from '../../places';
 
 export const enum Trait {
   /** Neither the package's nor inside a `.scope`. */

@@ -1,11 +1,11 @@
 // Follows locks and semaphores: a bar for each hold and each wait, and totals for the table of contention.
 
-import { isInternal } from '../../analysis/places';
-import { hasProbe } from '../../analysis/uses';
-import { Probe } from '../../isa/probes';
-import { Access, type Observer } from '../../machine/observer';
+import { isInternal } from '../../../analysis/places';
+import { hasProbe } from '../../../analysis/uses';
+import { Probe } from '../../../isa/probes';
+import { Access, type Observer } from '../../../machine/observer';
+import type { Contention } from '../model';
 import type { Journal, Moment, Who } from './journal';
-import type { Contention } from './model';
 
 interface Claim {
   readonly who: Who;

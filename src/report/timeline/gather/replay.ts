@@ -1,12 +1,12 @@
 // Replays a recording, and gathers all that a timeline shows.
 
-import { cpuOf } from '../../machine/choice';
-import type { Machine } from '../../machine/machine';
-import type { Observer } from '../../machine/observer';
-import type { Recording } from '../../schedule/recording';
-import { boot } from '../../schedule/setup';
-import { translator } from '../../translator/translator';
-import { type StepRecord, StepRecorder } from '../steps';
+import { cpuOf } from '../../../machine/choice';
+import type { Machine } from '../../../machine/machine';
+import type { Observer } from '../../../machine/observer';
+import type { Recording } from '../../../schedule/recording';
+import { boot } from '../../../schedule/setup';
+import { translator } from '../../../translator/translator';
+import { type StepRecord, StepRecorder } from '../../steps';
 import { Activity } from './activity';
 import { Holds } from './holds';
 import { Journal, type Moment, type Who } from './journal';

@@ -1,8 +1,8 @@
 // Which addresses are semaphores: those that probes have named so, and those that are declared so.
 
-import type { Image, Struct } from '../isa/image';
-import { symbolTable } from '../language/symbols';
-import type { Machine } from '../machine/machine';
+import type { Image, Struct } from '../../isa/image';
+import { symbolTable } from '../../language/symbols';
+import type { Machine } from '../../machine/machine';
 
 const declared = new WeakMap<Image, ReadonlySet<number>>();
 

@@ -1,13 +1,13 @@
 // Happens-before: which thread each CPU is running, and the edges that probes, interrupts and devices make.
 
-import { MAX_CPUS } from '../../isa/image';
-import { Op } from '../../isa/instructions';
-import { Probe } from '../../isa/probes';
-import { Flag } from '../../isa/registers';
-import { firstVector, pendingFor } from '../../machine/cpu/lines';
-import { isInterrupt } from '../../machine/ending';
-import { cpuActor } from '../../machine/ledger/ledger';
-import type { Machine } from '../../machine/machine';
+import { MAX_CPUS } from '../../../isa/image';
+import { Op } from '../../../isa/instructions';
+import { Probe } from '../../../isa/probes';
+import { Flag } from '../../../isa/registers';
+import { firstVector, pendingFor } from '../../../machine/cpu/lines';
+import { isInterrupt } from '../../../machine/ending';
+import { cpuActor } from '../../../machine/ledger/ledger';
+import type { Machine } from '../../../machine/machine';
 import { ForkableMap } from '../forkable-map';
 import { BEGINNING, Order, type Stamp } from './clocks';
 import { interruptChannel, registerUse, showsPending } from './devices';

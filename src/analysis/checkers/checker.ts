@@ -1,7 +1,7 @@
 // What a checker is: an observer that judges a run by its history rather than by its state.
 
-import type { Observer } from '../machine/observer';
-import type { Finding } from '../schedule/verdict';
+import type { Observer } from '../../machine/observer';
+import type { Finding } from '../../schedule/verdict';
 
 export interface Checker extends Observer {
   /** Set, with a call of `machine.stop()`, at the step where it finds something. */

@@ -1,10 +1,10 @@
 // The findings of the `order` checker, in the user's own names.
 
-import type { Image } from '../../isa/image';
-import type { Finding } from '../../schedule/verdict';
-import { listed } from '../../text/words';
-import { quoted, titleOf } from '../names';
-import { callPath } from '../places';
+import type { Image } from '../../../isa/image';
+import type { Finding } from '../../../schedule/verdict';
+import { listed } from '../../../text/words';
+import { quoted, titleOf } from '../../names';
+import { callPath } from '../../places';
 import type { Link, Taking, Witness } from './graph';
 
 /** A lock as one actor took it. */

@@ -1,17 +1,17 @@
 // The `order` checker: deadlocks that this run did not have, but another schedule could.
 // docs/checkers.md has the rules.
 
-import { Op } from '../../isa/instructions';
-import { Probe } from '../../isa/probes';
-import { Flag } from '../../isa/registers';
-import { cpuActor } from '../../machine/ledger/ledger';
-import type { Machine } from '../../machine/machine';
-import type { Finding } from '../../schedule/verdict';
-import { backtrace } from '../backtrace';
+import { Op } from '../../../isa/instructions';
+import { Probe } from '../../../isa/probes';
+import { Flag } from '../../../isa/registers';
+import { cpuActor } from '../../../machine/ledger/ledger';
+import type { Machine } from '../../../machine/machine';
+import type { Finding } from '../../../schedule/verdict';
+import { backtrace } from '../../backtrace';
+import { semaphoreValue } from '../../hangs/semaphores';
+import { hasInstruction } from '../../uses';
 import type { Checker } from '../checker';
 import { ForkableMap } from '../forkable-map';
-import { semaphoreValue } from '../semaphores';
-import { hasInstruction } from '../uses';
 import { type Edge, edgeKey, OrderGraph, type Taking, type Witness } from './graph';
 import { describeCycle, describeUnmasked, type OpenUse, type Use } from './report';
 

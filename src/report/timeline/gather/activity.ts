@@ -1,12 +1,12 @@
 // Follows what each CPU, process and disk is doing.
 
-import { Probe } from '../../isa/probes';
-import type { Choice } from '../../machine/choice';
-import { MAX_DISKS } from '../../machine/config';
-import { isBusy, viewDisk } from '../../machine/devices/disk';
-import { isInterrupt } from '../../machine/ending';
-import { Status } from '../../machine/layout';
-import type { Observer } from '../../machine/observer';
+import { Probe } from '../../../isa/probes';
+import type { Choice } from '../../../machine/choice';
+import { MAX_DISKS } from '../../../machine/config';
+import { isBusy, viewDisk } from '../../../machine/devices/disk';
+import { isInterrupt } from '../../../machine/ending';
+import { Status } from '../../../machine/layout';
+import type { Observer } from '../../../machine/observer';
 import type { Happening, Journal, LaneId, Moment, Who } from './journal';
 
 type Open = Omit<Happening, 'end' | 'lane'>;

@@ -1,12 +1,12 @@
 // Who waits for what, and who holds that: from the ledger, and for a CPU that spins, from what it reads.
 
-import { symbolTable } from '../language/symbols';
-import { anyListening } from '../machine/devices/terminal';
-import { ActorState, NOBODY, Status } from '../machine/layout';
-import type { HoldEntry } from '../machine/ledger/hold-table';
-import type { ActorView } from '../machine/ledger/ledger';
-import type { Machine } from '../machine/machine';
-import { placeOf } from './places';
+import { symbolTable } from '../../language/symbols';
+import { anyListening } from '../../machine/devices/terminal';
+import { ActorState, NOBODY, Status } from '../../machine/layout';
+import type { HoldEntry } from '../../machine/ledger/hold-table';
+import type { ActorView } from '../../machine/ledger/ledger';
+import type { Machine } from '../../machine/machine';
+import { placeOf } from '../places';
 import { isSemaphore, semaphoreValue } from './semaphores';
 import { type PolledWord, spinOf, wouldBePreempted } from './spin';
 

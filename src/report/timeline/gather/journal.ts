@@ -1,10 +1,10 @@
 // What a replay has seen so far, in bounded memory: when it is full, the oldest events go.
 
-import { backtrace } from '../../analysis/backtrace';
-import { ownPlace } from '../../analysis/places';
-import { isInterrupt } from '../../machine/ending';
-import type { Machine } from '../../machine/machine';
-import type { Kind } from './model';
+import { backtrace } from '../../../analysis/backtrace';
+import { ownPlace } from '../../../analysis/places';
+import { isInterrupt } from '../../../machine/ending';
+import type { Machine } from '../../../machine/machine';
+import type { Kind } from '../model';
 
 /** A process, or a CPU that runs none. Each process has its own, even if a pid is used again. */
 export interface Who {

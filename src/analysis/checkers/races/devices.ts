@@ -1,11 +1,11 @@
 // The channels that device registers and interrupts stand for.
 
-import { cpuRegisters, routes, vectors } from '../../machine/devices/controller';
-import type { Device } from '../../machine/devices/device';
-import { disks } from '../../machine/devices/disk';
-import { terminals } from '../../machine/devices/terminal';
-import { clockRegisters } from '../../machine/devices/timers';
-import { Vector } from '../../machine/ending';
+import { cpuRegisters, routes, vectors } from '../../../machine/devices/controller';
+import type { Device } from '../../../machine/devices/device';
+import { disks } from '../../../machine/devices/disk';
+import { terminals } from '../../../machine/devices/terminal';
+import { clockRegisters } from '../../../machine/devices/timers';
+import { Vector } from '../../../machine/ending';
 import { Channel, keyOf } from './threads';
 
 const CPU_TIMER = cpuRegisters.start + 4;

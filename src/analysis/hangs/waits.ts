@@ -1,18 +1,18 @@
 // A stall in words: the cycles of waits, and then each chain of waits down to its cause.
 
-import { Flag } from '../isa/registers';
-import { symbolTable } from '../language/symbols';
-import { firstVector, pendingFor } from '../machine/cpu/lines';
-import { vectorName } from '../machine/ending';
-import { ActorState, NOBODY, Status } from '../machine/layout';
-import type { ActorView } from '../machine/ledger/ledger';
-import type { Machine } from '../machine/machine';
-import { isDevice } from '../machine/memory/bus';
-import type { Finding } from '../schedule/verdict';
-import { count, hex, listed, ranges } from '../text/words';
-import { backtrace } from './backtrace';
-import { placeName, quoted, routineName, titleOf } from './names';
-import { isInternal, isOwnCode, placeOf } from './places';
+import { Flag } from '../../isa/registers';
+import { symbolTable } from '../../language/symbols';
+import { firstVector, pendingFor } from '../../machine/cpu/lines';
+import { vectorName } from '../../machine/ending';
+import { ActorState, NOBODY, Status } from '../../machine/layout';
+import type { ActorView } from '../../machine/ledger/ledger';
+import type { Machine } from '../../machine/machine';
+import { isDevice } from '../../machine/memory/bus';
+import type { Finding } from '../../schedule/verdict';
+import { count, hex, listed, ranges } from '../../text/words';
+import { backtrace } from '../backtrace';
+import { placeName, quoted, routineName, titleOf } from '../names';
+import { isInternal, isOwnCode, placeOf } from '../places';
 import { isSemaphore } from './semaphores';
 import { blockersOf, type Wait, type WaitGraph, waitGraph } from './wait-graph';
 

@@ -1,18 +1,18 @@
 // The `races` checker: two accesses to the same byte, at least one a write, with neither happening before the
 // other. docs/checkers.md has the rules.
 
-import type { Extent } from '../../isa/image';
-import { Op } from '../../isa/instructions';
-import { Probe } from '../../isa/probes';
-import { Flag, Reg } from '../../isa/registers';
-import { BLOCK_SIZE } from '../../machine/config';
-import { Frame } from '../../machine/cpu/traps';
-import { Vector } from '../../machine/ending';
-import type { Machine } from '../../machine/machine';
-import { Permit } from '../../machine/memory/memory';
-import { bufferedCount } from '../../machine/memory/store-buffer';
-import { Access } from '../../machine/observer';
-import type { Finding } from '../../schedule/verdict';
+import type { Extent } from '../../../isa/image';
+import { Op } from '../../../isa/instructions';
+import { Probe } from '../../../isa/probes';
+import { Flag, Reg } from '../../../isa/registers';
+import { BLOCK_SIZE } from '../../../machine/config';
+import { Frame } from '../../../machine/cpu/traps';
+import { Vector } from '../../../machine/ending';
+import type { Machine } from '../../../machine/machine';
+import { Permit } from '../../../machine/memory/memory';
+import { bufferedCount } from '../../../machine/memory/store-buffer';
+import { Access } from '../../../machine/observer';
+import type { Finding } from '../../../schedule/verdict';
 import type { Checker } from '../checker';
 import { ForkableMap } from '../forkable-map';
 import { Order } from './clocks';

@@ -1,12 +1,12 @@
 // A race in the user's own names.
 
-import type { Image } from '../../isa/image';
-import { vectorName } from '../../machine/ending';
-import type { Machine } from '../../machine/machine';
-import type { Finding } from '../../schedule/verdict';
-import { backtrace } from '../backtrace';
-import { placeName, quoted, routineName, statementAt, titleOf } from '../names';
-import { callPath } from '../places';
+import type { Image } from '../../../isa/image';
+import { vectorName } from '../../../machine/ending';
+import type { Machine } from '../../../machine/machine';
+import type { Finding } from '../../../schedule/verdict';
+import { backtrace } from '../../backtrace';
+import { placeName, quoted, routineName, statementAt, titleOf } from '../../names';
+import { callPath } from '../../places';
 import { type Author, type Mark, WHOLE_WORD } from './shadow';
 
 function nameOf(image: Image, author: Author): string {

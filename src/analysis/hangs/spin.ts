@@ -1,13 +1,13 @@
 // What a spinning CPU keeps reading. It is run alone until its state repeats, and the machine is then put back.
 
-import { Op } from '../isa/instructions';
-import { Reg } from '../isa/registers';
-import { aside } from '../machine/aside';
-import { Cpu } from '../machine/layout';
-import type { Machine } from '../machine/machine';
-import { bufferedCount } from '../machine/memory/store-buffer';
-import { Access } from '../machine/observer';
-import { isOwnCode } from './places';
+import { Op } from '../../isa/instructions';
+import { Reg } from '../../isa/registers';
+import { aside } from '../../machine/aside';
+import { Cpu } from '../../machine/layout';
+import type { Machine } from '../../machine/machine';
+import { bufferedCount } from '../../machine/memory/store-buffer';
+import { Access } from '../../machine/observer';
+import { isOwnCode } from '../places';
 
 export interface PolledWord {
   readonly address: number;

@@ -1,7 +1,7 @@
 // The optional checkers, by name.
 
-import type { Machine } from '../machine/machine';
-import type { CheckName } from '../schedule/setup';
+import type { Machine } from '../../machine/machine';
+import type { CheckName } from '../../schedule/setup';
 import type { Checker } from './checker';
 import { OrderChecker } from './order/order';
 import { RaceChecker } from './races/races';
