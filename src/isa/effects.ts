@@ -1,8 +1,8 @@
 // What one instruction reads and writes and where it leads, worked out from its row and its operands.
 // Every analysis asks here and none lists opcodes. A property test holds the answers to what `step` does.
 
-import type { Instruction, Operand } from './encoding';
-import { flagsTested, type InstructionSpec, Op, specOf } from './instructions';
+import { allOperands, type Instruction, type Operand } from './encoding';
+import { flagsTested, type InstructionSpec, Op, Repeat, specOf } from './instructions';
 import type { Probe } from './probes';
 import { Reg } from './registers';
 import type { Flow, Term } from './row';
@@ -16,7 +16,7 @@ export const enum Use {
 
 /** Sets of registers have bit n for register n. Sets of flags are made of `Flag` bits. */
 export interface Effects {
-  /** For each operand. */
+  /** For each of `allOperands`. */
   readonly uses: readonly Use[];
   /** The registers whose values it computes with, named or not. `xor eax, eax` has none. */
   readonly reads: number;
@@ -48,6 +48,8 @@ export interface Effects {
   /** Whether the next instruction can run after it, at once or when a call or a trap has come back. */
   readonly goesOn: boolean;
 
+  /** It has a `rep` prefix, and so runs any number of times, even none. */
+  readonly repeats: boolean;
   /** 2 if it touches memory twice and others can come between; else 1. */
   readonly steps: number;
   readonly atomic: boolean;
@@ -69,6 +71,8 @@ const bit = (register: number): number => (register < Reg.None ? 1 << register :
 const isEsp = (operand: Operand | undefined): boolean =>
   operand?.kind === 'register' && operand.register === Reg.Esp && operand.size === 4;
 
+const sizeOf = (operand: Operand | undefined): number => (operand && 'size' in operand ? operand.size : 4);
+
 function addressRegisters(operand: Operand): number {
   return operand.kind === 'memory' ? bit(operand.base) | bit(operand.index) : 0;
 }
@@ -76,6 +80,7 @@ function addressRegisters(operand: Operand): number {
 /** What some terms of a row stand for in one instruction. Only `whole` registers are named in all their bits. */
 function gather(terms: readonly Term[], { operands, variant }: Instruction) {
   const found = { positions: 0, registers: 0, whole: 0, flags: 0 };
+  const width = sizeOf(operands[0]);
   const register = (number: number, size: number): void => {
     found.registers |= bit(number);
     if (size === 4) found.whole |= bit(number);
@@ -87,6 +92,8 @@ function gather(terms: readonly Term[], { operands, variant }: Instruction) {
   for (const term of terms) {
     if (term.kind === 'operand') operand(operands[term.position], term.position);
     else if (term.kind === 'register') register(term.register, 4);
+    else if (term.kind === 'acc') register(Reg.Eax, width);
+    else if (term.kind === 'ext') register(width === 1 ? Reg.Eax : Reg.Edx, width);
     else if (term.kind === 'flags') found.flags |= term.flags;
     else if (term.kind === 'condition') found.flags |= flagsTested(variant);
     else if (term.kind === 'address') {
@@ -110,6 +117,7 @@ function growthOf(
   setsEsp: boolean,
 ): number | undefined {
   if (!setsEsp) return op === Op.Ret && a?.kind === 'constant' ? stack - a.value : stack;
+  if (op === Op.Enter && a.kind === 'constant') return stack + (a.value & 0xffff);
   if (!isEsp(a)) return undefined;
   if (b?.kind === 'constant') return op === Op.Sub ? b.value : op === Op.Add ? -b.value : undefined;
   const offset = op === Op.Lea && b.kind === 'memory' && b.base === Reg.Esp && b.index === Reg.None;
@@ -119,15 +127,20 @@ function growthOf(
 const DEAD_ENDS: readonly Flow[] = ['jump', 'return', 'resume', 'halt', 'end'];
 
 /** A machine's `Decoded` keeps the answer, as `effects`. */
-export function effectsOf(instruction: Instruction): Effects {
-  const { op, operands, lock, variant } = instruction;
+export function effectsOf(given: Instruction): Effects {
+  const { op, lock, variant } = given;
+  const operands = allOperands(given);
+  const instruction = { op, lock, variant, operands };
   const spec = specOf(op) as InstructionSpec;
-  const { rules, flow = 'next', stack = 0 } = spec;
+  const { rules, flow = 'next' } = spec;
+  const stack = (spec.stack ?? 0) / (sizeOf(operands[0]) === 2 ? 2 : 1);
+  const repeats = spec.repeats === true && variant !== Repeat.None;
+  const counter = repeats ? bit(Reg.Ecx) : 0;
   const rule = rules[Math.min(rules.length, operands.length || 1) - 1];
   const read = gather(clears(instruction) ? [] : rule.reads, instruction);
   const written = gather(rule.writes, instruction);
   const sure = gather(
-    rule.writes.filter(({ maybe }) => !maybe),
+    rule.writes.filter(({ maybe }) => !maybe && !repeats),
     instruction,
   );
 
@@ -146,12 +159,12 @@ export function effectsOf(instruction: Instruction): Effects {
   const transfers = flow === 'jump' || flow === 'branch' || flow === 'call';
   return {
     uses,
-    reads: read.registers,
+    reads: read.registers | counter,
     addresses: memory.reduce(
       (set, position) => set | addressRegisters(operands[position]),
-      onStack | (reaches ? read.registers : 0),
+      onStack | (reaches || unnamed ? read.registers : 0),
     ),
-    writes: written.registers | onStack,
+    writes: written.registers | onStack | counter,
     replaces: sure.whole,
     flagsRead: read.flags,
     flagsWritten: written.flags,
@@ -165,12 +178,13 @@ export function effectsOf(instruction: Instruction): Effects {
     flow,
     target: transfers && first.kind === 'constant' ? first.value : undefined,
     goesOn: !DEAD_ENDS.includes(flow),
+    repeats,
     steps: accesses > 1 && !atomic && spec.group !== 'Testing' ? 2 : 1,
     atomic,
     fence: atomic || spec.fence === true,
     privileged: spec.privileged === true,
     unmasks: spec.unmasks === true,
-    special: spec.special === true,
+    special: spec.special === true || repeats,
     copies: op === Op.Mov,
     probe: op === Op.Probe ? variant : undefined,
   };

@@ -1,120 +1,26 @@
 // The instruction table: the one source for the assembler, the decoder, every analysis and the reference page.
 // row.ts explains its notation, and effects.ts answers questions from it.
 
-import { Flag } from './registers';
+import { Op } from './opcodes';
 import { type OperandType, parseRow, type Row, type Traits } from './row';
 
+export * from './opcodes';
 export type { Form, OperandType } from './row';
-
-/** Opcodes. Images store these numbers, so they never change. */
-export const enum Op {
-  Mov = 1,
-  Movzx = 2,
-  Movsx = 3,
-  Lea = 4,
-  Xchg = 5,
-  Push = 6,
-  Pop = 7,
-  Pushf = 8,
-  Popf = 9,
-  Add = 10,
-  Adc = 11,
-  Sub = 12,
-  Sbb = 13,
-  Inc = 14,
-  Dec = 15,
-  Neg = 16,
-  Not = 17,
-  And = 18,
-  Or = 19,
-  Xor = 20,
-  Cmp = 21,
-  Test = 22,
-  Shl = 23,
-  Shr = 24,
-  Sar = 25,
-  Rol = 26,
-  Ror = 27,
-  Imul = 28,
-  Mul = 29,
-  Div = 30,
-  Idiv = 31,
-  Cdq = 32,
-  Bt = 33,
-  Bts = 34,
-  Btr = 35,
-  Xadd = 36,
-  Cmpxchg = 37,
-  Jmp = 38,
-  Jcc = 39,
-  Setcc = 40,
-  Cmovcc = 41,
-  Call = 42,
-  Ret = 43,
-  Nop = 44,
-  Pause = 45,
-  Mfence = 46,
-  Rdclr = 47,
-  Cas = 48,
-  Insque = 49,
-  Remque = 50,
-  Cli = 51,
-  Sti = 52,
-  Int = 53,
-  Iret = 54,
-  Cpuid = 55,
-  Wfi = 56,
-  Halt = 57,
-  Poweroff = 58,
-  Assert = 59,
-  Print = 60,
-  Choose = 61,
-  Probe = 62,
-  Tally = 63,
-}
-
-/** Suffixes of `jcc`, `setcc` and `cmovcc` by condition number, the usual spelling first. Odd negates even. */
-export const CONDITIONS: readonly (readonly string[])[] = [
-  ['o'],
-  ['no'],
-  ['b', 'c', 'nae'],
-  ['ae', 'nc', 'nb'],
-  ['e', 'z'],
-  ['ne', 'nz'],
-  ['be', 'na'],
-  ['a', 'nbe'],
-  ['s'],
-  ['ns'],
-  ['l', 'nge'],
-  ['ge', 'nl'],
-  ['le', 'ng'],
-  ['g', 'nle'],
-];
-
-const LESS = Flag.Sign | Flag.Overflow;
-const TESTED = [
-  Flag.Overflow,
-  Flag.Carry,
-  Flag.Zero,
-  Flag.Carry | Flag.Zero,
-  Flag.Sign,
-  LESS,
-  LESS | Flag.Zero,
-];
-
-/** The flags on which the condition with this number depends. */
-export function flagsTested(condition: number): number {
-  return TESTED[condition >> 1];
-}
-
-/** The relations of `assert`, by number. All are signed. */
-export const RELATIONS = ['==', '!=', '<', '<=', '>', '>='] as const;
 
 export interface InstructionSpec extends Row {
   readonly op: Op;
   /** The mnemonic; for a conditional instruction, its stem (`j`, `set`, `cmov`). */
   readonly name: string;
-  readonly group: 'Moves' | 'Arithmetic' | 'Bits' | 'Control' | 'Atomic' | 'System' | 'Testing';
+  readonly group:
+    | 'Moves'
+    | 'Arithmetic'
+    | 'Bits'
+    | 'Flags'
+    | 'Strings'
+    | 'Control'
+    | 'Atomic'
+    | 'System'
+    | 'Testing';
   readonly summary: string;
 }
 
@@ -130,71 +36,127 @@ function group(name: InstructionSpec['group'], shared: Traits, lines: readonly L
   }));
 }
 
-const BINARY = 'r r/m/i | m r/i | r8 r8/m8/i | m8 r8/i';
-const UNARY = 'r/m/r8/m8';
-const SHIFT = 'r/m/r8/m8 i/cl';
-const EXCHANGING = 'r/m r | r8/m8 r8';
-const VALUE = 'r/r8/m/m8/i';
-const PRINTABLE: readonly OperandType[] = ['text', 'r', 'r8', 'm', 'm8', 'i'];
+const BINARY = 'r r/m/i | m r/i | r8 r8/m8/i | m8 r8/i | r16 r16/m16/i | m16 r16/i';
+const UNARY = 'r/m/r8/m8/r16/m16';
+const SHIFT = `${UNARY} i/cl`;
+const DOUBLE_SHIFT = 'r/m r i/cl | r16/m16 r16 i/cl';
+const EXCHANGING = 'r/m r | r8/m8 r8 | r16/m16 r16';
+const EXTENDING = 'r r8/m8/r16/m16 | r16 r8/m8';
+const LOADING = 'r r/m | r16 r16/m16';
+const BIT = 'r/m r/i | r16/m16 r16/i';
+const VALUE = 'r/r8/r16/m/m8/m16/i';
+const PRINTABLE: readonly OperandType[] = ['text', 'r', 'r8', 'r16', 'm', 'm8', 'm16', 'i'];
 const [lockable, conditional, privileged, atomic, fence, unmasks, special] = Array<boolean>(7).fill(true);
+
+/** One string instruction in its three sizes, which have consecutive opcodes. */
+function strings(first: Op, stem: string, implied: string, effects: string, summary: string): Line[] {
+  return ([1, 2, 4] as const).map((size, i) => {
+    const text = i === 0 ? summary : `As \`${stem}b\`, for a ${size === 2 ? 'word' : 'dword'}.`;
+    return [first + i, stem + 'bwd'[i], '', effects, text, { implied: [size, implied], repeats: true }];
+  });
+}
 
 // biome-ignore format: a table reads best with one row a line
 export const INSTRUCTIONS: readonly InstructionSpec[] = [
   ...group('Moves', {}, [
     [Op.Mov, 'mov', BINARY, 'b -> a', 'Copies the second operand to the first.'],
-    [Op.Movzx, 'movzx', 'r r8/m8', 'b -> a', 'Copies a byte, filling with zeros.'],
-    [Op.Movsx, 'movsx', 'r r8/m8', 'b -> a', 'Copies a byte, filling with its sign.'],
-    [Op.Lea, 'lea', 'r m', '&b -> a', 'Gives the address of the memory operand, without touching it.'],
-    [Op.Xchg, 'xchg', `${EXCHANGING} | r m | r8 m8`, 'a b -> a b', 'Swaps its operands. Unlike on x86, it is atomic only with `lock`.', { lockable }],
-    [Op.Push, 'push', 'r/m/i', 'a', 'Pushes a dword.', { stack: 4 }],
-    [Op.Pop, 'pop', 'r/m', '-> a', 'Pops a dword.', { stack: -4 }],
-    [Op.Pushf, 'pushf', '', 'ZSCOI', 'Pushes the flags.', { stack: 4 }],
-    [Op.Popf, 'popf', '', '-> ZSCO I?', 'Pops the flags; in kernel mode, the interrupt flag too.', { stack: -4, unmasks, special }],
+    [Op.Movzx, 'movzx', EXTENDING, 'b -> a', 'Copies a byte or a word, filling with zeros.'],
+    [Op.Movsx, 'movsx', EXTENDING, 'b -> a', 'Copies a byte or a word, filling with its sign.'],
+    [Op.Lea, 'lea', 'r/r16 m', '&b -> a', 'Gives the address of the memory operand, without touching it.'],
+    [Op.Xchg, 'xchg', `${EXCHANGING} | r m | r8 m8 | r16 m16`, 'a b -> a b', 'Swaps its operands. Unlike on x86, it is atomic only with `lock`.', { lockable }],
+    [Op.Push, 'push', 'r/m/i/r16/m16', 'a', 'Pushes a dword, or a word.', { stack: 4 }],
+    [Op.Pop, 'pop', 'r/m/r16/m16', '-> a', 'Pops a dword, or a word.', { stack: -4 }],
+    [Op.Pushad, 'pushad', '', 'eax ecx edx ebx esp ebp esi edi', 'Pushes the first eight registers, in one step.', { stack: 32 }],
+    [Op.Popad, 'popad', '', '-> eax ecx edx ebx ebp esi edi', 'Pops what `pushad` pushed, passing over `esp`.', { stack: -32 }],
+    [Op.Enter, 'enter', 'i i', 'a b ebp esp -> ebp esp', '`enter n, 0`: pushes `ebp`, copies `esp` to it, and lowers `esp` by n. Any level but 0 faults.', { stack: 4, special }],
+    [Op.Leave, 'leave', '', 'a ebp -> ebp esp', 'Copies `ebp` to `esp`, then pops `ebp`.', { implied: [4, '[ebp]'] }],
+    [Op.Pushf, 'pushf', '', 'ZSPCODI', 'Pushes the flags.', { stack: 4 }],
+    [Op.Popf, 'popf', '', '-> ZSPCOD I?', 'Pops the flags; in kernel mode, the interrupt flag too.', { stack: -4, unmasks, special }],
     [Op.Setcc, 'set', 'r8/m8', 'cc -> a', 'Stores 1 if the condition holds, else 0.', { conditional }],
-    [Op.Cmovcc, 'cmov', 'r r/m', 'b cc -> a?', 'Copies if the condition holds. Reads memory either way.', { conditional }],
+    [Op.Cmovcc, 'cmov', LOADING, 'b cc -> a?', 'Copies if the condition holds. Reads memory either way.', { conditional }],
+    [Op.Xlatb, 'xlatb', '', 'eax ebx -> eax?', 'Loads `al` from `[ebx + al]`.', { elsewhere: 'reads' }],
   ]),
   ...group('Arithmetic', {}, [
-    [Op.Add, 'add', BINARY, 'a b -> a ZSCO', 'Adds.', { lockable }],
-    [Op.Adc, 'adc', BINARY, 'a b C -> a ZSCO', 'Adds, with the carry.', { lockable }],
-    [Op.Sub, 'sub', BINARY, 'a b -> a ZSCO', 'Subtracts.', { lockable }],
-    [Op.Sbb, 'sbb', BINARY, 'a b C -> a ZSCO', 'Subtracts, with the borrow.', { lockable }],
-    [Op.Inc, 'inc', UNARY, 'a -> a ZSO', 'Adds 1.', { lockable }],
-    [Op.Dec, 'dec', UNARY, 'a -> a ZSO', 'Subtracts 1.', { lockable }],
-    [Op.Neg, 'neg', UNARY, 'a -> a ZSCO', 'Changes the sign.', { lockable }],
-    [Op.Cmp, 'cmp', BINARY, 'a b -> ZSCO', 'Sets the flags as `sub` would.'],
-    [Op.Imul, 'imul', 'r/m | r r/m/i | r r/m i', 'eax a -> eax edx CO | a b -> a CO | b c -> a CO', 'Multiplies, signed. With one operand, `edx:eax` = `eax` times it.'],
-    [Op.Mul, 'mul', 'r/m', 'eax a -> eax edx CO', '`edx:eax` = `eax` times the operand, unsigned.'],
-    [Op.Div, 'div', 'r/m', 'eax edx a -> eax edx', 'Divides `edx:eax`, unsigned: the quotient to `eax`, the remainder to `edx`.', { special }],
-    [Op.Idiv, 'idiv', 'r/m', 'eax edx a -> eax edx', 'As `div`, signed.', { special }],
+    [Op.Add, 'add', BINARY, 'a b -> a ZSPCO', 'Adds.', { lockable }],
+    [Op.Adc, 'adc', BINARY, 'a b C -> a ZSPCO', 'Adds, with the carry.', { lockable }],
+    [Op.Sub, 'sub', BINARY, 'a b -> a ZSPCO', 'Subtracts.', { lockable }],
+    [Op.Sbb, 'sbb', BINARY, 'a b C -> a ZSPCO', 'Subtracts, with the borrow.', { lockable }],
+    [Op.Inc, 'inc', UNARY, 'a -> a ZSPO', 'Adds 1.', { lockable }],
+    [Op.Dec, 'dec', UNARY, 'a -> a ZSPO', 'Subtracts 1.', { lockable }],
+    [Op.Neg, 'neg', UNARY, 'a -> a ZSPCO', 'Changes the sign.', { lockable }],
+    [Op.Cmp, 'cmp', BINARY, 'a b -> ZSPCO', 'Sets the flags as `sub` would.'],
+    [Op.Imul, 'imul', `${UNARY} | r r/m/i | r r/m i | r16 r16/m16/i | r16 r16/m16 i`, 'acc a -> acc ext CO | a b -> a CO | b c -> a CO', 'Multiplies, signed. With one operand, `edx:eax` = `eax` times it.'],
+    [Op.Mul, 'mul', UNARY, 'acc a -> acc ext CO', '`edx:eax` = `eax` times the operand, unsigned. A word uses `dx:ax`, and a byte `ah:al`.'],
+    [Op.Div, 'div', UNARY, 'acc ext a -> acc ext', 'Divides `edx:eax`, unsigned: the quotient to `eax`, the remainder to `edx`. A word uses `dx:ax`, and a byte `ah:al`.', { special }],
+    [Op.Idiv, 'idiv', UNARY, 'acc ext a -> acc ext', 'As `div`, signed.', { special }],
     [Op.Cdq, 'cdq', '', 'eax -> edx', 'Fills `edx` with the sign of `eax`.'],
-    [Op.Xadd, 'xadd', EXCHANGING, 'a b -> a b ZSCO', 'Adds to the first operand and leaves its old value in the second.', { lockable }],
-    [Op.Cmpxchg, 'cmpxchg', EXCHANGING, 'a b eax -> a eax? ZSCO', 'If the first operand equals `eax`, sets ZF and stores the second there; else loads it into `eax` and writes it back.', { lockable }],
+    [Op.Cwd, 'cwd', '', 'eax -> edx?', 'Fills `dx` with the sign of `ax`.'],
+    [Op.Cwde, 'cwde', '', 'eax -> eax', 'Extends `ax` to `eax`, with its sign.'],
+    [Op.Cbw, 'cbw', '', 'eax -> eax?', 'Extends `al` to `ax`, with its sign.'],
+    [Op.Xadd, 'xadd', EXCHANGING, 'a b -> a b ZSPCO', 'Adds to the first operand and leaves its old value in the second.', { lockable }],
+    [Op.Cmpxchg, 'cmpxchg', EXCHANGING, 'a b eax -> a eax? ZSPCO', 'If the first operand equals `eax`, sets ZF and stores the second there; else loads it into `eax` and writes it back.', { lockable }],
+    [Op.Cmpxchg8b, 'cmpxchg8b', 'm64', 'a eax edx ebx ecx -> a eax? edx? Z', 'If the eight bytes equal `edx:eax`, sets ZF and stores `ecx:ebx` there; else loads them into `edx:eax` and writes them back.', { lockable }],
   ]),
   ...group('Bits', {}, [
     [Op.Not, 'not', UNARY, 'a -> a', 'Inverts every bit.', { lockable }],
-    [Op.And, 'and', BINARY, 'a b -> a ZSCO', 'Bitwise and.', { lockable }],
-    [Op.Or, 'or', BINARY, 'a b -> a ZSCO', 'Bitwise or.', { lockable }],
-    [Op.Xor, 'xor', BINARY, 'a b -> a ZSCO', 'Bitwise exclusive or.', { lockable }],
-    [Op.Test, 'test', BINARY, 'a b -> ZSCO', 'Sets the flags as `and` would.'],
-    [Op.Shl, 'shl', SHIFT, 'a b -> a ZSCO?', 'Shifts left by the count modulo 32.'],
-    [Op.Shr, 'shr', SHIFT, 'a b -> a ZSCO?', 'Shifts right, filling with zeros.'],
-    [Op.Sar, 'sar', SHIFT, 'a b -> a ZSCO?', 'Shifts right, filling with the sign.'],
+    [Op.And, 'and', BINARY, 'a b -> a ZSPCO', 'Bitwise and.', { lockable }],
+    [Op.Or, 'or', BINARY, 'a b -> a ZSPCO', 'Bitwise or.', { lockable }],
+    [Op.Xor, 'xor', BINARY, 'a b -> a ZSPCO', 'Bitwise exclusive or.', { lockable }],
+    [Op.Test, 'test', BINARY, 'a b -> ZSPCO', 'Sets the flags as `and` would.'],
+    [Op.Shl, 'shl', SHIFT, 'a b -> a ZSPCO?', 'Shifts left by the count modulo 32.'],
+    [Op.Shr, 'shr', SHIFT, 'a b -> a ZSPCO?', 'Shifts right, filling with zeros.'],
+    [Op.Sar, 'sar', SHIFT, 'a b -> a ZSPCO?', 'Shifts right, filling with the sign.'],
     [Op.Rol, 'rol', SHIFT, 'a b -> a CO?', 'Rotates left.'],
     [Op.Ror, 'ror', SHIFT, 'a b -> a CO?', 'Rotates right.'],
-    [Op.Bt, 'bt', 'r/m r/i', 'a b -> C', 'Copies a bit to CF. A bit number in a register may reach past a memory operand.', { elsewhere: 'bit' }],
-    [Op.Bts, 'bts', 'r/m r/i', 'a b -> a C', 'As `bt`, then sets the bit.', { lockable, elsewhere: 'bit' }],
-    [Op.Btr, 'btr', 'r/m r/i', 'a b -> a C', 'As `bt`, then clears the bit.', { lockable, elsewhere: 'bit' }],
+    [Op.Rcl, 'rcl', SHIFT, 'a b C -> a CO?', 'Rotates left, through the carry.'],
+    [Op.Rcr, 'rcr', SHIFT, 'a b C -> a CO?', 'Rotates right, through the carry.'],
+    [Op.Shld, 'shld', DOUBLE_SHIFT, 'a b c -> a ZSPCO?', 'Shifts left, filling from the top of the second operand.'],
+    [Op.Shrd, 'shrd', DOUBLE_SHIFT, 'a b c -> a ZSPCO?', 'Shifts right, filling from the bottom of the second operand.'],
+    [Op.Bt, 'bt', BIT, 'a b -> C', 'Copies a bit to CF. A bit number in a register may reach past a memory operand.', { elsewhere: 'bit' }],
+    [Op.Bts, 'bts', BIT, 'a b -> a C', 'As `bt`, then sets the bit.', { lockable, elsewhere: 'bit' }],
+    [Op.Btr, 'btr', BIT, 'a b -> a C', 'As `bt`, then clears the bit.', { lockable, elsewhere: 'bit' }],
+    [Op.Btc, 'btc', BIT, 'a b -> a C', 'As `bt`, then inverts the bit.', { lockable, elsewhere: 'bit' }],
+    [Op.Bsf, 'bsf', LOADING, 'b -> a? Z', 'Gives the number of the lowest bit that is set. If none is, sets ZF and changes nothing else.'],
+    [Op.Bsr, 'bsr', LOADING, 'b -> a? Z', 'As `bsf`, for the highest.'],
+    [Op.Tzcnt, 'tzcnt', LOADING, 'b -> a ZC', 'Counts the zeros below the lowest bit that is set. Sets CF if none is.'],
+    [Op.Lzcnt, 'lzcnt', LOADING, 'b -> a ZC', 'As `tzcnt`, above the highest.'],
+    [Op.Popcnt, 'popcnt', LOADING, 'b -> a ZSPCO', 'Counts the bits that are set.'],
+    [Op.Bswap, 'bswap', 'r', 'a -> a', 'Reverses the order of the bytes.'],
+  ]),
+  ...group('Flags', {}, [
+    [Op.Clc, 'clc', '', '-> C', 'Clears CF.'],
+    [Op.Stc, 'stc', '', '-> C', 'Sets CF.'],
+    [Op.Cmc, 'cmc', '', 'C -> C', 'Inverts CF.'],
+    [Op.Cld, 'cld', '', '-> D', 'Clears DF: string instructions go up through memory.'],
+    [Op.Std, 'std', '', '-> D', 'Sets DF: string instructions go down.'],
+    [Op.Lahf, 'lahf', '', 'ZSPC -> eax?', 'Copies the low byte of the flags to `ah`.'],
+    [Op.Sahf, 'sahf', '', 'eax -> ZSPC', 'Copies `ah` to the low byte of the flags.'],
+  ]),
+  ...group('Strings', {}, [
+    ...strings(Op.Movsb, 'movs', '[edi] [esi]', 'b esi edi D -> a esi edi', 'Copies a byte from `[esi]` to `[edi]`, and moves both on. With `rep`, does so `ecx` times.'),
+    ...strings(Op.Stosb, 'stos', '[edi] eax', 'b edi D -> a edi', 'Stores `al` at `[edi]`, and moves `edi` on. With `rep`, does so `ecx` times.'),
+    ...strings(Op.Lodsb, 'lods', 'eax [esi]', 'b esi D -> a esi', 'Loads `al` from `[esi]`, and moves `esi` on.'),
+    ...strings(Op.Scasb, 'scas', 'eax [edi]', 'a b edi D -> edi ZSPCO', 'Compares `al` with `[edi]`, and moves `edi` on. With `repe` or `repne`, goes on while they are equal or unequal, at most `ecx` times.'),
+    ...strings(Op.Cmpsb, 'cmps', '[esi] [edi]', 'a b esi edi D -> esi edi ZSPCO', 'Compares `[esi]` with `[edi]`, and moves both on. Repeats as `scasb` does.'),
   ]),
   ...group('Control', {}, [
     [Op.Jmp, 'jmp', 'target/r/m', 'a', 'Jumps.', { flow: 'jump' }],
     [Op.Jcc, 'j', 'target', 'cc', 'Jumps if the condition holds.', { conditional, flow: 'branch' }],
+    [Op.Jecxz, 'jecxz', 'target', 'ecx', 'Jumps if `ecx` is 0.', { flow: 'branch' }],
+    [Op.Loop, 'loop', 'target', 'ecx -> ecx', 'Subtracts 1 from `ecx`, and jumps unless that leaves 0.', { flow: 'branch' }],
+    [Op.Loope, 'loope', 'target', 'ecx Z -> ecx', 'As `loop`, but jumps only if ZF is set.', { flow: 'branch' }],
+    [Op.Loopne, 'loopne', 'target', 'ecx Z -> ecx', 'As `loop`, but jumps only if ZF is clear.', { flow: 'branch' }],
     [Op.Call, 'call', 'target/r/m', 'a', 'Pushes the address of the next instruction and jumps.', { flow: 'call', stack: 4 }],
     [Op.Ret, 'ret', ' | i', '', 'Pops an address and jumps to it, dropping as many further bytes as the operand says.', { flow: 'return', stack: -4 }],
     [Op.Nop, 'nop', '', '', 'Does nothing.'],
     [Op.Pause, 'pause', '', '', 'Does nothing, but lets the scheduler end the slice. Put it in spin loops.', { special }],
+    [Op.Ud2, 'ud2', '', '', 'Faults: this point must never be reached.', { flow: 'end', special }],
+    [Op.Int3, 'int3', '', '', 'Faults, as `ud2` does.', { flow: 'end', special }],
   ]),
   ...group('Atomic', {}, [
     [Op.Mfence, 'mfence', '', '', "Drains this CPU's store buffer.", { fence }],
+    [Op.Sfence, 'sfence', '', '', 'Does nothing, since stores stay in order anyway. A later load may still pass an earlier store.'],
+    [Op.Lfence, 'lfence', '', '', 'Does nothing, since loads stay in order anyway.'],
     [Op.Rdclr, 'rdclr', 'r m', 'b -> a b Z', 'Reads and clears (AT&T 3B20). Sets ZF if it read 0.', { lockable, atomic }],
     [Op.Cas, 'cas', 'r r/i m', 'a b c -> a c? Z', '`cas old, new, [m]`: compare and swap (IBM 370). Sets ZF if it swapped; else `old` gets the value found.', { lockable, atomic }],
     [Op.Insque, 'insque', 'r/i r/m/i', 'a b -> Z', '`insque entry, after`: links an entry into a queue (VAX). Sets ZF if the queue was empty.', { lockable, atomic, elsewhere: 'writes' }],
@@ -202,11 +164,15 @@ export const INSTRUCTIONS: readonly InstructionSpec[] = [
   ]),
   ...group('System', {}, [
     [Op.Cli, 'cli', '', '-> I', 'Masks interrupts.', { privileged, special }],
-    [Op.Sti, 'sti', '', '-> I', 'Unmasks interrupts, at once.', { privileged, unmasks, special }],
-    [Op.Int, 'int', 'i', 'esp ZSCOI -> esp I', 'Enters the handler of a vector, 0 to 255. User mode may use 32 and up.', { flow: 'trap', elsewhere: 'writes', unmasks, special }],
-    [Op.Iret, 'iret', '', 'esp -> esp ZSCOI', 'Returns from a handler: pops the address, the flags and `esp`.', { privileged, flow: 'resume', elsewhere: 'reads', unmasks, special }],
+    [Op.Sti, 'sti', '', '-> I', 'Unmasks interrupts, at once. Straight before `hlt`, and in lifted code, one more instruction runs first.', { privileged, unmasks, special }],
+    [Op.Int, 'int', 'i', 'esp ZSPCODI -> esp DI', 'Enters the handler of a vector, 0 to 255. User mode may use 32 and up.', { flow: 'trap', elsewhere: 'writes', unmasks, special }],
+    [Op.Iret, 'iret', '', 'esp -> esp ZSPCODI', 'Returns from a handler: pops the address, the flags and `esp`.', { privileged, flow: 'resume', elsewhere: 'reads', unmasks, special }],
     [Op.Cpuid, 'cpuid', 'r', '-> a', "Gives this CPU's id, from 0."],
+    [Op.Rdtsc, 'rdtsc', '', '-> eax edx', 'Reads the time, as `CLOCK_TIME` does, into `edx:eax`.', { special }],
+    [Op.Rdgsbase, 'rdgsbase', 'r', '-> a', "Gives the base that this CPU adds to an address with `gs:`."],
+    [Op.Wrgsbase, 'wrgsbase', 'r', 'a', 'Sets that base.', { special }],
     [Op.Wfi, 'wfi', '', '', 'Waits until an interrupt is pending, even a masked one.', { privileged, flow: 'wait', special }],
+    [Op.Hlt, 'hlt', '', 'ZSPCODI esp -> esp? DI?', 'Waits for an interrupt, whose handler returns to the next instruction. With interrupts masked it is `halt`.', { privileged, flow: 'wait', elsewhere: 'writes', special }],
     [Op.Halt, 'halt', '', '', 'Stops this CPU for good.', { privileged, flow: 'halt', fence, special }],
     [Op.Poweroff, 'poweroff', ' | r/m/i', 'a', 'Ends the run with a status, 0 if none is given.', { privileged, flow: 'end', fence, special }],
   ]),

@@ -3,10 +3,10 @@
 import { Flag, REGISTERS } from './registers';
 
 /**
- * What may stand in one operand position: a dword or byte register, dword or byte memory, a constant,
+ * What may stand in one operand position: a register or memory (a dword, or so many bits), a constant,
  * `cl` alone, a jump target (a constant, written as a bare label), or a string.
  */
-export type OperandType = 'r' | 'r8' | 'm' | 'm8' | 'i' | 'cl' | 'target' | 'text';
+export type OperandType = 'r' | 'r8' | 'r16' | 'm' | 'm8' | 'm16' | 'm64' | 'i' | 'cl' | 'target' | 'text';
 
 /** One way to write an instruction: the types allowed in each position. */
 export type Form = readonly (readonly OperandType[])[];
@@ -27,7 +27,7 @@ export type Flow =
   | 'wait'
   /** Nowhere: this CPU stops. */
   | 'halt'
-  /** Nowhere: the run ends. */
+  /** Nowhere: it ends the run, or faults. */
   | 'end';
 
 export interface Traits {
@@ -35,6 +35,10 @@ export interface Traits {
   readonly rest?: readonly OperandType[];
   /** Takes a condition suffix. */
   readonly conditional?: boolean;
+  /** Takes a `rep` prefix. */
+  readonly repeats?: boolean;
+  /** The size and the operands of an instruction that is written with none: each a register, or `[register]`. */
+  readonly implied?: readonly [size: 1 | 2 | 4, operands: string];
   /** Accepts `lock` when it reads and writes a memory operand. */
   readonly lockable?: boolean;
   /** Atomic with or without `lock`. */
@@ -45,7 +49,7 @@ export interface Traits {
   readonly privileged?: boolean;
   /** `next` if not given. */
   readonly flow?: Flow;
-  /** The bytes that it pushes, or pops if negative. */
+  /** The bytes that it pushes, or pops if negative; half as many with a word operand. */
   readonly stack?: number;
   /** It touches memory that no operand names. With `bit`, only by a bit number in a register. */
   readonly elsewhere?: 'reads' | 'writes' | 'bit';
@@ -60,7 +64,7 @@ export type Term = { readonly maybe: boolean } & (
   | { readonly kind: 'operand' | 'address'; readonly position: number }
   | { readonly kind: 'register'; readonly register: number }
   | { readonly kind: 'flags'; readonly flags: number }
-  | { readonly kind: 'operands' | 'condition' }
+  | { readonly kind: 'operands' | 'condition' | 'acc' | 'ext' }
 );
 
 export interface Rule {
@@ -79,8 +83,10 @@ export interface Row extends Traits {
 const FLAG_LETTERS: Readonly<Record<string, number>> = {
   Z: Flag.Zero,
   S: Flag.Sign,
+  P: Flag.Parity,
   C: Flag.Carry,
   O: Flag.Overflow,
+  D: Flag.Direction,
   I: Flag.Interrupts,
 };
 
@@ -91,6 +97,7 @@ function termOf(word: string): Term {
   const name = maybe ? word.slice(0, -1) : word;
   if (name === '*') return { maybe, kind: 'operands' };
   if (name[0] === '&') return { maybe, kind: 'address', position: 'abc'.indexOf(name[1]) };
+  if (name === 'acc' || name === 'ext') return { maybe, kind: name };
   if (name === 'cc') return { maybe, kind: 'condition' };
   if (/^[abc]$/.test(name)) return { maybe, kind: 'operand', position: 'abc'.indexOf(name) };
   if (REGISTERS.includes(name)) return { maybe, kind: 'register', register: REGISTERS.indexOf(name) };
@@ -108,9 +115,10 @@ function ruleOf(text: string): Rule {
  *
  * `effects` is "what it reads -> what it writes", and `?` marks what it only may write:
  *
- *   a b c   the first, second and third operand      ZSCOI   those flags
- *   *       every operand                            cc      the flags that its condition tests
- *   &a      as `a`, but of memory only the address   eax     that register
+ *   a b c   the first, second and third operand      ZSPCODI   those flags
+ *   *       every operand                            cc        the flags that its condition tests
+ *   &a      as `a`, but of memory only the address   acc       al, ax or eax, as wide as the first operand
+ *   eax     that register                            ext       what extends that: ah, dx or edx
  *
  * Where the effects depend on the number of operands, `|` parts those for one, two and three.
  */
@@ -120,7 +128,7 @@ export function parseRow(forms: string, effects: string, traits: Traits): Row {
   return {
     forms: forms.split('|').map((form) => words(form).map((types) => types.split('/') as OperandType[])),
     rules,
-    flags: [...'ZSCO'].filter((letter) => written & FLAG_LETTERS[letter]).join(''),
+    flags: [...'ZSPCOD'].filter((letter) => written & FLAG_LETTERS[letter]).join(''),
     ...traits,
   };
 }

@@ -35,8 +35,14 @@ export const enum Cpu {
   Buffered = 28,
   /** The index of the `Actor` record of whoever runs here. */
   Actor = 29,
+  /** 1 while an `sti` keeps interrupts out for one more instruction. */
+  Shadow = 30,
+  /** `Reg.Gs`. */
+  GsBase = 31,
   /** An `Actor` record for the CPU itself. */
   Self = 32,
+  /** The upper half of `Latch`, for `cmpxchg8b`. */
+  LatchHigh = 48,
   Size = 64,
 }
 
@@ -44,7 +50,7 @@ export const enum Status {
   Running = 0,
   /** Between the two steps of an instruction. */
   Midway = 1,
-  /** In `wfi`. */
+  /** In `wfi` or `hlt`. */
   Waiting = 2,
   Halted = 3,
 }

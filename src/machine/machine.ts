@@ -2,15 +2,14 @@
 
 import type { Image } from '../isa/image';
 import { Op } from '../isa/instructions';
-import { Flag, Reg } from '../isa/registers';
+import { Reg } from '../isa/registers';
 import { UserError } from '../isa/user-error';
 import { hex } from '../text/words';
 import { type Choice, END_OF_INPUT } from './choice';
 import { MAX_DISKS, type MachineConfig, TERMINAL_COUNT } from './config';
-import { pendingFor, raiseOn } from './cpu/lines';
+import { pendingFor, raiseOn, takesNext } from './cpu/lines';
 import { addressOf } from './cpu/operands';
 import { RETURN_TO_HALT, step } from './cpu/step';
-import { GUEST_FLAGS } from './cpu/traps';
 import { completeRequest, isBusy } from './devices/disk';
 import { finishSending, hasRoomForKey, isSending, receiveKey } from './devices/terminal';
 import { alarmArmed, fireAlarm, fireTimer, timerArmed } from './devices/timers';
@@ -100,9 +99,7 @@ export class Machine extends State {
 
   /** Whether the CPU's next step starts the instruction at its `pc`, rather than ending it or taking an interrupt. */
   atInstruction(cpu: number): boolean {
-    return (
-      this.status(cpu) === Status.Running && !(this.flags(cpu) & Flag.Interrupts && pendingFor(this, cpu))
-    );
+    return this.status(cpu) === Status.Running && takesNext(this, cpu) === 0;
   }
 
   instruction(cpu: number): Decoded | undefined {
@@ -189,7 +186,7 @@ export class Machine extends State {
     let done = 0;
     do {
       if (this.atInstruction(cpu)) {
-        if (!this.observers.step) {
+        if (!this.observers.step && !this.register(cpu, Cpu.Shadow)) {
           const taken = this.engine.run(cpu, limit - done, this.directly);
           this.clock.advance(taken);
           done += taken;
@@ -295,7 +292,10 @@ export class Machine extends State {
         break;
       case 'set-register': {
         const { cpu, register, value } = choice;
-        this.memory.set(this.record(cpu) + register, register === Cpu.Flags ? value & GUEST_FLAGS : value);
+        this.memory.set(
+          this.record(cpu) + register,
+          register === Cpu.Flags ? value & this.program.flags : value,
+        );
         if (register === Reg.Esp) setEsp(this, cpu, value | 0);
         break;
       }

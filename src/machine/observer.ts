@@ -2,6 +2,7 @@
 
 import type { Extent } from '../isa/image';
 import type { Probe } from '../isa/probes';
+import { maskOf } from '../isa/registers';
 import type { Choice } from './choice';
 
 export const enum Access {
@@ -30,7 +31,7 @@ export interface Observer {
   step?(cpu: number): void;
   /** Before each step that is not a CPU's. */
   event?(choice: Choice): void;
-  /** For a write, before memory changes. */
+  /** For a write, before memory changes. An unaligned access is told in aligned pieces, all in one step. */
   access?(cpu: number, kind: Access, address: number, size: number, value: number): void;
   /** After a device register was read or written. */
   device?(cpu: number, write: boolean, address: number, value: number): void;
@@ -67,13 +68,25 @@ export class Observers {
   constructor(readonly all: readonly Observer[]) {
     this.step = merge(all.map((o) => o.step?.bind(o)));
     this.event = merge(all.map((o) => o.event?.bind(o)));
-    this.access = merge(all.map((o) => o.access?.bind(o)));
+    this.access = inPieces(merge(all.map((o) => o.access?.bind(o))));
     this.device = merge(all.map((o) => o.device?.bind(o)));
     this.dma = merge(all.map((o) => o.dma?.bind(o)));
     this.probe = merge(all.map((o) => o.probe?.bind(o)));
     this.enter = merge(all.map((o) => o.enter?.bind(o)));
     this.leave = merge(all.map((o) => o.leave?.bind(o)));
   }
+}
+
+function inPieces(access: Observer['access']): Observer['access'] {
+  if (!access) return undefined;
+  return (cpu, kind, address, size, value) => {
+    if ((address & (size - 1)) === 0) return access(cpu, kind, address, size, value);
+    for (let done = 0; done < size; ) {
+      const piece = (address + done) & 1 || done === size - 1 ? 1 : 2;
+      access(cpu, kind, address + done, piece, (value >>> (8 * done)) & maskOf(piece));
+      done += piece;
+    }
+  };
 }
 
 type Hook<Args extends unknown[]> = ((...args: Args) => void) | undefined;

@@ -1,10 +1,10 @@
 // An image's code, decoded once. Code is read-only, so every machine that runs the image shares this.
 
 import { type Effects, effectsOf } from '../isa/effects';
-import { decode, encodedLength, type Instruction, type Operand } from '../isa/encoding';
+import { allOperands, decode, encodedLength, type Instruction, type Operand } from '../isa/encoding';
 import { CODE_START, type Image, type Segment, segmentEnd } from '../isa/image';
-import { type Op, specOf } from '../isa/instructions';
-import { Reg } from '../isa/registers';
+import { flagsTested, type InstructionSpec, Op, specOf } from '../isa/instructions';
+import { Flag, Reg } from '../isa/registers';
 
 export const enum Kind {
   None = 0,
@@ -16,11 +16,15 @@ export const enum Kind {
 
 /**
  * An operand, in one shape for all kinds so that the code that reads it stays fast. Its address, or the value
- * of a register or constant, is always `base + index * scale + value`.
+ * of a register or constant, is always `segment + base + index * scale + value`.
  */
 export interface Argument {
   readonly kind: Kind;
   readonly size: number;
+  /** How far up its register it lies: 8 for `ah` and its kin, else 0. */
+  readonly shift: number;
+  /** `Reg.Gs` or `Reg.None`. In an address with no base, `Reg.Gs` stands as the base instead. */
+  readonly segment: number;
   readonly base: number;
   readonly index: number;
   readonly scale: number;
@@ -31,6 +35,8 @@ export interface Argument {
 const NONE: Argument = {
   kind: Kind.None,
   size: 4,
+  shift: 0,
+  segment: Reg.None,
   base: Reg.None,
   index: Reg.None,
   scale: 1,
@@ -38,23 +44,31 @@ const NONE: Argument = {
   text: undefined,
 };
 
-function plain(kind: Kind, size: number, base: number, value: number, text?: Uint8Array): Argument {
-  return { kind, size, base, index: Reg.None, scale: 1, value, text };
-}
-
-function toArgument(operand: Operand): Argument {
-  switch (operand.kind) {
-    case 'register':
-      return plain(Kind.Register, operand.size, operand.register, 0);
-    case 'constant':
-      return plain(Kind.Constant, 4, Reg.None, operand.value);
-    case 'text':
-      return plain(Kind.Text, 1, Reg.None, 0, operand.bytes);
-    case 'memory': {
-      const { size, base, index, scale, displacement } = operand;
-      return { kind: Kind.Memory, size, base, index, scale, value: displacement, text: undefined };
-    }
+/** As on x86, `lea` takes no notice of `gs`. */
+function toArgument(operand: Operand, op: Op): Argument {
+  const argument = { ...NONE };
+  if (operand.kind === 'constant') {
+    argument.kind = Kind.Constant;
+    argument.value = operand.value;
+  } else if (operand.kind === 'text') {
+    argument.kind = Kind.Text;
+    argument.size = 1;
+    argument.text = operand.bytes;
+  } else if (operand.kind === 'register') {
+    argument.kind = Kind.Register;
+    argument.size = operand.size;
+    argument.shift = operand.high ? 8 : 0;
+    argument.base = operand.register;
+  } else {
+    argument.kind = Kind.Memory;
+    argument.size = operand.size;
+    argument.base = operand.base;
+    argument.index = operand.index;
+    argument.scale = operand.scale;
+    argument.value = operand.displacement;
+    if (operand.gs && op !== Op.Lea) argument[operand.base === Reg.None ? 'base' : 'segment'] = Reg.Gs;
   }
+  return argument;
 }
 
 /** An instruction at its address. */
@@ -62,9 +76,12 @@ export class Decoded implements Instruction {
   readonly op: Op;
   readonly variant: number;
   readonly lock: boolean;
+  readonly x86: boolean;
   readonly operands: readonly Operand[];
   readonly next: number;
+  readonly spec: InstructionSpec;
   readonly privileged: boolean;
+  /** With those that its row implies. */
   readonly args: readonly Argument[];
   /** The first three of `args`; of kind `None` where there are fewer. */
   readonly a: Argument;
@@ -73,16 +90,19 @@ export class Decoded implements Instruction {
   private known: Effects | undefined = undefined;
 
   constructor(
-    { op, variant, lock, operands }: Instruction,
+    instruction: Instruction,
     readonly address: number,
   ) {
+    const { op, variant, lock, x86 = false, operands } = instruction;
     this.op = op;
     this.variant = variant;
     this.lock = lock;
+    this.x86 = x86;
     this.operands = operands;
     this.next = address + encodedLength(operands);
-    this.privileged = specOf(op)?.privileged === true;
-    this.args = operands.map(toArgument);
+    this.spec = specOf(op) as InstructionSpec;
+    this.privileged = this.spec.privileged === true;
+    this.args = allOperands(instruction).map((operand) => toArgument(operand, op));
     [this.a = NONE, this.b = NONE, this.c = NONE] = this.args;
   }
 
@@ -92,6 +112,16 @@ export class Decoded implements Instruction {
   }
 }
 
+/** The flags that every program has. */
+const USUAL_FLAGS = Flag.Carry | Flag.Zero | Flag.Sign | Flag.Overflow | Flag.Interrupts | Flag.User;
+
+/** PF if the instruction can tell that it is there, and DF if it can set it. */
+function unusualFlags({ op, spec, variant, x86 }: Decoded): number {
+  if (op === Op.Lahf || (op === Op.Pushf && x86)) return Flag.Parity;
+  if (op === Op.Std || (op === Op.Popf && x86)) return Flag.Direction;
+  return spec.conditional ? flagsTested(variant) & Flag.Parity : 0;
+}
+
 export class Program {
   /** In address order. An undefined entry follows every run of instructions, where falling through faults. */
   readonly instructions: (Decoded | undefined)[] = [];
@@ -99,6 +129,11 @@ export class Program {
   readonly ordinals: Int32Array;
   /** The ordinal at which user code starts. */
   readonly firstUser: number;
+  /**
+   * The bits of the flags word that can be set. PF and DF stay 0 in a program that has no use for them: that keeps
+   * a search's states few, and the flags as recordings of version 1 have them.
+   */
+  readonly flags: number;
 
   constructor(readonly image: Image) {
     const end = Math.max(segmentEnd(image.code), segmentEnd(image.userCode));
@@ -106,6 +141,10 @@ export class Program {
     this.add(image.code);
     this.firstUser = this.instructions.length;
     this.add(image.userCode);
+    this.flags = this.instructions.reduce(
+      (set, each) => (each ? set | unusualFlags(each) : set),
+      USUAL_FLAGS,
+    );
   }
 
   /** The index into `instructions` of the one that starts at `address`, or -1. */
@@ -128,6 +167,11 @@ export class Program {
       return instruction?.next === address ? instruction : undefined;
     }
     return undefined;
+  }
+
+  /** Whether this `sti` keeps interrupts out until the next instruction has run, as on x86. */
+  castsShadow(sti: Decoded): boolean {
+    return sti.x86 || this.at(sti.next)?.op === Op.Hlt;
   }
 
   private add({ start, bytes }: Segment): void {

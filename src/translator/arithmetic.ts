@@ -3,7 +3,7 @@
 
 import { Use } from '../isa/effects';
 import { Op } from '../isa/instructions';
-import { Reg } from '../isa/registers';
+import { Flag, Reg } from '../isa/registers';
 import { type Decoded, Kind } from '../machine/program';
 import type { Emitter } from './emitter';
 import * as flags from './flags';
@@ -138,7 +138,9 @@ export function emitModify(e: Emitter, instruction: Decoded): void {
   if (op === Op.Xchg || op === Op.Xadd) second.write(lowered(old, size));
   if (op === Op.Cmpxchg) e.setRegister(Reg.Eax, lowered(old, size), size);
   if (use === 'write') first.write(lowered(result, size));
-  e.setFlags(known, setFlags);
+  // The parity is that of the lowest byte.
+  const lowers = e.parity && size < 4 && effects.flagsWritten & Flag.Parity;
+  e.setFlags(known, setFlags, lowers ? flags.lowerResult(size) : []);
 }
 
 export function emitMultiply(e: Emitter, { op, a, b, c }: Decoded): void {

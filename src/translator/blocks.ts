@@ -39,7 +39,7 @@ const TRANSLATED = new Set([
     Op.Tally,
   ],
 ]);
-const SHIFTS = new Set([Op.Shl, Op.Shr, Op.Sar, Op.Rol, Op.Ror]);
+const DWORDS_ONLY = new Set([Op.Mul, Op.Imul, Op.Div, Op.Idiv, Op.Shl, Op.Shr, Op.Sar, Op.Rol, Op.Ror]);
 /** What may have `esp` itself as its first operand. */
 const ON_ESP = new Set([
   Op.Mov,
@@ -78,13 +78,15 @@ function isTranslated(program: Program, instruction: Decoded, user: boolean): bo
     operand.kind === Kind.Memory && isFixed(operand) && operand.value >>> 0 >= DEVICE_START;
   const { target } = instruction.effects;
   if (!TRANSLATED.has(op) || (target !== undefined && !program.at(target))) return false;
+  if (instruction.args.some(({ size, shift }) => size === 2 || shift)) return false;
+  if (op === Op.Sti && program.castsShadow(instruction)) return false;
   // User code may also run in kernel mode, where these do something else.
   if (user && (privileged || op === Op.Popf)) return false;
   if (op === Op.Mov && (isDevice(a) || isDevice(b))) return false;
   if (isEsp(a) && (a.size === 1 || !ON_ESP.has(op))) return false;
   if (isEsp(b) && (op === Op.Xchg || op === Op.Xadd)) return false;
   if (op === Op.Pop && (a.base === Reg.Esp || a.index === Reg.Esp)) return false;
-  return !(a.size === 1 && SHIFTS.has(op));
+  return !(a.size === 1 && DWORDS_ONLY.has(op));
 }
 
 export class Blocks {

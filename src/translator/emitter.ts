@@ -4,7 +4,7 @@
 // bails out: it leaves the function with nothing changed, and `step` takes it from the start.
 
 import { CODE_START } from '../isa/image';
-import { Reg } from '../isa/registers';
+import { Flag, Reg } from '../isa/registers';
 import { Cpu, Page } from '../machine/layout';
 import { Direct } from '../machine/memory/memory';
 import { type Argument, Kind, type Program } from '../machine/program';
@@ -85,6 +85,11 @@ export class Emitter {
     this.known = known;
   }
 
+  /** Whether the program has PF. If not, nothing is spent on it. */
+  get parity(): boolean {
+    return (this.program.flags & Flag.Parity) !== 0;
+  }
+
   /** A dword of the CPU's record. */
   field(index: number): w.Code {
     return w.load(w.get(Local.Record), index * 4);
@@ -108,8 +113,9 @@ export class Emitter {
   }
 
   /** As the machine's `addressOf`. */
-  addressOf({ base, index, scale, value }: Argument): w.Code {
+  addressOf({ segment, base, index, scale, value }: Argument): w.Code {
     const terms: w.Code[] = [];
+    if (segment !== Reg.None) terms.push(this.register(segment));
     if (base !== Reg.None) terms.push(this.register(base));
     if (index !== Reg.None) terms.push(w.shl(this.register(index), Math.log2(scale)));
     if (value !== 0 || terms.length === 0) terms.push(w.int(value));
@@ -129,7 +135,13 @@ export class Emitter {
       this.checkPage(w.int(value >> Page.ByteShift), use);
       return this.at(w.int(value), size);
     }
-    if (base === Reg.Esp && index === Reg.None && Math.abs(value) <= CODE_START && value % size === 0)
+    if (
+      base === Reg.Esp &&
+      index === Reg.None &&
+      operand.segment === Reg.None &&
+      Math.abs(value) <= CODE_START &&
+      value % size === 0
+    )
       return this.nearStack(this.addressOf(operand), use, size);
     return this.memory(this.addressOf(operand), use, size);
   }

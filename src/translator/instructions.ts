@@ -2,6 +2,7 @@
 
 import { Op } from '../isa/instructions';
 import { Flag, Reg } from '../isa/registers';
+import { X86_FLAGS } from '../machine/cpu/step';
 import { Board, Cpu, Page } from '../machine/layout';
 import { type Argument, type Decoded, Kind } from '../machine/program';
 import { emitDivide, emitModify, emitMultiply } from './arithmetic';
@@ -24,7 +25,7 @@ export function flagsMatterBefore({ a, effects }: Decoded, after: boolean): bool
 
 /** The flags word. The record always has the bits that are not arithmetic. */
 export function flagsWord(e: Emitter): w.Code {
-  return w.or(w.and(e.field(Cpu.Flags), ~Flag.Arithmetic), flags.packed);
+  return w.or(w.and(e.field(Cpu.Flags), ~Flag.Arithmetic), flags.pack(e.parity));
 }
 
 export function emitInstruction(e: Emitter, instruction: Decoded): void {
@@ -70,20 +71,20 @@ export function emitInstruction(e: Emitter, instruction: Decoded): void {
       e.drop();
       break;
     case Op.Pushf:
-      e.push(flagsWord(e));
+      e.push(instruction.x86 ? w.or(flagsWord(e), X86_FLAGS) : flagsWord(e));
       break;
     case Op.Popf: {
       const word = e.peek();
-      setInterrupts(e, w.and(word, Flag.Interrupts));
-      e.setFlags('nothing', flags.unpack(word));
+      setModes(e, w.and(word, e.program.flags & (Flag.Interrupts | Flag.Direction)));
+      e.setFlags('nothing', flags.unpack(word, e.parity));
       e.drop();
       break;
     }
     case Op.Cli:
-      e.setField(Cpu.Flags, w.int(0));
+      e.setField(Cpu.Flags, w.and(e.field(Cpu.Flags), ~Flag.Interrupts));
       break;
     case Op.Sti:
-      setInterrupts(e, w.int(Flag.Interrupts));
+      setModes(e, w.or(e.field(Cpu.Flags), Flag.Interrupts));
       break;
     case Op.Cpuid:
       assign(w.shr(w.sub(w.get(Local.Record), e.target.layout.cpus * 4), Page.ByteShift));
@@ -93,7 +94,10 @@ export function emitInstruction(e: Emitter, instruction: Decoded): void {
     case Op.Cas:
     case Op.Insque:
     case Op.Remque:
-      e.setFlags('nothing', flags.setZeroAndSign(emitAtomic(e, instruction), flags.sign));
+      e.setFlags(
+        'nothing',
+        flags.setZeroAndSign(emitAtomic(e, instruction), flags.sign, e.parity ? flags.parity : undefined),
+      );
       break;
     case Op.Assert:
       e.bailIf(w.isZero(RELATED[variant](e.read(a), e.read(b))));
@@ -109,11 +113,11 @@ export function emitInstruction(e: Emitter, instruction: Decoded): void {
   }
 }
 
-/** Only in kernel code, where no other bit of the mode is set. Letting an interrupt in is for `step`. */
-function setInterrupts(e: Emitter, bit: w.Code): void {
+/** Sets the flags that are not arithmetic, in kernel code. Letting an interrupt in is for `step`. */
+function setModes(e: Emitter, word: w.Code): void {
   const pending = w.or(e.field(Cpu.Pending), w.load(w.int(0), (e.target.layout.board + Board.Pending) * 4));
-  e.bailIf(w.select(bit, pending, w.int(0)));
-  e.setField(Cpu.Flags, bit);
+  e.bailIf(w.select(w.and(word, Flag.Interrupts), pending, w.int(0)));
+  e.setField(Cpu.Flags, word);
 }
 
 /** Returns the new ZF. */

@@ -87,7 +87,7 @@ class RegionWriter {
     const { e } = this;
     const word = e.keep(e.field(Cpu.Flags));
     const forbidden = w.or(e.isWild(e.field(Reg.Esp)), w.and(word, e.user ? 0 : Flag.User));
-    e.emit(w.when(forbidden), w.give(w.get(Local.Budget)), w.END, flags.unpack(word));
+    e.emit(w.when(forbidden), w.give(w.get(Local.Budget)), w.END, flags.unpack(word, e.parity));
     for (const register of e.inLocals) e.emit(w.set(Local.Registers + register, e.field(register)));
   }
 

@@ -42,6 +42,7 @@ export const set = (local: number, value: Code): Code => [value, 0x21, unsigned(
 export const select = (condition: Code, yes: Code, no: Code): Code => [yes, no, condition, 0x1b];
 
 export const isZero = unary(0x45);
+export const ones = unary(0x69);
 export const eq = binary(0x46, int);
 export const ne = binary(0x47, int);
 export const less = binary(0x48, int);

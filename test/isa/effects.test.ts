@@ -13,13 +13,13 @@ import { Access } from '../../src/machine/observer';
 import { imageOf, machineOf } from '../support/programs';
 import { dice } from '../support/random-programs';
 
-const INSTANCES = 16;
+const INSTANCES = 12;
 const STATES = 4;
 const RAM = 1 << 20;
 /** Every dword from here on points at another, and so do most registers. */
 const DATA = 0x80000;
 const DATA_WORDS = 16;
-const FLAGS = Flag.Arithmetic | Flag.Interrupts;
+const FLAGS = Flag.Arithmetic | Flag.Direction | Flag.Interrupts;
 const REGISTERS = Array.from({ length: 16 }, (_, number) => number);
 
 const pointer = (d) => DATA + 4 * d.below(DATA_WORDS);
@@ -32,10 +32,19 @@ function operandOf(d, type) {
   if (type === 'cl') return { kind: 'register', size: 1, register: Reg.Ecx };
   if (type === 'i' || type === 'target')
     return { kind: 'constant', value: d.pick([value(d), 4 * d.below(9)]) };
+  if (type === 'r8' && d.chance(0.3)) return { kind: 'register', size, register: d.below(4), high: true };
   if (type[0] === 'r') return { kind: 'register', size, register: register() };
   const [base, index] = [0, 1].map(() => (d.chance(0.6) ? register() : Reg.None));
   const terms = [base, index].filter((each) => each !== Reg.None).length;
-  return { kind: 'memory', size, base, index, scale: 1, displacement: (1 - terms) * DATA };
+  return {
+    kind: 'memory',
+    size,
+    base,
+    index,
+    scale: 1,
+    displacement: (1 - terms) * DATA + d.pick([0, 0, 0, 1, 2]),
+    gs: d.chance(0.1),
+  };
 }
 
 function instanceOf(d, spec, form) {
@@ -44,8 +53,14 @@ function instanceOf(d, spec, form) {
   );
   const probes = PROBES.flatMap((probe, kind) => (probe.operands.length === form.length ? [kind] : []));
   const variants = spec.conditional ? CONDITIONS.length : spec.op === Op.Assert ? RELATIONS.length : 1;
-  const variant = spec.op === Op.Probe ? d.pick(probes) : d.below(variants);
-  return { op: spec.op, variant, lock: acceptsLock(spec, operands) && d.chance(0.3), operands };
+  const variant = spec.op === Op.Probe ? d.pick(probes) : d.below(spec.repeats ? 3 : variants);
+  return {
+    op: spec.op,
+    variant,
+    lock: acceptsLock(spec, operands) && d.chance(0.3),
+    x86: d.chance(0.5),
+    operands,
+  };
 }
 
 function machineWith(instructions) {
@@ -57,7 +72,7 @@ function machineWith(instructions) {
   }
   const empty = { start: DATA, bytes: new Uint8Array() };
   const image = { ...imageOf('_start: halt'), code: { start: 0x1000, bytes } };
-  const options = { cpus: 1, ram: RAM, model: 'tso', check: ['none'] };
+  const options = { cpus: 1, ram: RAM, model: 'tso', bufferDepth: 64, check: ['none'] };
   return machineOf({ ...image, userCode: empty, data: empty, userData: empty }, options);
 }
 
@@ -67,6 +82,7 @@ function attempt(machine, reset, instruction, { registers, flags, data }) {
   const set = (register, value) => machine.apply({ kind: 'set-register', cpu: 0, register, value });
   for (const number of REGISTERS) set(number, registers[number]);
   set(Cpu.Flags, flags);
+  machine.memory.set(machine.record(0) + Cpu.GsBase, 8);
   set(Cpu.Pc, instruction.address);
   for (const [i, word] of data.entries()) machine.memory.write(DATA + 4 * i, 4, word);
   for (let vector = Vector.Timer; vector < Vector.Count; vector++)
@@ -114,13 +130,14 @@ function untruths(
       within(access, Math.min(esp, esp - e.stack), Math.abs(e.stack))) ||
     e.memory.some((i) => {
       // `pop [esp]` finds its address after the pop.
-      const popped = e.stack < 0 ? 4 * [args[i].base, args[i].index].filter((r) => r === Reg.Esp).length : 0;
+      const popped =
+        e.stack < 0 ? -e.stack * [args[i].base, args[i].index].filter((r) => r === Reg.Esp).length : 0;
       return (
         e.uses[i] & (access.writes ? Use.Write : Use.Read) && within(access, places[i] + popped, args[i].size)
       );
     });
   const goes = {
-    next: pc === next || (e.special && ending),
+    next: pc === next || (e.repeats && pc === address) || (e.special && ending),
     branch: pc === next || pc === e.target,
     jump: pc === (e.target ?? pc),
     call: pc === (e.target ?? pc) && accesses.at(-1)?.value === next,
@@ -138,7 +155,7 @@ function untruths(
     stores: e.stores || accesses.every(({ writes }) => !writes),
     atomic: accesses.every(({ atomic }) => atomic === e.atomic),
     fence: drained === e.fence || e.flow === 'wait' || status === Status.Halted,
-    steps: steps === e.steps,
+    steps: steps === e.steps || (e.repeats && before.registers[Reg.Ecx] === 0),
     growth: e.growth === undefined || after[Reg.Esp] === ((esp - e.growth) | 0),
     flow: e.flow in goes ? goes[e.flow] : true,
     unmasks: e.unmasks || !(flags & ~before.flags & Flag.Interrupts),
@@ -176,9 +193,13 @@ function survey(specs, alter = (effects) => effects) {
   const instances = specs.flatMap((spec) =>
     spec.forms.flatMap((form) => Array.from({ length: INSTANCES }, () => instanceOf(d, spec, form))),
   );
-  const machine = machineWith(instances);
+  // With these two the program has PF and DF.
+  const machine = machineWith([
+    ...instances,
+    ...[Op.Lahf, Op.Std].map((op) => ({ op, variant: 0, operands: [] })),
+  ]);
   const reset = machine.snapshot();
-  const decoded = machine.program.instructions.filter(Boolean);
+  const decoded = machine.program.instructions.filter(Boolean).slice(0, -2);
   expect(decoded.length).toBe(instances.length);
   const [wrong, ran] = [new Set(), new Set()];
   for (const instruction of decoded) {

@@ -8,9 +8,9 @@ import { symbolTable } from '../../src/language/symbols';
 import { folderWith, imageOf, runProgram } from '../support/programs';
 import { dice } from '../support/random-programs';
 
-const [C, Z, S, O] = [0x1, 0x40, 0x80, 0x800];
-const ALL = C | Z | S | O;
-const READS = [O, C, Z, C | Z, S, S | O, Z | S | O];
+const [C, P, Z, S, O] = [0x1, 0x4, 0x40, 0x80, 0x800];
+const ALL = C | P | Z | S | O;
+const READS = [O, C, Z, C | Z, S, S | O, Z | S | O, P];
 const WORDS = ['eax', 'ecx', 'edx', 'ebx', 'esi', 'edi', 'ebp', 'r8d', 'r14d'];
 const BYTES = ['al', 'cl', 'dl', 'bl', 'sil', 'r8b'];
 const SCRATCH = 4;
@@ -68,7 +68,7 @@ function instruction(d, defined, label) {
     () => [lock(`${d.pick(['add', 'sub', 'and', 'or', 'xor'])} ${pair()}`), ALL],
     () => [`${d.pick(['cmp', 'test'])} ${pair()}`, ALL],
     () => needing(C, lock(`${d.pick(['adc', 'sbb'])} ${pair()}`), ALL),
-    () => [lock(`${d.pick(['inc', 'dec'])} ${place()}`), defined | Z | S | O],
+    () => [lock(`${d.pick(['inc', 'dec'])} ${place()}`), defined | P | Z | S | O],
     () => [lock(`neg ${place()}`), ALL],
     () => [lock(`not ${place()}`), defined],
     shift,

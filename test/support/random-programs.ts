@@ -32,13 +32,21 @@ const DEVICE_WRITES = [
   () => 'mov edx, [CLOCK_TIME]',
 ];
 
+export const WRITABLE = INSTRUCTIONS.filter(({ name }) => name !== 'cmpxchg8b');
+
+/** The types of the operands, in any one of the instruction's forms. */
+export function formOf(d, spec) {
+  const form = d.pick(spec.forms).map(d.pick);
+  return form.some((type) => type.endsWith('16')) ? formOf(d, spec) : form;
+}
+
 /** Any instruction of the table in any of its forms. Jumps go to the labels `${prefix}0` and on. */
 export function anyInstruction(d, prefix, labels, data = 'shared') {
   if (d.chance(0.04)) return d.pick(DEVICE_WRITES)(d);
-  let spec = d.pick(INSTRUCTIONS);
+  let spec = d.pick(WRITABLE);
   // What ends a run is kept rare, so that runs are long.
-  while (['halt', 'poweroff', 'assert', 'wfi'].includes(spec.name) && d.chance(0.97))
-    spec = d.pick(INSTRUCTIONS);
+  while (['halt', 'poweroff', 'assert', 'wfi', 'hlt'].includes(spec.name) && d.chance(0.97))
+    spec = d.pick(WRITABLE);
 
   const register = () => (d.chance(0.02) ? 'esp' : d.pick(REGISTERS.filter((name) => name !== 'esp')));
   const address = () => {
@@ -59,8 +67,8 @@ export function anyInstruction(d, prefix, labels, data = 'shared') {
     if (type === 'text') return '"x"';
     return type === 'cl' ? 'cl' : String(small || d.chance(0.5) ? d.below(32) : d.word());
   };
-  const form = d.pick(spec.forms).map(d.pick);
-  const small = form.some((type) => type.endsWith('8')) || /^(sh|sa|ro|bt|int|ret)/.test(spec.name);
+  const form = formOf(d, spec);
+  const small = form.some((type) => type.endsWith('8')) || /^(sh|sa|ro|rc|bt|int|ret)/.test(spec.name);
   const operands = form.map(operand);
 
   if (spec.name === 'probe') {

@@ -1,13 +1,14 @@
 // Random programs that seldom fault, so that they stay in translated code: loops, branches, calls and locks.
-import { CONDITIONS, INSTRUCTIONS } from '../../src/isa/instructions';
+import { CONDITIONS } from '../../src/isa/instructions';
 import { BYTE_REGISTERS, REGISTERS } from '../../src/isa/registers';
 import { Hold } from '../../src/machine/layout';
 import { HOLD_MULTIPLIER } from '../../src/machine/ledger/hold-table';
-import { dice } from '../support/random-programs';
+import { dice, formOf, WRITABLE } from '../support/random-programs';
 
-const COMPUTING = INSTRUCTIONS.filter(
+const COMPUTING = WRITABLE.filter(
   ({ group, name }) =>
-    ['Moves', 'Arithmetic', 'Bits', 'Atomic'].includes(group) && !/^(push|pop|i?div|...que)/.test(name),
+    ['Moves', 'Arithmetic', 'Bits', 'Atomic'].includes(group) &&
+    !/^(push|pop$|pop[af]|i?div|...que|enter|leave|xlat)/.test(name),
 );
 
 const home = (key) => Math.imul(key, HOLD_MULTIPLIER) >>> (32 - Hold.SlotBits);
@@ -33,8 +34,8 @@ function statements(d, user) {
 
   const computing = () => {
     const spec = d.pick(COMPUTING);
-    const form = d.pick(spec.forms).map(d.pick);
-    const small = form.some((type) => type.endsWith('8')) || /^(sh|sa|ro|bt)/.test(spec.name);
+    const form = formOf(d, spec);
+    const small = form.some((type) => type.endsWith('8')) || /^(sh|sa|ro|rc|bt)/.test(spec.name);
     const operand = (type) =>
       ({
         r: register(),

@@ -8,18 +8,18 @@ const INTRODUCTION = `# Instructions
 
 <!-- Written by \`node scripts/instructions.js\` from src/isa. Change the tables there. -->
 
-Instructions with x86's names give x86's results, and its ZF, SF, CF and OF wherever Intel defines them.
+Instructions with x86's names give x86's results, and its ZF, SF, PF, CF and OF wherever Intel defines them.
 [machine.md](machine.md) says what a step is, and [language.md](language.md) how operands are written.
 
 | Operand | Is |
 | --- | --- |
-| \`r\`, \`r8\` | a dword register; a byte register |
-| \`m\`, \`m8\` | a dword of memory; a byte of memory |
+| \`r\`, \`r16\`, \`r8\` | a register of 32, 16 or 8 bits |
+| \`m\`, \`m16\`, \`m8\`, \`m64\` | memory of 32, 16, 8 or 64 bits |
 | \`imm\` | a constant |
 | \`label\` | the address of code |
 | \`string\` | text in quotes |
 
-"Flags" lists those that an instruction may change: Z, S, C and O. "lock" marks one that accepts the prefix
+"Flags" lists those that an instruction may change: Z, S, P, C, O and D. "lock" marks one that accepts the prefix
 when it writes memory, and "privileged" one that faults in user mode.`;
 
 /** By condition number, for the even ones. Each odd one is its negation. */
@@ -31,6 +31,7 @@ const MEANINGS: readonly (readonly [holds: string, negated: string])[] = [
   ['negative: SF', 'not negative'],
   ['less, signed: SF differs from OF', 'greater or equal, signed'],
   ['less or equal, signed: ZF, or SF differs from OF', 'greater, signed'],
+  ['parity even: PF', 'parity odd'],
 ];
 
 const code = (text: string): string => `\`${text}\``;
@@ -50,7 +51,7 @@ function usages(spec: InstructionSpec): string[] {
 }
 
 function instructionRow(spec: InstructionSpec): string[] {
-  const notes = [spec.lockable && spec.group !== 'Atomic' && 'lock', spec.privileged && 'privileged'];
+  const notes = [spec.lockable && !spec.atomic && 'lock', spec.privileged && 'privileged'];
   return [usages(spec).map(code).join('<br>'), spec.flags, notes.filter(Boolean).join(', '), spec.summary];
 }
 

@@ -1,7 +1,7 @@
 // The instructions that are always atomic. Each checks every address before it writes any.
 
 import { Op } from '../../isa/instructions';
-import { checkRam, inUserMode, readRam, writeRam } from '../memory/bus';
+import { checkRam, readRam, writeRam } from '../memory/bus';
 import { drainAll } from '../memory/store-buffer';
 import { Access } from '../observer';
 import { type Argument, type Decoded, Kind } from '../program';
@@ -12,7 +12,7 @@ const NEXT = 0;
 const PREVIOUS = 4;
 
 function check(state: State, cpu: number, address: number): void {
-  checkRam(state, address | 0, 4, true, inUserMode(state, cpu));
+  checkRam(state, cpu, address | 0, 4, true);
 }
 
 function get(state: State, cpu: number, address: number): number {

@@ -1,5 +1,6 @@
 // Interrupt lines: which vectors are pending for which CPU.
 
+import { Flag } from '../../isa/registers';
 import { Vector } from '../ending';
 import { Board, Cpu } from '../layout';
 import type { State } from '../state';
@@ -7,6 +8,13 @@ import type { State } from '../state';
 /** Bit n: vector n is pending for this CPU. */
 export function pendingFor(state: State, cpu: number): number {
   return state.words[state.record(cpu) + Cpu.Pending] | state.words[state.layout.board + Board.Pending];
+}
+
+/** The same, but only if the CPU, between two instructions, would now let an interrupt in. */
+export function takesNext(state: State, cpu: number): number {
+  const record = state.record(cpu);
+  const open = state.words[record + Cpu.Flags] & Flag.Interrupts && !state.words[record + Cpu.Shadow];
+  return open ? pendingFor(state, cpu) : 0;
 }
 
 /** Of the vectors whose bits are set, the one that a CPU takes first. */

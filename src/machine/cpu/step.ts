@@ -1,32 +1,32 @@
 // One step of one CPU. This file defines what the machine does; every faster way must agree with it.
 
 import { segmentEnd } from '../../isa/image';
-import { Op, specOf } from '../../isa/instructions';
-import { Flag, Reg } from '../../isa/registers';
+import { Op } from '../../isa/instructions';
+import { Flag, Reg, signExtend } from '../../isa/registers';
+import { CLOCK_TIME, timeOf } from '../devices/timers';
 import { Fault, Vector } from '../ending';
 import { Cpu, Status } from '../layout';
 import type { Ledger } from '../ledger/ledger';
-import {
-  checkGrowth,
-  checkRam,
-  inUserMode,
-  peek,
-  push,
-  readRam,
-  setEsp,
-  store,
-  writeRam,
-} from '../memory/bus';
+import { checkGrowth, inUserMode, load, peek, push } from '../memory/bus';
 import { drainAll } from '../memory/store-buffer';
 import { Access } from '../observer';
-import { type Argument, type Decoded, Kind } from '../program';
+import { type Decoded, Kind } from '../program';
 import type { State } from '../state';
-import { aluOut, compute, divide, holds, multiply } from './alu';
+import { aluOut, compute, holds } from './alu';
 import { runAtomic } from './atomics';
-import { pendingFor } from './lines';
-import { addressOf, read, write, writeRegister } from './operands';
+import { pendingFor, takesNext } from './lines';
+import { compareExchange8, modify, multiplyOrDivide } from './modify';
+import { addressOf, isMidway, latch, read, unlatch, write, writeRegister } from './operands';
+import { enter, leave, pop, popAll, pushAll } from './stack';
+import { runString } from './strings';
 import { runAssert, runPrint, runTally } from './testing';
-import { deliverFault, enterHandler, leaveHandler, takeInterrupt } from './traps';
+import { deliverFault, leaveHandler, softwareInterrupt, takeInterrupt } from './traps';
+
+/** The bit of its flags that x86 always shows as 1. */
+export const X86_FLAGS = 0x2;
+
+/** What `lahf` and `sahf` move. */
+const LOW_FLAGS = Flag.Arithmetic & 0xff;
 
 /** The return address that each CPU finds on its stack at reset. Returning to it halts the CPU. */
 export const RETURN_TO_HALT = -16;
@@ -37,11 +37,11 @@ export function step(state: State, ledger: Ledger, cpu: number, chosen: number):
   const record = state.record(cpu);
   state.observers.step?.(cpu);
   try {
-    const interruptible =
-      words[record + Cpu.Status] === Status.Running && words[record + Cpu.Flags] & Flag.Interrupts;
-    const pending = interruptible ? pendingFor(state, cpu) : 0;
-    if (pending) takeInterrupt(state, cpu, pending);
+    const pending = words[record + Cpu.Status] === Status.Running ? takesNext(state, cpu) : 0;
+    words[record + Cpu.Shadow] = 0;
+    if (pending) takeInterrupt(state, cpu, pending, words[record + Cpu.Pc]);
     else words[record + Cpu.Pc] = execute(state, ledger, cpu, fetch(state, cpu), chosen);
+    words[record + Cpu.Flags] &= state.program.flags;
   } catch (fault) {
     if (!(fault instanceof Fault)) throw fault;
     deliverFault(state, cpu, fault);
@@ -64,7 +64,7 @@ function fetch(state: State, cpu: number): Decoded {
     if (pc < image.userCode.start)
       throw new Fault(Vector.Privilege, 'jump to {}, kernel code, in user mode', pc);
     if (instruction.privileged)
-      throw new Fault(Vector.Privilege, `'${specOf(instruction.op)?.name}' in user mode`, pc);
+      throw new Fault(Vector.Privilege, `'${instruction.spec.name}' in user mode`, pc);
   }
   return instruction;
 }
@@ -72,7 +72,7 @@ function fetch(state: State, cpu: number): Decoded {
 /** Runs one step of the instruction, and returns the address to go on from. */
 function execute(state: State, ledger: Ledger, cpu: number, instruction: Decoded, chosen: number): number {
   const { words } = state;
-  const { op, a, b, c, address, next } = instruction;
+  const { op, a, b, address, next } = instruction;
   const record = state.record(cpu);
   const flags = words[record + Cpu.Flags];
   switch (op) {
@@ -81,7 +81,7 @@ function execute(state: State, ledger: Ledger, cpu: number, instruction: Decoded
       write(state, cpu, a, read(state, cpu, b, Access.Read));
       break;
     case Op.Movsx:
-      write(state, cpu, a, (read(state, cpu, b, Access.Read) << 24) >> 24);
+      write(state, cpu, a, signExtend(read(state, cpu, b, Access.Read), b.size));
       break;
     case Op.Lea: {
       const value = addressOf(state, cpu, b);
@@ -97,6 +97,11 @@ function execute(state: State, ledger: Ledger, cpu: number, instruction: Decoded
       if (holds(instruction.variant, flags)) write(state, cpu, a, value);
       break;
     }
+    case Op.Xlatb: {
+      const entry = (words[record + Reg.Ebx] + (words[record + Reg.Eax] & 0xff)) | 0;
+      writeRegister(state, cpu, Reg.Eax, 1, load(state, cpu, Access.Read, entry, 1));
+      break;
+    }
 
     case Op.Cmp:
     case Op.Test:
@@ -107,15 +112,39 @@ function execute(state: State, ledger: Ledger, cpu: number, instruction: Decoded
     case Op.Mul:
     case Op.Div:
     case Op.Idiv:
-      if (b.kind === Kind.None) multiplyOrDivide(state, cpu, instruction);
-      else {
-        const factor = read(state, cpu, c.kind === Kind.None ? a : c, Access.Read);
-        write(state, cpu, a, multiply(factor, read(state, cpu, b, Access.Read), true, flags));
-        words[record + Cpu.Flags] = aluOut.flags;
-      }
+      multiplyOrDivide(state, cpu, instruction);
       break;
     case Op.Cdq:
       words[record + Reg.Edx] = words[record + Reg.Eax] >> 31;
+      break;
+    case Op.Cwd:
+      writeRegister(state, cpu, Reg.Edx, 2, signExtend(words[record + Reg.Eax], 2) >> 31);
+      break;
+    case Op.Cwde:
+      words[record + Reg.Eax] = signExtend(words[record + Reg.Eax], 2);
+      break;
+    case Op.Cbw:
+      writeRegister(state, cpu, Reg.Eax, 2, signExtend(words[record + Reg.Eax], 1));
+      break;
+    case Op.Cmpxchg8b:
+      return compareExchange8(state, cpu, instruction);
+
+    case Op.Clc:
+    case Op.Cld:
+      words[record + Cpu.Flags] = flags & ~instruction.effects.flagsWritten;
+      break;
+    case Op.Stc:
+    case Op.Std:
+      words[record + Cpu.Flags] = flags | instruction.effects.flagsWritten;
+      break;
+    case Op.Cmc:
+      words[record + Cpu.Flags] = flags ^ Flag.Carry;
+      break;
+    case Op.Lahf:
+      writeRegister(state, cpu, Reg.Eax, 1, (flags & LOW_FLAGS) | X86_FLAGS, 8);
+      break;
+    case Op.Sahf:
+      words[record + Cpu.Flags] = (flags & ~LOW_FLAGS) | ((words[record + Reg.Eax] >> 8) & LOW_FLAGS);
       break;
 
     case Op.Push:
@@ -123,35 +152,62 @@ function execute(state: State, ledger: Ledger, cpu: number, instruction: Decoded
       if (a.kind === Kind.Memory && !isMidway(state, cpu))
         return latch(state, cpu, read(state, cpu, a, Access.Read));
       const value = a.kind === Kind.Memory ? unlatch(state, cpu) : addressOf(state, cpu, a);
-      push(state, cpu, op === Op.Call ? next : value);
+      push(state, cpu, op === Op.Call ? next : value, a.size);
       return op === Op.Call ? value : next;
     }
     case Op.Pop:
       return pop(state, cpu, instruction);
+    case Op.Pushad:
+      pushAll(state, cpu);
+      break;
+    case Op.Popad:
+      popAll(state, cpu);
+      break;
+    case Op.Enter:
+      enter(state, cpu, instruction);
+      break;
+    case Op.Leave:
+      leave(state, cpu, instruction);
+      break;
     case Op.Pushf:
-      push(state, cpu, flags);
+      push(state, cpu, instruction.x86 ? flags | X86_FLAGS : flags);
       break;
     case Op.Popf: {
-      const settable = flags & Flag.User ? Flag.Arithmetic : Flag.Arithmetic | Flag.Interrupts;
+      const settable = Flag.Arithmetic | Flag.Direction | (flags & Flag.User ? 0 : Flag.Interrupts);
       words[record + Cpu.Flags] = (flags & ~settable) | (peek(state, cpu, 0) & settable);
       words[record + Reg.Esp] += 4;
       break;
     }
+
     case Op.Jmp:
       return read(state, cpu, a, Access.Read);
     case Op.Jcc:
       return holds(instruction.variant, flags) ? a.value : next;
+    case Op.Jecxz:
+      return words[record + Reg.Ecx] === 0 ? a.value : next;
+    case Op.Loop:
+    case Op.Loope:
+    case Op.Loopne: {
+      words[record + Reg.Ecx]--;
+      const again = op === Op.Loop || (op === Op.Loope) === ((flags & Flag.Zero) !== 0);
+      return again && words[record + Reg.Ecx] !== 0 ? a.value : next;
+    }
     case Op.Ret: {
       const target = peek(state, cpu, 0);
       words[record + Reg.Esp] += 4 + a.value;
       return target === RETURN_TO_HALT && !(flags & Flag.User) ? halt(state, cpu) : target;
     }
     case Op.Nop:
+    case Op.Sfence:
+    case Op.Lfence:
       break;
     case Op.Pause:
       state.clock.pause();
       state.stopping = true;
       break;
+    case Op.Ud2:
+    case Op.Int3:
+      throw new Fault(Vector.Execute, `reached '${instruction.spec.name}', a trap set in the program`);
 
     case Op.Mfence:
       drainAll(state, cpu);
@@ -168,6 +224,8 @@ function execute(state: State, ledger: Ledger, cpu: number, instruction: Decoded
       break;
     case Op.Sti:
       words[record + Cpu.Flags] = flags | Flag.Interrupts;
+      if (!(flags & Flag.Interrupts) && state.program.castsShadow(instruction))
+        words[record + Cpu.Shadow] = 1;
       break;
     case Op.Int:
       return softwareInterrupt(state, cpu, a.value & 0xff, next);
@@ -176,13 +234,25 @@ function execute(state: State, ledger: Ledger, cpu: number, instruction: Decoded
     case Op.Cpuid:
       write(state, cpu, a, cpu);
       break;
-    case Op.Wfi:
-      if (!pendingFor(state, cpu)) {
-        state.setStatus(cpu, Status.Waiting);
-        return address;
-      }
-      if (words[record + Cpu.Status] === Status.Waiting) state.setStatus(cpu, Status.Running);
+    case Op.Rdtsc: {
+      const time = timeOf(state);
+      words[record + Reg.Eax] = time;
+      words[record + Reg.Edx] = time / 2 ** 32;
+      state.observers.device?.(cpu, false, CLOCK_TIME, time | 0);
       break;
+    }
+    case Op.Rdgsbase:
+      write(state, cpu, a, words[record + Cpu.GsBase]);
+      break;
+    case Op.Wrgsbase:
+      words[record + Cpu.GsBase] = addressOf(state, cpu, a);
+      break;
+    case Op.Wfi:
+      return awaken(state, cpu) ? next : address;
+    case Op.Hlt:
+      if (!(flags & Flag.Interrupts)) return halt(state, cpu);
+      if (awaken(state, cpu)) takeInterrupt(state, cpu, pendingFor(state, cpu), next);
+      return words[record + Cpu.Pc];
     case Op.Halt:
       return halt(state, cpu);
     case Op.Poweroff: {
@@ -213,119 +283,16 @@ function execute(state: State, ledger: Ledger, cpu: number, instruction: Decoded
       return state.ending ? address : next;
     }
     default:
-      return modify(state, cpu, instruction);
+      return instruction.spec.repeats ? runString(state, cpu, instruction) : modify(state, cpu, instruction);
   }
   return next;
 }
 
-function isMidway(state: State, cpu: number): boolean {
-  return state.words[state.record(cpu) + Cpu.Status] === Status.Midway;
-}
-
-/** Ends the first of an instruction's two steps, and returns the address to go on from: its own. */
-function latch(state: State, cpu: number, value: number): number {
-  const record = state.record(cpu);
-  state.words[record + Cpu.Latch] = value;
-  state.words[record + Cpu.Status] = Status.Midway;
-  return state.words[record + Cpu.Pc];
-}
-
-function unlatch(state: State, cpu: number): number {
-  const record = state.record(cpu);
-  const value = state.words[record + Cpu.Latch];
-  state.words[record + Cpu.Latch] = 0;
-  state.words[record + Cpu.Status] = Status.Running;
-  return value;
-}
-
-/** The address of a memory operand. The bit number of `bt`, if in a register, may reach other dwords. */
-function targetOf(state: State, cpu: number, { op, b }: Decoded, operand: Argument): number {
-  const reaches = (op === Op.Bt || op === Op.Bts || op === Op.Btr) && b.kind === Kind.Register;
-  return (addressOf(state, cpu, operand) + (reaches ? (addressOf(state, cpu, b) >> 5) * 4 : 0)) | 0;
-}
-
-/** Every instruction that reads its first operand and writes it back, and `bt`. */
-function modify(state: State, cpu: number, instruction: Decoded): number {
-  const { words } = state;
-  const { op, lock } = instruction;
-  const record = state.record(cpu);
-  const swapped = op === Op.Xchg && instruction.b.kind === Kind.Memory;
-  const a = swapped ? instruction.b : instruction.a;
-  const b = swapped ? instruction.a : instruction.b;
-  const { size } = a;
-  const inMemory = a.kind === Kind.Memory;
-  const target = inMemory ? targetOf(state, cpu, instruction, a) : 0;
-
-  let old: number;
-  if (!inMemory) old = read(state, cpu, a, Access.Read);
-  else if (isMidway(state, cpu)) {
-    checkRam(state, target, size, true, inUserMode(state, cpu));
-    old = unlatch(state, cpu);
-  } else {
-    checkRam(state, target, size, op !== Op.Bt, inUserMode(state, cpu));
-    if (lock) drainAll(state, cpu);
-    old = readRam(state, cpu, lock ? Access.AtomicRead : Access.Read, target, size);
-    if (!lock && op !== Op.Bt) return latch(state, cpu, old);
-  }
-
-  const flags = words[record + Cpu.Flags];
-  let result = compute(op, size, old, read(state, cpu, b, Access.Read), flags);
-  if (op === Op.Cmpxchg) {
-    const expected = size === 4 ? words[record + Reg.Eax] : words[record + Reg.Eax] & 0xff;
-    compute(Op.Cmp, size, expected, old, flags);
-    if (expected !== old) {
-      writeRegister(state, cpu, Reg.Eax, size, old);
-      result = old;
-    }
-  } else if (op === Op.Xchg || op === Op.Xadd) write(state, cpu, b, old);
-  else if (!inMemory && a.base === Reg.Esp && (op === Op.Add || op === Op.Sub))
-    checkGrowth(state, cpu, result);
-
-  words[record + Cpu.Flags] = aluOut.flags;
-  if (op === Op.Bt) return instruction.next;
-  if (inMemory) writeRam(state, cpu, lock ? Access.AtomicWrite : Access.Write, target, size, result);
-  else write(state, cpu, a, result);
-  return instruction.next;
-}
-
-/** The one-operand forms, which work on `edx:eax`. */
-function multiplyOrDivide(state: State, cpu: number, { op, a }: Decoded): void {
-  const { words } = state;
-  const record = state.record(cpu);
-  const operand = read(state, cpu, a, Access.Read);
-  const eax = words[record + Reg.Eax];
-  if (op === Op.Div || op === Op.Idiv)
-    words[record + Reg.Eax] = divide(words[record + Reg.Edx], eax, operand, op === Op.Idiv);
-  else {
-    words[record + Reg.Eax] = multiply(eax, operand, op === Op.Imul, words[record + Cpu.Flags]);
-    words[record + Cpu.Flags] = aluOut.flags;
-  }
-  words[record + Reg.Edx] = aluOut.high;
-}
-
-function pop(state: State, cpu: number, { a, next }: Decoded): number {
-  const esp = state.record(cpu) + Reg.Esp;
-  if (a.kind === Kind.Memory) {
-    if (!isMidway(state, cpu)) return latch(state, cpu, peek(state, cpu, 0));
-    // As on x86, an address that uses esp sees it after the pop.
-    const popped = (a.base === Reg.Esp ? 4 : 0) + (a.index === Reg.Esp ? 4 * a.scale : 0);
-    store(state, cpu, (addressOf(state, cpu, a) + popped) | 0, 4, unlatch(state, cpu));
-    state.words[esp] += 4;
-  } else {
-    const value = peek(state, cpu, 0);
-    state.words[esp] += 4;
-    if (a.base === Reg.Esp) setEsp(state, cpu, value);
-    else state.words[state.record(cpu) + a.base] = value;
-  }
-  return next;
-}
-
-function softwareInterrupt(state: State, cpu: number, vector: number, next: number): number {
-  if (inUserMode(state, cpu) && (vector < Vector.Software || !state.words[state.layout.vectors + vector])) {
-    throw new Fault(Vector.Privilege, `'int ${vector}' is not open to user mode`);
-  }
-  enterHandler(state, cpu, vector, next, 0);
-  return state.words[state.record(cpu) + Cpu.Pc];
+/** Whether an interrupt is pending. The CPU waits for as long as none is. */
+function awaken(state: State, cpu: number): boolean {
+  const status = pendingFor(state, cpu) ? Status.Running : Status.Waiting;
+  if (status !== state.words[state.record(cpu) + Cpu.Status]) state.setStatus(cpu, status);
+  return status === Status.Running;
 }
 
 function halt(state: State, cpu: number): number {

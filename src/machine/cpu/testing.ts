@@ -1,7 +1,7 @@
 // The instructions that exist for testing: `assert`, `print` and `tally`.
 
 import { RELATIONS } from '../../isa/instructions';
-import { checkRam, inUserMode, writeRam } from '../memory/bus';
+import { checkRam, writeRam } from '../memory/bus';
 import { Access } from '../observer';
 import { type Argument, type Decoded, Kind } from '../program';
 import type { State } from '../state';
@@ -52,7 +52,7 @@ export function runAssert(state: State, cpu: number, { a, b, args, variant }: De
 /** Passes by the store buffer, so that counting is no fence and loses nothing. */
 export function runTally(state: State, cpu: number, { a, b }: Decoded): void {
   const address = addressOf(state, cpu, a);
-  checkRam(state, address, 4, true, inUserMode(state, cpu));
+  checkRam(state, cpu, address, 4, true);
   if (state.timeless) return;
   const amount = b.kind === Kind.None ? 1 : addressOf(state, cpu, b);
   writeRam(state, cpu, Access.Tally, address, 4, (state.memory.read(address, 4) + amount) | 0);

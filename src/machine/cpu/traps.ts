@@ -3,7 +3,7 @@
 import { Flag, Reg } from '../../isa/registers';
 import { Fault, isInterrupt, Vector, vectorName } from '../ending';
 import { Actor, Cpu, Status } from '../layout';
-import { checkGrowth, checkRam, peek, setEsp, stackOverflow, writeRam } from '../memory/bus';
+import { checkGrowth, checkRam, inUserMode, peek, setEsp, stackOverflow, writeRam } from '../memory/bus';
 import { Access } from '../observer';
 import type { State } from '../state';
 import { firstVector, withdrawFrom } from './lines';
@@ -19,8 +19,6 @@ export const enum Frame {
 
 /** The top byte of saved flags, by which a backtrace knows a frame. */
 export const FRAME_MARK = 0x5a;
-
-export const GUEST_FLAGS = Flag.Arithmetic | Flag.Interrupts | Flag.User;
 
 const USER_ONLY = 1;
 
@@ -51,8 +49,8 @@ export function enterHandler(state: State, cpu: number, vector: number, returnTo
     const { stack } = state.stacks.rangeAt(otherStack);
     if (stack && frame < stack.start) throw stackOverflow(stack.start, stack.end);
   } else checkGrowth(state, cpu, frame);
-  checkRam(state, frame, 4, true, false);
-  checkRam(state, frame + Frame.Esp, 4, true, false);
+  checkRam(state, cpu, frame, 4, true, false);
+  checkRam(state, cpu, frame + Frame.Esp, 4, true, false);
 
   writeRam(state, cpu, Access.Write, frame + Frame.Esp, 4, esp);
   writeRam(state, cpu, Access.Write, frame + Frame.Flags, 4, flags | (vector << 16) | (FRAME_MARK << 24));
@@ -65,10 +63,19 @@ export function enterHandler(state: State, cpu: number, vector: number, returnTo
   words[record + Cpu.Pc] = handler;
 }
 
-export function takeInterrupt(state: State, cpu: number, pending: number): void {
+export function takeInterrupt(state: State, cpu: number, pending: number, returnTo: number): void {
   const vector = firstVector(pending);
-  enterHandler(state, cpu, vector, state.words[state.record(cpu) + Cpu.Pc], 0);
+  enterHandler(state, cpu, vector, returnTo, 0);
   withdrawFrom(state, cpu, 1 << vector);
+}
+
+/** `int`. Returns the address to go on from. */
+export function softwareInterrupt(state: State, cpu: number, vector: number, next: number): number {
+  if (inUserMode(state, cpu) && (vector < Vector.Software || !state.words[state.layout.vectors + vector])) {
+    throw new Fault(Vector.Privilege, `'int ${vector}' is not open to user mode`);
+  }
+  enterHandler(state, cpu, vector, next, 0);
+  return state.words[state.record(cpu) + Cpu.Pc];
 }
 
 /** Gives the fault to the guest's handler, or ends the run with it. */
@@ -77,6 +84,7 @@ export function deliverFault(state: State, cpu: number, fault: Fault): void {
   const record = state.record(cpu);
   words[record + Cpu.Status] = Status.Running;
   words[record + Cpu.Latch] = 0;
+  words[record + Cpu.LatchHigh] = 0;
   const noRoom = fault.vector === Vector.Stack && !(words[record + Cpu.Flags] & Flag.User);
   const top = noRoom ? words[record + Cpu.FaultStack] : 0;
   try {
@@ -100,7 +108,7 @@ export function leaveHandler(state: State, cpu: number): number {
   state.observers.leave?.(cpu, vector);
   if (isInterrupt(vector)) countHandlers(state, cpu, -1);
   if (flags & Flag.User) words[record + Cpu.KernelEsp] = words[record + Reg.Esp] + Frame.Size;
-  words[record + Cpu.Flags] = flags & GUEST_FLAGS;
+  words[record + Cpu.Flags] = flags & state.program.flags;
   setEsp(state, cpu, esp);
   return pc;
 }

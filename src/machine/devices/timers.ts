@@ -13,6 +13,15 @@ const enum Register {
   Console = 8,
 }
 
+const START = 0xffff2000;
+
+export const CLOCK_TIME = (START + Register.Time) | 0;
+
+/** The time as the guest sees it. */
+export function timeOf(state: State): number {
+  return state.timeless ? 0 : Math.floor(state.clock.time);
+}
+
 function arm(state: State, index: number, deadline: number, delay: number): void {
   state.memory.set(index, delay ? 1 : 0);
   if (delay) state.schedule(deadline, delay >>> 0);
@@ -44,11 +53,11 @@ export function fireAlarm(state: State): void {
 }
 
 export const clockRegisters: Device = {
-  start: 0xffff2000,
+  start: START,
   units: 1,
   stride: 0x100,
   read(state, _cpu, _unit, offset) {
-    if (offset === Register.Time) return state.timeless ? 0 : state.clock.time | 0;
+    if (offset === Register.Time) return timeOf(state) | 0;
     return offset === Register.Alarm ? Number(alarmArmed(state)) : undefined;
   },
   write(state, _cpu, _unit, offset, value) {

@@ -7,7 +7,7 @@ export interface Engine {
   /**
    * Takes at most `limit` steps of a CPU, exactly as `step` would, and returns how many. It may stop at any
    * point, even at once, and must stop before a breakpoint and before any step that could be observed, end the
-   * slice or let an interrupt in. At the call the CPU is between instructions, has no interrupt to take, and its
+   * slice or let an interrupt in. At the call the CPU is between instructions, has no interrupt to take or to keep waiting, and its
    * record is touched. Unless `directly` is set, it must leave every access to memory to `step`.
    */
   run(cpu: number, limit: number, directly: boolean): number;

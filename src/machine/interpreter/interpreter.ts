@@ -1,10 +1,12 @@
 // The interpreter's loop: runs common instructions until it meets anything that needs `step`.
 //
-// Flags are lazy. ZF is set if `zero` is 0, and SF if `sign` is negative; CF and OF are those of the subtraction
-// `minuend - subtrahend`. An addition fits that too: `a + b` carries and overflows exactly when `sum - b` does.
+// Flags are lazy. ZF is set if `zero` is 0, SF if `sign` is negative, and PF is the parity of `sign`; CF and OF are
+// those of the subtraction `minuend - subtrahend`. An addition fits that too: `a + b` carries and overflows exactly
+// when `sum - b` does.
 
 import { CODE_START } from '../../isa/image';
 import { Flag, Reg } from '../../isa/registers';
+import { parityOf } from '../cpu/alu';
 import { Cpu, Page } from '../layout';
 import { Direct } from '../memory/memory';
 import type { State } from '../state';
@@ -34,6 +36,7 @@ function packFlags(zero: number, sign: number, minuend: number, subtrahend: numb
   return (
     (zero === 0 ? Flag.Zero : 0) |
     ((sign >> 31) & Flag.Sign) |
+    parityOf(sign) |
     (minuend >>> 0 < subtrahend >>> 0 ? Flag.Carry : 0) |
     ((overflowOf(minuend, subtrahend) >> 31) & Flag.Overflow)
   );
@@ -59,7 +62,7 @@ export class Interpreter implements Engine {
   run(cpu: number, limit: number, directly: boolean): number {
     const { code, state } = this;
     const { words, bytes, direct } = state.memory;
-    const { ordinals, firstUser } = state.program;
+    const { ordinals, firstUser, flags: kept } = state.program;
     const r = state.record(cpu) | 0;
     const flags = words[r + Cpu.Flags];
     const lowest = flags & Flag.User ? firstUser : 0;
@@ -70,7 +73,7 @@ export class Interpreter implements Engine {
     const writeBit = readBit << 1;
 
     let zero = ~flags & Flag.Zero;
-    let sign = (flags & Flag.Sign) << 24;
+    let sign = ((flags & Flag.Sign) << 24) | (~flags & Flag.Parity);
     let minuend = minuendFor(flags & Flag.Carry, flags & Flag.Overflow);
     let subtrahend = subtrahendFor(flags & Flag.Carry);
     let at = (first * Field.Size) | 0;
@@ -241,7 +244,7 @@ export class Interpreter implements Engine {
             at = b;
           } else
             words[esp >> 2] =
-              (words[r + Cpu.Flags] & ~Flag.Arithmetic) | packFlags(zero, sign, minuend, subtrahend);
+              (words[r + Cpu.Flags] & ~Flag.Arithmetic) | (packFlags(zero, sign, minuend, subtrahend) & kept);
           continue;
         }
         case Micro.Pop: {
@@ -297,7 +300,7 @@ export class Interpreter implements Engine {
     }
     words[r + Cpu.Pc] = code[at + Field.Address];
     words[r + Cpu.Flags] =
-      (words[r + Cpu.Flags] & ~Flag.Arithmetic) | packFlags(zero, sign, minuend, subtrahend);
+      (words[r + Cpu.Flags] & ~Flag.Arithmetic) | (packFlags(zero, sign, minuend, subtrahend) & kept);
     return limit - left;
   }
 }

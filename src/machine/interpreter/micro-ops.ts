@@ -1,7 +1,7 @@
 // The commonest instructions, packed into one array of integers for the interpreter's loop.
 
 import { Op } from '../../isa/instructions';
-import { Reg } from '../../isa/registers';
+import { Flag, Reg } from '../../isa/registers';
 import { Decoded, Kind, type Program } from '../program';
 
 /** Each works on two operands, `a` and `b`, and most leave their result in `a`. */
@@ -96,6 +96,7 @@ const MICROS = new Map<Op, Micro>([
 // biome-ignore format: as above
 const BRANCHES = [
   Micro.Other, Micro.IfBelow, Micro.IfEqual, Micro.IfBelowOrEqual, Micro.IfSign, Micro.IfLess, Micro.IfLessOrEqual,
+  Micro.Other,
 ];
 
 /** What also works on a byte of memory. */
@@ -109,12 +110,19 @@ function normalized(instruction: Decoded): Decoded {
     : instruction;
 }
 
-function microOf(program: Program, { op, variant, a, b, c, privileged }: Decoded, user: boolean): Micro {
+function microOf(
+  program: Program,
+  { op, variant, x86, args, a, b, c, privileged }: Decoded,
+  user: boolean,
+): Micro {
+  if (args.some(({ size, shift, segment }) => size === 2 || shift || segment !== Reg.None))
+    return Micro.Other;
   const micro = op === Op.Jcc ? BRANCHES[variant >> 1] : (MICROS.get(op) ?? Micro.Other);
   const only = (condition: boolean): Micro => (condition ? micro : Micro.Other);
   if (micro >= Micro.Jump)
     return only(a.kind === Kind.Constant && program.ordinalAt(a.value) >= (user ? program.firstUser : 0));
   if (op === Op.Push) return only(a.kind !== Kind.Memory);
+  if (op === Op.Pushf) return only(!x86);
   if (op === Op.Ret) return only(a.kind === Kind.None);
 
   const movesStack =
@@ -124,7 +132,7 @@ function microOf(program: Program, { op, variant, a, b, c, privileged }: Decoded
   if (op === Op.Pop) return only(a.kind === Kind.Register);
   if (op === Op.Imul) return only(b.kind !== Kind.None);
   if (op === Op.Movzx) return only(b.kind === Kind.Memory);
-  return only(a.size === 4 || (a.kind === Kind.Memory && ON_BYTES.has(op)));
+  return only(a.size === 4 || (a.kind === Kind.Memory && ON_BYTES.has(op) && !(program.flags & Flag.Parity)));
 }
 
 function shapeOf({ op, lock, a, b }: Decoded): Shape {

@@ -1,7 +1,7 @@
 // A CPU's loads and stores: protection, store buffers, device registers, and the bounds of its stack.
 
 import { CODE_START } from '../../isa/image';
-import { Flag, Reg } from '../../isa/registers';
+import { Flag, maskOf, Reg } from '../../isa/registers';
 import { DEVICE_START, readDevice, writeDevice } from '../devices/registers';
 import { Fault, Vector } from '../ending';
 import { Cpu } from '../layout';
@@ -18,8 +18,15 @@ export function isDevice(address: number): boolean {
   return address >>> 0 >= DEVICE_START;
 }
 
-/** Faults unless the access is allowed and goes to RAM. */
-export function checkRam(state: State, address: number, size: number, write: boolean, user: boolean): void {
+/** Faults unless the access is allowed and goes to RAM. Only lifted code may make one that is not aligned. */
+export function checkRam(
+  state: State,
+  cpu: number,
+  address: number,
+  size: number,
+  write: boolean,
+  user = inUserMode(state, cpu),
+): void {
   const permits = address >>> 0 < state.config.ram ? state.memory.permits(address) : 0;
   const needed = (write ? Permit.Write : Permit.Read) | (user ? Permit.User : 0);
   if ((permits & needed) === needed && (address & (size - 1)) === 0) return;
@@ -42,7 +49,9 @@ export function checkRam(state: State, address: number, size: number, write: boo
     throw new Fault(Vector.Privilege, `${doing}, kernel memory, in user mode`, address);
   if (write && !(permits & Permit.Write))
     throw new Fault(Vector.Memory, `${doing}, which is code and read-only`, address);
-  throw new Fault(Vector.Alignment, `unaligned dword ${doing}`, address);
+  if (!state.program.at(state.words[state.record(cpu) + Cpu.Pc])?.x86)
+    throw new Fault(Vector.Alignment, `unaligned ${size === 2 ? 'word' : 'dword'} ${doing}`, address);
+  checkRam(state, cpu, address + size - 1, 1, write, user);
 }
 
 /** A load from RAM that has been checked. */
@@ -61,7 +70,7 @@ export function writeRam(
   size: number,
   value: number,
 ): void {
-  const stored = size === 4 ? value : value & 0xff;
+  const stored = value & maskOf(size);
   state.observers.access?.(cpu, kind, address, size, stored);
   if (state.tso && kind === Access.Write) enqueue(state, cpu, address, size, stored);
   else state.memory.write(address, size, stored);
@@ -75,7 +84,7 @@ export function load(state: State, cpu: number, kind: Access, address: number, s
     state.observers.device?.(cpu, false, address, value);
     return value;
   }
-  checkRam(state, address, size, false, user);
+  checkRam(state, cpu, address, size, false, user);
   return readRam(state, cpu, kind, address, size);
 }
 
@@ -87,7 +96,7 @@ export function store(state: State, cpu: number, address: number, size: number, 
     state.observers.device?.(cpu, true, address, value);
     return;
   }
-  checkRam(state, address, size, true, user);
+  checkRam(state, cpu, address, size, true, user);
   writeRam(state, cpu, Access.Write, address, size, value);
 }
 
@@ -118,19 +127,19 @@ export function setEsp(state: State, cpu: number, esp: number): void {
   words[record + Cpu.StackHigh] = high;
 }
 
-export function push(state: State, cpu: number, value: number): void {
-  const esp = (state.words[state.record(cpu) + Reg.Esp] - 4) | 0;
+export function push(state: State, cpu: number, value: number, size = 4): void {
+  const esp = (state.words[state.record(cpu) + Reg.Esp] - size) | 0;
   checkGrowth(state, cpu, esp);
-  checkRam(state, esp, 4, true, inUserMode(state, cpu));
-  writeRam(state, cpu, Access.Write, esp, 4, value);
+  checkRam(state, cpu, esp, size, true);
+  writeRam(state, cpu, Access.Write, esp, size, value);
   // Pushing and popping never look for a new stack, except to grow out of the gap between two.
   if (esp < state.words[state.record(cpu) + Cpu.StackLow]) setEsp(state, cpu, esp);
   else state.words[state.record(cpu) + Reg.Esp] = esp;
 }
 
-/** The dword at `esp + offset`. Leaves `esp` alone. */
-export function peek(state: State, cpu: number, offset: number): number {
+/** What lies at `esp + offset`. Leaves `esp` alone. */
+export function peek(state: State, cpu: number, offset: number, size = 4): number {
   const address = (state.words[state.record(cpu) + Reg.Esp] + offset) | 0;
-  checkRam(state, address, 4, false, inUserMode(state, cpu));
-  return readRam(state, cpu, Access.Read, address, 4);
+  checkRam(state, cpu, address, size, false);
+  return readRam(state, cpu, Access.Read, address, size);
 }

@@ -132,14 +132,21 @@ export class Memory {
     for (let i = 0; i < count; i++) this.set(index + i, 0);
   }
 
+  /** The address need not be aligned. Less than a dword is zero-extended. */
   read(address: number, size: number): number {
-    return size === 4 ? this.words[address >> 2] : this.bytes[address];
+    if (size === 4 && (address & 3) === 0) return this.words[address >> 2];
+    let value = 0;
+    for (let i = 0; i < size; i++) value |= this.bytes[address + i] << (8 * i);
+    return value;
   }
 
   write(address: number, size: number, value: number): void {
     this.touch(address >> 2);
-    if (size === 4) this.words[address >> 2] = value;
-    else this.bytes[address] = value;
+    if (size === 4 && (address & 3) === 0) this.words[address >> 2] = value;
+    else {
+      this.touch((address + size - 1) >> 2);
+      for (let i = 0; i < size; i++) this.bytes[address + i] = value >> (8 * i);
+    }
   }
 
   writeBytes(address: number, bytes: Uint8Array): void {

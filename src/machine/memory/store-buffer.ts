@@ -1,9 +1,11 @@
 // x86-TSO: each CPU's stores wait in a FIFO, where only its own loads see them.
 
+import { maskOf } from '../../isa/registers';
 import { Cpu, Store } from '../layout';
 import { Access } from '../observer';
 import type { State } from '../state';
 
+/** One store, which reaches memory in one step even if it is not aligned. */
 export interface BufferedStore {
   readonly address: number;
   readonly size: number;
@@ -63,15 +65,19 @@ export function drainAll(state: State, cpu: number): void {
 /** What this CPU would read: memory, overlaid with its own waiting stores. */
 export function forward(state: State, cpu: number, address: number, size: number): number {
   const { words } = state;
-  let word = words[address >> 2];
+  let value = state.memory.read(address, size);
   const first = firstEntry(state, cpu);
   const end = first + bufferedCount(state, cpu) * Store.Size;
   for (let entry = first; entry < end; entry += Store.Size) {
-    const stored = words[entry + Store.Address];
-    if (stored >> 2 !== address >> 2) continue;
-    const value = words[entry + Store.Value];
-    const shift = (stored & 3) * 8;
-    word = words[entry + Store.Bytes] === 4 ? value : (word & ~(0xff << shift)) | (value << shift);
+    const offset = words[entry + Store.Address] - address;
+    const bytes = words[entry + Store.Bytes];
+    if (offset >= size || offset <= -bytes) continue;
+    const stored = words[entry + Store.Value];
+    const mask = maskOf(bytes);
+    value =
+      offset >= 0
+        ? (value & ~(mask << (8 * offset))) | (stored << (8 * offset))
+        : (value & ~(mask >>> (-8 * offset))) | (stored >>> (-8 * offset));
   }
-  return size === 4 ? word : (word >>> ((address & 3) * 8)) & 0xff;
+  return value & maskOf(size);
 }
