@@ -1,6 +1,6 @@
 // Builds the command into dist/: cli.js, a bundle for each kind of worker thread, and the parts that they share or
 // load only when needed. Unbundled, the command takes ten times as long to start.
-import { readdirSync, rmSync } from 'node:fs';
+import { copyFileSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { build } from 'esbuild';
 
 /** Some libraries are CommonJS, and ask for Node's modules with `require`. */
@@ -28,3 +28,10 @@ const { metafile } = await build({
 
 for (const name of readdirSync('dist'))
   if (name.startsWith('part-') && !metafile.outputs[`dist/${name}`]) rmSync(`dist/${name}`);
+
+// The x86 decoder reads its WebAssembly from beside itself. It seldom changes, and is slow to build.
+const iced = 'node_modules/iced-x86/iced_x86';
+if (!(statSync('dist/iced.cjs', { throwIfNoEntry: false })?.mtimeMs > statSync(`${iced}.js`).ctimeMs)) {
+  copyFileSync(`${iced}_bg.wasm`, 'dist/iced_x86_bg.wasm');
+  await build({ entryPoints: [`${iced}.js`], outfile: 'dist/iced.cjs', platform: 'node', minify: true });
+}

@@ -2,7 +2,7 @@
 
 import { type Image, SEGMENT_ALIGNMENT, STACK_GUARD } from '../isa/image';
 import { UserError } from '../isa/user-error';
-import { Name, tokenize } from '../language/lexer';
+import { Name, TokenError, tokenize } from '../language/lexer';
 import { type AssembleOptions, Assembly } from './assembly';
 import { newConstant } from './definitions';
 import type { Diagnostic } from './diagnostics/diagnostics';
@@ -10,10 +10,9 @@ import { checkProgram } from './diagnostics/program-checks';
 import { Abandoned } from './diagnostics/report';
 import { link } from './encoding/link';
 import { alignUp } from './encoding/section';
+import { Linkage, outsideSite } from './linkage';
 import type { Section, Site, SourceInput, Value, Word } from './model';
-import { fileFrame } from './reading/files';
-import { Reader } from './reading/reader';
-import { optionFormula, refuseDanglingLock } from './reading/symbols';
+import { optionFormula } from './reading/symbols';
 import { fail, makeWord } from './source';
 
 export type { AssembleOptions, SourceInput };
@@ -24,17 +23,21 @@ export interface AssembleResult {
   readonly diagnostics: Diagnostic[];
 }
 
+/** Whether a `-D` makes sense to our assembler. One that is meant for a compiler need not. */
+function isConstant(assembly: Assembly, name: string, site: Site): boolean {
+  try {
+    const [first, second] = tokenize(name);
+    return first?.tokenType === Name && !second && optionFormula(assembly, name, site) !== undefined;
+  } catch (thrown) {
+    if (thrown instanceof TokenError) return false;
+    throw thrown;
+  }
+}
+
 /** The built-in symbols, and those of `-D` for the names that no `.equ` or `.default` takes. */
-function predefine(assembly: Assembly, input: SourceInput): void {
+function predefine(assembly: Assembly, file: string): void {
   const { names, layout, report, options } = assembly;
-  const frame = fileFrame(assembly, input.name, undefined);
-  const site: Site = {
-    source: { input, text: '\n', index: -1 },
-    line: 1,
-    frame,
-    scope: frame.scope,
-    proc: undefined,
-  };
+  const site = outsideSite(assembly, file);
   const wordFor = (name: string): Word => makeWord(Name, name, 0, 0, site);
   type BuiltIn = [name: string, formula: (use: Word) => Value];
   const edge = (name: string, section: Section, offset: () => number): BuiltIn => [
@@ -51,6 +54,7 @@ function predefine(assembly: Assembly, input: SourceInput): void {
     edge('__image_end', userData, () => alignUp(userData.size(), SEGMENT_ALIGNMENT)),
   ];
   for (const name of Object.keys(options.defines ?? {})) {
+    if (options.sharedDefines && !isConstant(assembly, name, site)) continue;
     const tokens = tokenize(name);
     if (tokens.length !== 1 || tokens[0].tokenType !== Name) {
       report.aboutFile(
@@ -69,23 +73,30 @@ function predefine(assembly: Assembly, input: SourceInput): void {
     names.outermost.set(name, newConstant(wordFor(name), 'built in', formula));
 }
 
-/** Reports every mistake in the source as a diagnostic, and throws for none. */
-export function assemble(source: SourceInput, options: AssembleOptions = {}): AssembleResult {
+/** Makes an image of what `work` reads. `name` is what an error about the whole program calls it. */
+export function assembleWith(
+  name: string,
+  options: AssembleOptions,
+  work: (linkage: Linkage) => void,
+): AssembleResult {
   const assembly = new Assembly(options);
   const { report } = assembly;
   try {
-    predefine(assembly, source);
-    new Reader(assembly).readFile(source, undefined);
-    refuseDanglingLock(assembly);
-    if (assembly.syncNext) report.error("no data follows this '.sync'", assembly.syncNext);
+    predefine(assembly, name);
+    work(new Linkage(assembly, name));
     const image = link(assembly);
     if (!report.failed) {
       checkProgram(assembly, image);
       return { image, diagnostics: report.diagnostics() };
     }
   } catch (thrown) {
-    if (thrown instanceof UserError) report.aboutFile('error', source.name, thrown.message);
+    if (thrown instanceof UserError) report.aboutFile('error', name, thrown.message);
     else if (!(thrown instanceof Abandoned)) throw thrown;
   }
   return { diagnostics: report.diagnostics() };
+}
+
+/** Reports every mistake in the source as a diagnostic, and throws for none. */
+export function assemble(source: SourceInput, options: AssembleOptions = {}): AssembleResult {
+  return assembleWith(source.name, options, (linkage) => linkage.read(source));
 }

@@ -12,6 +12,8 @@ import { Names } from './names';
 export interface AssembleOptions {
   /** As `-D NAME=VALUE`. A string is an expression. */
   readonly defines?: Readonly<Record<string, string | number>>;
+  /** Whether `defines` went to a compiler too, so that ours need not use or understand them all. */
+  readonly sharedDefines?: boolean;
   /** Finds the file for an `.include`. A `UserError` that it throws is reported at that line. */
   readonly include?: (path: string, from: SourceInput) => SourceInput | undefined;
   /** Names a file that could be included to define a name which is unknown, for the error's hint. */

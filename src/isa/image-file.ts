@@ -12,7 +12,8 @@ const named = { name: v.string(), alias: v.optional(v.string()), size: natural }
 const condition = v.object({ ...sourceLine, text: v.string(), resolved: v.string() });
 
 function isConsistent(image: Image): boolean {
-  const { code, userCode, data, userData, lines, expects, invariants, sources, symbols, debug } = image;
+  const { code, userCode, data, userData, lines, expects, invariants, sources, symbols, readOnly, debug } =
+    image;
   const calls = debug?.scopes.flatMap((scope) => scope.call ?? []) ?? [];
   const places = [...lines, ...lines.flatMap((line) => line.from ?? []), ...expects, ...invariants, ...calls];
   return (
@@ -21,6 +22,7 @@ function isConsistent(image: Image): boolean {
     data.start >= segmentEnd(userCode) &&
     userData.start >= segmentEnd(data) &&
     segmentEnd(userData) <= 2 ** 30 &&
+    (!readOnly || (readOnly.start >= data.start && readOnly.end <= segmentEnd(data))) &&
     symbols.every(({ cType }) => cType === undefined || debug?.types[cType]) &&
     places.every(({ file }) => file < sources.length)
   );
@@ -50,6 +52,7 @@ export const imageSchema: v.GenericSchema<unknown, Image> = v.pipe(
       }),
     ),
     stacks: v.array(extent),
+    readOnly: v.optional(extent),
     sync: v.array(extent),
     expects: v.array(condition),
     invariants: v.array(condition),

@@ -102,6 +102,8 @@ export interface Image {
   readonly structs: readonly Struct[];
   /** Data that `esp` may be pointed at, in address order: each stack of a `.stack`, and each `.space`. */
   readonly stacks: readonly Extent[];
+  /** The part of `data` that cannot be written: C's constants and strings. It covers whole pages of the machine. */
+  readonly readOnly?: Extent;
   /** From `.sync`, and the variables of C that are `_Atomic` or `volatile`. */
   readonly sync: readonly Extent[];
   readonly expects: readonly Condition[];

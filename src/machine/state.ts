@@ -78,9 +78,10 @@ export class State {
 
   private load(): void {
     const { memory } = this;
-    const { userCode, data, userData } = this.image;
+    const { userCode, data, userData, readOnly } = this.image;
     memory.permit(CODE_START, data.start, Permit.Read);
     memory.permit(data.start, this.config.ram, Permit.Read | Permit.Write);
+    if (readOnly) memory.permit(readOnly.start, readOnly.end, Permit.Read);
     memory.permit(userCode.start, segmentEnd(userCode), Permit.Read | Permit.User);
     memory.permit(userData.start, segmentEnd(userData), Permit.Read | Permit.Write | Permit.User);
     for (const { start, bytes } of contentsOf(this.image)) memory.writeBytes(start, bytes);

@@ -108,6 +108,6 @@ export function link(assembly: Assembly): Image {
     lines: assembly.lines,
   };
   checkDeclarations(assembly);
-  if (!report.failed) warnOfUnusedDefines(assembly);
+  if (!report.failed && !assembly.options.sharedDefines) warnOfUnusedDefines(assembly);
   return image;
 }
