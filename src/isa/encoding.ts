@@ -118,7 +118,7 @@ export function allOperands({ op, operands }: Instruction): readonly Operand[] {
   });
 }
 
-function isValid({ op, variant, lock, operands }: Instruction): boolean {
+export function isValid({ op, variant, lock, operands }: Instruction): boolean {
   const spec = specOf(op);
   if (!spec || !fitsForm(spec, operands) || (lock && !acceptsLock(spec, operands))) return false;
   if (op === Op.Probe) {

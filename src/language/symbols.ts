@@ -6,7 +6,7 @@ import { partAt } from './c-types';
 import { nearest } from './spelling';
 
 /** The index of the last entry whose key is at most `key`, or -1. */
-function lastAtOrBelow<T>(sorted: readonly T[], key: number, keyOf: (entry: T) => number): number {
+export function lastAtOrBelow<T>(sorted: readonly T[], key: number, keyOf: (entry: T) => number): number {
   let low = 0;
   for (let high = sorted.length; low < high; ) {
     const middle = (low + high) >>> 1;

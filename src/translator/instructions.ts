@@ -163,7 +163,7 @@ function emitTally(e: Emitter, { a, b }: Decoded): void {
   const cannotFault =
     !e.user &&
     isFixed(a) &&
-    a.value >= e.program.image.data.start &&
+    a.value >= (e.program.image.readOnly?.end ?? e.program.image.data.start) &&
     a.value < e.target.ram &&
     a.value % 4 === 0;
   const checked = cannotFault ? undefined : e.place(a, 'write');

@@ -47,8 +47,10 @@ export function checkRam(
   }
   if (user && !(permits & Permit.User))
     throw new Fault(Vector.Privilege, `${doing}, kernel memory, in user mode`, address);
-  if (write && !(permits & Permit.Write))
-    throw new Fault(Vector.Memory, `${doing}, which is code and read-only`, address);
+  if (write && !(permits & Permit.Write)) {
+    const what = address < state.image.data.start ? 'code' : 'a constant';
+    throw new Fault(Vector.Memory, `${doing}, which is ${what} and read-only`, address);
+  }
   if (!state.program.at(state.words[state.record(cpu) + Cpu.Pc])?.x86)
     throw new Fault(Vector.Alignment, `unaligned ${size === 2 ? 'word' : 'dword'} ${doing}`, address);
   checkRam(state, cpu, address + size - 1, 1, write, user);
