@@ -1,7 +1,9 @@
 // Tells the user's own code and data from a library's, so that reports can dwell on the former.
 
 import type { Image, ImageSymbol } from '../isa/image';
+import { Reg } from '../isa/registers';
 import { symbolTable } from '../language/symbols';
+import { Cpu } from '../machine/layout';
 import type { ActorView } from '../machine/ledger/ledger';
 import type { Machine } from '../machine/machine';
 import { actorBacktrace, type StackFrame } from './backtrace';
@@ -51,6 +53,15 @@ export function isInternal(image: Image, address: number): boolean {
     struct = symbols.struct(field?.type ?? '');
   }
   return false;
+}
+
+const LOOSE_STACK_BYTES = 32;
+
+export function isOnOwnStack(machine: Machine, cpu: number, address: number): boolean {
+  const { stack } = machine.stacks.rangeAt(machine.register(cpu, Cpu.StackHigh));
+  if (stack) return address >= stack.start && address < stack.end;
+  // Of a stack that the machine knows nothing of, only what lies near `esp` is certain.
+  return Math.abs(address - machine.register(cpu, Reg.Esp)) <= LOOSE_STACK_BYTES;
 }
 
 /** `a.asm:4 in lock, from a.asm:20 in worker`: the user's own calls if there are any, innermost first. */

@@ -3,6 +3,7 @@
 
 import { createCheckers } from '../analysis/checkers/checkers';
 import { deadlockOf, starvationOf } from '../analysis/hangs/verdicts';
+import { withHindsight } from '../analysis/hindsight/hindsight';
 import { Judge } from '../analysis/judge';
 import type { Choice } from '../machine/choice';
 import { stepsOf } from '../machine/choice';
@@ -72,5 +73,5 @@ export function confirm(
   else if (verdict === 'deadlock') finding ??= { ...deadlockOf(machine), cycleStart };
   finding ??= findingOf(checkers, true);
   check(finding !== undefined && finding.verdict !== 'ok', 'it does not fail');
-  return { ...setup, choices: log, finding };
+  return { ...setup, choices: log, finding: withHindsight(finding, machine, { ...setup, choices: log }) };
 }

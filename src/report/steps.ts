@@ -1,6 +1,7 @@
 // What each step did, for traces and for the story of a failing run.
 
 import { placeName, statementAt } from '../analysis/names';
+import { isOnOwnStack } from '../analysis/places';
 import type { Image } from '../isa/image';
 import { Op } from '../isa/instructions';
 import type { Probe } from '../isa/probes';
@@ -8,14 +9,11 @@ import { Flag, REGISTERS, Reg } from '../isa/registers';
 import { symbolTable } from '../language/symbols';
 import { type Choice, END_OF_INPUT } from '../machine/choice';
 import { isInterrupt, vectorName } from '../machine/ending';
-import { Cpu } from '../machine/layout';
 import type { Machine } from '../machine/machine';
 import { forward } from '../machine/memory/store-buffer';
 import { Access, type Observer } from '../machine/observer';
 import { programOf } from '../machine/program';
 import { hex } from '../text/words';
-
-const LOOSE_STACK_BYTES = 32;
 
 export interface AccessEffect {
   readonly kind: 'access';
@@ -64,13 +62,6 @@ export interface StepRecord {
 
 export function isWrite({ access }: AccessEffect): boolean {
   return access !== Access.Read && access !== Access.AtomicRead && access !== Access.Inspect;
-}
-
-export function isOnOwnStack(machine: Machine, cpu: number, address: number): boolean {
-  const { stack } = machine.stacks.rangeAt(machine.register(cpu, Cpu.StackHigh));
-  if (stack) return address >= stack.start && address < stack.end;
-  // Of a stack that the machine knows nothing of, only what lies near `esp` is certain.
-  return Math.abs(address - machine.register(cpu, Reg.Esp)) <= LOOSE_STACK_BYTES;
 }
 
 /** Tells of each step when the next begins, and of the last at `flush`. */

@@ -1,6 +1,7 @@
 // Where every CPU and process is, by source line and backtrace.
 
 import { actorBacktrace, backtrace, type StackFrame } from '../analysis/backtrace';
+import { maskedInterrupts } from '../analysis/hangs/waits';
 import { actorName, placeName, routineName, statementAt } from '../analysis/names';
 import { isOwnCode } from '../analysis/places';
 import type { Image } from '../isa/image';
@@ -52,9 +53,11 @@ export function cpuCondition(machine: Machine, cpu: number): string {
   const flags = machine.flags(cpu);
   const who = actor >= 0 ? ` ${actorName(machine, actor)}` : '';
   if (status === Status.Waiting) return `asleep in wfi${who && ` as${who}`}`;
+  const pending = maskedInterrupts(machine, cpu);
   const notes = [
     flags & Flag.User ? 'in user mode' : '',
     machine.ledger.handlersOn(cpu) > 0 ? 'in an interrupt handler' : '',
+    pending && `${pending} pending but masked`,
     status === Status.Midway ? 'halfway through the instruction' : '',
   ];
   return [`running${who}`, ...notes.filter(Boolean)].join(', ');

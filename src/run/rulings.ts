@@ -1,7 +1,7 @@
 // When a live run is over, and with what verdict. `run` and the debugger must agree on it to the step.
 
 import type { Checker } from '../analysis/checkers/checker';
-import { explainWaits } from '../analysis/hangs/waits';
+import { deadlockOf } from '../analysis/hangs/verdicts';
 import type { Judge } from '../analysis/judge';
 import { isStalled } from '../explorer/stall';
 import type { Machine } from '../machine/machine';
@@ -32,11 +32,7 @@ export function nextStallCheck(step: number): number {
 
 export function stallOf(machine: Machine): Finding | undefined {
   if (!isStalled(machine, Math.max(FIRST_STALL_CHECK, machine.steps * STALL_BUDGET))) return undefined;
-  return {
-    verdict: 'deadlock',
-    message: 'the CPUs spin or sleep for ever: no schedule leads on from here',
-    details: explainWaits(machine),
-  };
+  return deadlockOf(machine, 'from here');
 }
 
 /** The verdict once a recording's choices have run out. */

@@ -4,6 +4,7 @@
 import type { Checker } from '../analysis/checkers/checker';
 import { createCheckers } from '../analysis/checkers/checkers';
 import { standstillOf } from '../analysis/hangs/waits';
+import { LONGEST_RECALLED, withHindsight } from '../analysis/hindsight/hindsight';
 import { Judge } from '../analysis/judge';
 import type { Choice } from '../machine/choice';
 import { cpuOf } from '../machine/choice';
@@ -52,7 +53,9 @@ export class Run {
   private readonly checkers: readonly Checker[];
   private readonly source: ChoiceSource;
   private readonly replayed: Recording | undefined;
-  private readonly log: ChoiceLog | undefined;
+  private readonly log = new ChoiceLog();
+  /** Up to this step the choices are kept. */
+  private readonly logged: number;
   private readonly maxSteps: number;
   private finding: Finding | undefined;
   private stallCheckAt = nextStallCheck(0);
@@ -64,7 +67,7 @@ export class Run {
   ) {
     this.replayed = 'choices' in setup ? setup : undefined;
     this.source = this.replayed?.choices.replay() ?? new SeededScheduler(controls, controls.keyboard);
-    this.log = controls.record ? new ChoiceLog() : undefined;
+    this.logged = controls.record ? Infinity : LONGEST_RECALLED;
     this.maxSteps = controls.maxSteps ?? Infinity;
     this.machine = boot(
       setup,
@@ -103,6 +106,8 @@ export class Run {
       else if (choice === 'over') this.finding = closingOf(this.replayed);
       else this.take(choice, Math.min(stride, end - machine.steps, this.stallCheckAt - machine.steps));
     }
+    if (this.finding && this.log.steps === machine.steps)
+      this.finding = withHindsight(this.finding, machine, { ...this.setup, choices: this.log });
     return 'ended';
   }
 
@@ -125,7 +130,7 @@ export class Run {
 
   /** Only if the controls asked for it. */
   recording(): Recording {
-    if (!this.log) throw new Error('the run was not recorded');
+    if (this.logged < Infinity) throw new Error('the run was not recorded');
     return { ...this.setup, choices: this.log, finding: this.finding };
   }
 
@@ -133,7 +138,7 @@ export class Run {
     const taken = this.machine.apply(choice, limit);
     const cpu = cpuOf(choice);
     if (cpu !== undefined) this.cpus[cpu].steps += taken;
-    this.log?.append(choice, taken);
+    if (this.machine.steps <= this.logged) this.log.append(choice, taken);
     this.finding = rulingOf(this.judge, this.checkers);
   }
 

@@ -1,13 +1,13 @@
 // What a spinning CPU keeps reading. It is run alone until its state repeats, and the machine is then put back.
 
 import { Op } from '../../isa/instructions';
-import { Reg } from '../../isa/registers';
+import { Flag } from '../../isa/registers';
 import { aside } from '../../machine/aside';
 import { Cpu } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
 import { bufferedCount } from '../../machine/memory/store-buffer';
 import { Access } from '../../machine/observer';
-import { isOwnCode } from '../places';
+import { isOnOwnStack, isOwnCode } from '../places';
 
 export interface PolledWord {
   readonly address: number;
@@ -52,7 +52,7 @@ export const LONGEST_LAP = 1 << 13;
 const TELLING_PAUSES = 16;
 
 function trial(machine: Machine, cpu: number): Lap | undefined {
-  const { image, ledger, stacks, words } = machine;
+  const { image, ledger, words } = machine;
   let lap = new Lap();
   const read = (address: number, value: number): void => {
     const readings = lap.of(ledger.actorOn(cpu));
@@ -64,8 +64,7 @@ function trial(machine: Machine, cpu: number): Lap | undefined {
     {
       step: () => void lap.of(ledger.actorOn(cpu)),
       access(_cpu, kind, address, size, value) {
-        const { stack } = stacks.rangeAt(machine.register(cpu, Reg.Esp));
-        if (stack && address >= stack.start && address < stack.end) return;
+        if (isOnOwnStack(machine, cpu, address)) return;
         if (kind === Access.Read || kind === Access.AtomicRead) read(address, value);
         else if (kind !== Access.Inspect && machine.read(address, size) !== value) lap.written.add(address);
       },
@@ -98,6 +97,18 @@ export function spinOf(machine: Machine, cpu: number): Map<number, PolledWord[]>
   return aside(machine, () => {
     machine.timeless = true;
     return trial(machine, cpu)?.polled();
+  });
+}
+
+/** Whether the CPU, left alone, would keep its interrupts masked. */
+export function staysMasked(machine: Machine, cpu: number): boolean {
+  return aside(machine, () => {
+    machine.timeless = true;
+    for (let i = 0; i < LONGEST_LAP && machine.allows({ kind: 'run', cpu, steps: 1 }); i++) {
+      machine.run(cpu, 1);
+      if (machine.flags(cpu) & Flag.Interrupts) return false;
+    }
+    return true;
   });
 }
 

@@ -4,21 +4,55 @@ import { Probe } from '../../isa/probes';
 import { symbolTable } from '../../language/symbols';
 import type { Machine } from '../../machine/machine';
 import type { Finding } from '../../schedule/verdict';
-import { actorName } from '../names';
-import { hasProbe } from '../uses';
+import { listed } from '../../text/words';
+import { actorName, placeName, quoted } from '../names';
+import { isOwnCode } from '../places';
+import { type Round, roundsOf } from './rounds';
+import { waitGraph } from './wait-graph';
 import { explainWaits, standstillOf } from './waits';
 
-export function deadlockOf(machine: Machine): Finding {
+/** `CPU 0 and CPU 1 keep taking and releasing 'busy'`, for each lock or word. */
+function tellRounds(machine: Machine, rounds: readonly Round[]): string[] {
+  return [...new Set(rounds.map(({ address }) => address))].map((address) => {
+    const alike = rounds.filter((round) => round.address === address);
+    const who = listed(alike.map(({ actor }) => actorName(machine, actor)));
+    const what = alike[0].isLock ? 'taking and releasing' : 'changing';
+    return `${who} ${alike.length > 1 ? 'keep' : 'keeps'} ${what} ${quoted(machine.image, address)}`;
+  });
+}
+
+/** The verdict on a machine from which no schedule leads on `whither`. */
+export function deadlockOf(machine: Machine, whither = "to the end or to a 'probe progress'"): Finding {
   const runs = Array.from({ length: machine.cpus }, (_, cpu) => machine.canRun(cpu));
   if (!runs.includes(true) && machine.armedEvents().length === 0) return standstillOf(machine);
-  const waits = explainWaits(machine);
 
-  const hint =
-    "A program that is meant to loop for ever should say 'probe progress' where it does useful work.";
+  const { image } = machine;
+  const graph = waitGraph(machine);
+  const rounds = roundsOf(machine);
+  // A loop that has a way out and never takes it is a wait, whatever else it does.
+  const endless = rounds.filter((round) => round.endless);
+  const goesRound = (id: number): boolean => endless.some(({ actor }) => actor === id);
+  const waits = new Map([...graph.waits].filter(([id]) => !goesRound(id)));
+  const cycles = graph.cycles.filter((cycle) => cycle.every(({ actor }) => waits.has(actor.id)));
+  const details = explainWaits(machine, { ...graph, waits, cycles });
+  const stuck = [...waits.values()].some(({ on }) => on.kind !== 'process' && on.kind !== 'channel');
+  if (stuck || endless.length === 0) {
+    const message = `the CPUs spin or sleep for ever: no schedule leads on ${whither}`;
+    return { verdict: 'deadlock', message, details: [...details, ...tellRounds(machine, rounds)] };
+  }
+
+  const [first, ...others] = tellRounds(machine, endless);
+  const { isLock, pc } = endless[0];
+  const where = `${isLock ? 'in the critical section, before the release' : 'where it does useful work, as'} at ${placeName(image, pc)}`;
+  const hint = machine.program.instructions.some(
+    (each) => each?.effects.probe === Probe.Progress && isOwnCode(image, each.address),
+  )
+    ? []
+    : [`if it is meant to go on for ever, say so with 'probe progress' ${where}`];
   return {
     verdict: 'deadlock',
-    message: "the CPUs spin or sleep for ever: no schedule leads on to the end or to a 'probe progress'",
-    details: hasProbe(machine.image, Probe.Progress) ? waits : [...waits, hint],
+    message: `the program never ends: ${first}, and no schedule leads on ${whither}`,
+    details: [...others, ...hint, ...details],
   };
 }
 

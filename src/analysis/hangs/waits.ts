@@ -4,7 +4,7 @@ import { Flag } from '../../isa/registers';
 import { symbolTable } from '../../language/symbols';
 import { firstVector, pendingFor } from '../../machine/cpu/lines';
 import { vectorName } from '../../machine/ending';
-import { ActorState, NOBODY, Status } from '../../machine/layout';
+import { ActorState, Cpu, NOBODY, Status } from '../../machine/layout';
 import type { ActorView } from '../../machine/ledger/ledger';
 import type { Machine } from '../../machine/machine';
 import { isDevice } from '../../machine/memory/bus';
@@ -14,11 +14,27 @@ import { backtrace } from '../backtrace';
 import { placeName, quoted, routineName, titleOf } from '../names';
 import { isInternal, isOwnCode, placeOf } from '../places';
 import { isSemaphore } from './semaphores';
+import { staysMasked } from './spin';
 import { blockersOf, type Wait, type WaitGraph, waitGraph } from './wait-graph';
 
 const MAX_WAITS_TOLD = 48;
+const MOST_MASKED_TOLD = 8;
 /** More waits than this that are alike are told as one. */
 const MOST_TOLD_APART = 3;
+
+/** `the timer interrupt`, if that is pending for a CPU that is masked or has halted; else nothing. */
+export function maskedInterrupts(machine: Machine, cpu: number): string {
+  const halted = machine.status(cpu) === Status.Halted;
+  // What is open to every CPU is not held up by one that has halted.
+  const pending = halted
+    ? machine.register(cpu, Cpu.Pending)
+    : machine.flags(cpu) & Flag.Interrupts
+      ? 0
+      : pendingFor(machine, cpu);
+  const names: string[] = [];
+  for (let bits = pending; bits; bits &= bits - 1) names.push(`the ${vectorName(firstVector(bits))}`);
+  return listed(names);
+}
 
 class Teller {
   constructor(
@@ -55,15 +71,20 @@ class Teller {
     return `${this.name(actor.id)} has halted CPU ${actor.cpu}${at}: 'halt' stops a CPU, and does not end a process`;
   }
 
-  /** Why a CPU that spins on memory, and may be waiting for a handler, gets no interrupt. */
+  /** Why a CPU that spins gets no interrupt, though it or another may be waiting for the handler. */
   tellMasked({ actor: { cpu, handlers }, on }: Wait): string | undefined {
     const { machine } = this;
-    if (cpu === undefined || on.kind !== 'memory' || machine.flags(cpu) & Flag.Interrupts) return undefined;
-    if (handlers > 0 && backtrace(machine, cpu).every(({ vector }) => vector === undefined))
+    if (cpu === undefined || machine.flags(cpu) & Flag.Interrupts) return undefined;
+    if (
+      on.kind === 'memory' &&
+      handlers > 0 &&
+      backtrace(machine, cpu).every(({ vector }) => vector === undefined)
+    )
       return `CPU ${cpu} has left a handler without 'iret', so its interrupts are still masked`;
-    const pending = pendingFor(machine, cpu);
-    if (pending === 0) return undefined;
-    return `CPU ${cpu} has the ${vectorName(firstVector(pending))} pending, but its interrupts are masked`;
+    const pending = maskedInterrupts(machine, cpu);
+    return pending && staysMasked(machine, cpu)
+      ? `CPU ${cpu} has ${pending} pending, but its interrupts are masked`
+      : undefined;
   }
 
   private verb({ actor, polled }: Wait): string {
@@ -102,7 +123,8 @@ class Teller {
       }
       case 'lock': {
         const lock = ` for ${quoted(image, on.address)}`;
-        if (holders.length === 0) return `${lock}, which nobody holds${reading && `, reading ${reading}`}`;
+        if (holders.length === 0)
+          return reading ? `${lock}, reading ${reading}` : `${lock}, which nobody holds`;
         const probed = actor.wants.includes(on.address) || !reading;
         const held = listed(holders.map((id) => this.holder(wait, id)));
         return `${lock}${probed ? '' : ` (it reads ${reading})`}, held by ${held}`;
@@ -201,7 +223,12 @@ export function explainWaits(machine: Machine, graph: WaitGraph = waitGraph(mach
     }
   }
   if (omitted > 0) lines.push(`and ${count(omitted, 'more wait')}`);
-  lines.push(...all.flatMap((wait) => teller.tellMasked(wait) ?? []).slice(0, MOST_TOLD_APART));
+  const masked = all.flatMap((wait) => teller.tellMasked(wait) ?? []);
+  for (let cpu = 0; cpu < machine.cpus && all.length > 0; cpu++) {
+    const pending = machine.status(cpu) === Status.Halted && maskedInterrupts(machine, cpu);
+    if (pending) masked.push(`CPU ${cpu} has ${pending} pending, but has halted`);
+  }
+  lines.push(...masked.slice(0, MOST_MASKED_TOLD));
   for (const actor of graph.actors.values()) {
     const halted = actor.id >= 0 && actor.cpu !== undefined && machine.status(actor.cpu) === Status.Halted;
     if (halted && actor.state !== ActorState.Exited && !machine.ending) lines.push(teller.tellHalted(actor));

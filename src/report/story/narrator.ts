@@ -1,9 +1,9 @@
 // The narrator replays a run, and notes each step that is worth telling, in the user's own names.
 
 import { backtrace } from '../../analysis/backtrace';
+import { Replay } from '../../analysis/hindsight/replay';
 import { actorName, sourceLineAt, statementAt } from '../../analysis/names';
-import { isIncludedLibrary, isInternal } from '../../analysis/places';
-import { Replay } from '../../analysis/replay';
+import { isIncludedLibrary, isInternal, isOnOwnStack } from '../../analysis/places';
 import { hasProcesses } from '../../analysis/uses';
 import { Probe } from '../../isa/probes';
 import { isInterrupt, vectorName } from '../../machine/ending';
@@ -12,7 +12,7 @@ import type { Machine } from '../../machine/machine';
 import type { Recording } from '../../schedule/recording';
 import { printable } from '../../text/printable';
 import { count } from '../../text/words';
-import { describeEvent, isOnOwnStack, type StepRecord, StepRecorder, takenInterrupt } from '../steps';
+import { describeEvent, type StepRecord, StepRecorder, takenInterrupt } from '../steps';
 import { describeEffects, describeProbe, isOnALock } from './effects';
 import type { StoryPlace, StoryRow } from './rows';
 

@@ -1,10 +1,10 @@
 // Going over a run again, to see what nobody was watching for the first time.
 
-import type { Machine } from '../machine/machine';
-import type { ChoiceLog } from '../schedule/choice-log';
-import { boot, type Setup } from '../schedule/setup';
-import type { ChoiceSource } from '../schedule/source';
-import { translator } from '../translator/translator';
+import type { Machine } from '../../machine/machine';
+import type { ChoiceLog } from '../../schedule/choice-log';
+import { boot, type Setup } from '../../schedule/setup';
+import type { ChoiceSource } from '../../schedule/source';
+import { translator } from '../../translator/translator';
 
 /** A run so far. A recording is one. */
 export interface Past extends Setup {
