@@ -2,7 +2,6 @@
 // latest first, and then goes to the last thing of interest that it saw.
 
 import type { StackFrame } from '../../analysis/backtrace';
-import { Op } from '../../isa/instructions';
 import { Reg } from '../../isa/registers';
 import { compileExpression } from '../../language/expression';
 import { cpuOf } from '../../machine/choice';
@@ -147,8 +146,8 @@ export function departureOf(machine: Machine, { pc, esp, vector }: StackFrame): 
 
 /** Whether the CPU is about to return, from a routine or a handler. */
 export function isReturning(machine: Machine, cpu: number): boolean {
-  const op = machine.instruction(cpu)?.op;
-  return machine.atInstruction(cpu) && (op === Op.Ret || op === Op.Iret);
+  const flow = machine.instruction(cpu)?.effects.flow;
+  return machine.atInstruction(cpu) && (flow === 'return' || flow === 'resume');
 }
 
 /** Whether the frame was stopped by an interrupt, and so did nothing itself. */

@@ -2,7 +2,6 @@
 
 import { spinOf } from '../../analysis/hangs/spin';
 import { explainWaits, standstillOf } from '../../analysis/hangs/waits';
-import { Op } from '../../isa/instructions';
 import { Probe } from '../../isa/probes';
 import { Flag } from '../../isa/registers';
 import type { Choice } from '../../machine/choice';
@@ -147,8 +146,7 @@ class Journey {
       return halted ? stopped(...whyStuck(machine, subject.cpu, this.firstActor)) : undefined;
     }
     if (!isOn(this.target, subject, cpu)) return undefined;
-    const last = machine.program.before(machine.pc(cpu));
-    const ended = last?.op === Op.Probe && last.variant === Probe.Exit;
+    const ended = machine.program.before(machine.pc(cpu))?.effects.probe === Probe.Exit;
     return ended ? { ...stopped(`Process ${subject.pid} has exited.`), cpu } : undefined;
   }
 

@@ -2,7 +2,6 @@
 
 import type { StackFrame } from '../../analysis/backtrace';
 import { sourceLineAt } from '../../analysis/names';
-import { Op } from '../../isa/instructions';
 import { Reg } from '../../isa/registers';
 import { symbolTable } from '../../language/symbols';
 import { isInterrupt } from '../../machine/ending';
@@ -47,7 +46,7 @@ function isAt(machine: Machine, cpu: number, { pc, esp }: Spot): boolean {
 /** Where a caller's frame goes on once what it called, or the handler that stopped it, has returned. */
 function returnTo(machine: Machine, { pc, esp, vector }: StackFrame): Spot {
   const instruction = machine.program.at(pc);
-  const past = vector === undefined || (instruction?.op === Op.Int && !isInterrupt(vector));
+  const past = vector === undefined || (instruction?.effects.flow === 'trap' && !isInterrupt(vector));
   return { pc: past && instruction ? instruction.next : pc, esp };
 }
 
@@ -123,7 +122,7 @@ export function over(machine: Machine, cpu: number, inside: readonly number[]): 
       if (machine.status(on) === Status.Running && !machine.atInstruction(on)) awaited = spotOf(machine, on);
       else {
         moved = true;
-        if (instruction?.op === Op.Call || instruction?.op === Op.Int)
+        if (instruction?.effects.flow === 'call' || instruction?.effects.flow === 'trap')
           awaited = { ...spotOf(machine, on), pc: instruction.next };
       }
       return 1;
@@ -140,15 +139,9 @@ export function over(machine: Machine, cpu: number, inside: readonly number[]): 
 /** `until` with no place: as `next`, but a jump back runs the rest of the loop. */
 export function pastLoop(machine: Machine, cpu: number): Goal {
   const line = lineAround(machine, machine.pc(cpu));
-  const jump = machine.instruction(cpu);
-  if (jump?.op === Op.Jcc || jump?.op === Op.Jmp) {
-    for (
-      let at = machine.program.at(jump.a.value);
-      at && at.address < jump.address;
-      at = machine.program.at(at.next)
-    )
-      line.push(at.address);
-  }
+  const { flow, target = 0 } = machine.instruction(cpu)?.effects ?? {};
+  let at = flow === 'jump' || flow === 'branch' ? machine.program.at(target) : undefined;
+  for (; at && at.address < machine.pc(cpu); at = machine.program.at(at.next)) line.push(at.address);
   return over(machine, cpu, line.length > 1 ? line : []);
 }
 

@@ -23,13 +23,7 @@ function deedOf(machine: Machine, record: StepRecord): string | undefined {
 function stepView(machine: Machine, record: StepRecord): StepView {
   const [place, statement, effects] = describeStep(machine.image, record);
   const { cpu, step } = record;
-  return {
-    step,
-    cpu,
-    place,
-    statement: deedOf(machine, record) ?? statement,
-    effects: effects.replaceAll(' = ', ' <- '),
-  };
+  return { step, cpu, place, statement: deedOf(machine, record) ?? statement, effects };
 }
 
 /** The known steps after `from`, up to `to`. It leaves the machine where it was. */
