@@ -6,6 +6,7 @@ import { UserError } from '../isa/user-error';
 import { exitCodeOf } from '../schedule/verdict';
 import { printable } from '../text/printable';
 import { addAssemblerCommands } from './commands/asm';
+import { addDapCommand } from './commands/dap';
 import { addDebugCommand } from './commands/debug';
 import { addExamplesCommand } from './commands/examples';
 import { addExploreCommand } from './commands/explore';
@@ -48,6 +49,7 @@ addTestCommand(program);
 addLitmusCommand(program);
 addExamplesCommand(program);
 addAssemblerCommands(program);
+addDapCommand(program);
 
 function exit(): never {
   const failure = writeFailure();

@@ -106,8 +106,11 @@ export class Session extends Target {
     return { step, end: route.end, focus: { cpu, pid, frame }, finding: findingOf(this) };
   }
 
+  /** Of a process that is on no CPU, the default frame is the innermost in the user's own source. */
   select(focus: T.Focus): void {
-    this.scope = this.scopeAt(focus);
+    const away = this.scopeAt(focus).pid !== undefined;
+    const own = away ? this.frames(focus).findIndex((frame) => frame.own) : 0;
+    this.scope = this.scopeAt({ ...focus, frame: focus.frame ?? Math.max(0, own) });
   }
 
   cpus(): T.CpuView[] {
@@ -139,8 +142,9 @@ export class Session extends Target {
     return Uint8Array.from(bytes);
   }
 
-  instructions(address: number, most: number): T.InstructionView[] {
-    return instructionViews(this.image, address, most);
+  /** Up to `most`, starting up to `before` instructions before the address. They end where the code does. */
+  instructions(address: number, most: number, before = 0): T.InstructionView[] {
+    return instructionViews(this.image, address, most, before);
   }
 
   processes(): T.ProcessView[] {

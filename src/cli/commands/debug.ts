@@ -2,18 +2,14 @@
 
 import { Command } from 'commander';
 import { Judge } from '../../analysis/judge';
-import { decodeSource, MAX_SOURCE_BYTES } from '../../assembler/reading/source-text';
-import type { ReplHost } from '../../debugger/repl/dialog';
+import { MAX_SOURCE_BYTES } from '../../assembler/reading/source-text';
 import type { Session } from '../../debugger/session';
-import { naming, UserError } from '../../isa/user-error';
 import { END_OF_INPUT } from '../../machine/choice';
-import type { Recording } from '../../schedule/recording';
-import type { Checks, Setup } from '../../schedule/setup';
+import type { Checks } from '../../schedule/setup';
 import { exitCodeOf, type Finding } from '../../schedule/verdict';
-import { checkOutput, readFile, writeWhole } from '../files/files';
+import { readFile } from '../files/files';
 import { checkKeptFiles, keep } from '../files/keep';
-import { AssemblyError, load, reportDiagnostics } from '../files/load';
-import { inputsOf, refuseStarvation, setupOf } from '../files/setup';
+import { readText, SessionFiles } from '../files/session-files';
 import { addMachineOptions, addResultOptions, type MachineFlags, type ResultFlags } from '../options/options';
 import { repeatable } from '../options/values';
 import { usesColor, writeJson } from '../terminal/terminal';
@@ -32,11 +28,6 @@ interface DebugFlags extends MachineFlags, Pick<ResultFlags, keyof typeof RESULT
   readonly input?: string;
 }
 
-function readText(path: string): string {
-  const bytes = readFile(path, () => MAX_SOURCE_BYTES);
-  return naming(`cannot read ${path}`, () => decodeSource(bytes));
-}
-
 /** The verdict is that of the step at which the session was left. */
 function writeSession({ machine, history }: Session, checks: Checks, transcript: string): void {
   const { steps } = machine;
@@ -50,50 +41,11 @@ function writeSession({ machine, history }: Session, checks: Checks, transcript:
   process.exitCode = exitCodeOf(verdict);
 }
 
-/** The files of one session. None that it has read may be written over. */
-class SessionFiles implements ReplHost {
-  inputs: readonly string[] = [];
-
-  constructor(
-    private readonly path: string,
-    private readonly flags: DebugFlags,
-  ) {}
-
-  open(): Setup | Recording {
-    const { flags } = this;
-    const loaded = load(this.path, flags);
-    const setup = setupOf(loaded, flags, false);
-    if (!loaded.recording) refuseStarvation(flags);
-    this.inputs = [
-      ...inputsOf(loaded, flags),
-      ...(flags.command ?? []),
-      ...(flags.input ? [flags.input] : []),
-    ];
-    return setup;
-  }
-
-  reload(): Setup | Recording {
-    try {
-      return this.open();
-    } catch (error) {
-      if (!(error instanceof AssemblyError)) throw error;
-      reportDiagnostics(error.diagnostics);
-      throw new UserError(`${this.path} has errors, so the session stays as it was`);
-    }
-  }
-
-  read(file: string): string {
-    return readText(file);
-  }
-
-  write(file: string, content: Uint8Array | string): void {
-    checkOutput(file, this.inputs);
-    writeWhole(file, content);
-  }
-}
-
 async function debugFile(path: string, flags: DebugFlags): Promise<void> {
-  const host = new SessionFiles(path, flags);
+  const host = new SessionFiles(path, flags, [
+    ...(flags.command ?? []),
+    ...(flags.input ? [flags.input] : []),
+  ]);
   const setup = host.open();
   checkKeptFiles(flags, host.inputs);
   const script = (flags.command ?? [])

@@ -22,10 +22,16 @@ export function frameViews(image: Image, frames: readonly StackFrame[]): FrameVi
   }));
 }
 
-/** Up to `most`, from the one at `start`. They end where the code does. */
-export function instructionViews(image: Image, start: number, most: number): InstructionView[] {
+export function instructionViews(
+  image: Image,
+  address: number,
+  most: number,
+  before: number,
+): InstructionView[] {
   const program = programOf(image);
   const views: InstructionView[] = [];
+  let start = address;
+  for (let i = 0; i < before; i++) start = program.before(start)?.address ?? start;
   for (let at = program.at(start); at && views.length < most; at = program.at(at.next))
     views.push({
       ...codePlace(image, at.address),
