@@ -4,7 +4,7 @@
 import { UserError } from '../isa/user-error';
 import { Name } from '../language/lexer';
 import type { Assembly } from './assembly';
-import { newLabel } from './definitions';
+import { newConstant, newLabel } from './definitions';
 import { Abandoned } from './diagnostics/report';
 import { markAt } from './encoding/section';
 import type { Site, SourceInput, Word } from './model';
@@ -16,10 +16,10 @@ import { makeWord } from './source';
 export type SegmentName = 'code' | 'userCode' | 'data' | 'userData';
 
 /** A site for names that no line of ours defines. */
-export function outsideSite(assembly: Assembly, name: string, line = 1): Site {
+export function outsideSite(assembly: Assembly, name: string): Site {
   const frame = fileFrame(assembly, name, undefined);
   const source = { input: { name, content: '' }, text: '\n', index: -1 };
-  return { source, line, frame, scope: frame.scope, proc: undefined };
+  return { source, line: 0, frame, scope: frame.scope, proc: undefined };
 }
 
 export class Linkage {
@@ -37,25 +37,28 @@ export class Linkage {
     this.assembly.layout[segment].add({ ...markAt(this.word(segment)), size });
   }
 
-  /** Names a place in those bytes, which a line of a foreign file defined. */
-  label(
+  /** Gives a name of a foreign file its meaning: a number, or a place in those bytes. */
+  define(
     name: string,
-    at: { segment: SegmentName; offset: number; size: number },
+    value: number | { segment: SegmentName; offset: number; size: number },
     file: string,
-    line: number,
   ): void {
     const { layout, names } = this.assembly;
-    const label = newLabel(this.word(name, file, line));
-    const { segment, offset, size } = at;
-    label.item = {
-      content: markAt(label.word),
+    const word = this.word(name, file);
+    if (typeof value === 'number') {
+      names.define(newConstant(word, 'built in', () => value));
+      return;
+    }
+    const { segment, offset, size } = value;
+    const item = {
+      content: markAt(word),
       section: layout[segment],
       index: Infinity,
       offset,
       size,
       broken: false,
     };
-    names.define(label);
+    names.define({ ...newLabel(word), item });
   }
 
   /** Does nothing if the file has been read or included already. */
@@ -96,7 +99,7 @@ export class Linkage {
     });
   }
 
-  private word(name: string, file = this.name, line = 1): Word {
-    return makeWord(Name, name, 0, 0, outsideSite(this.assembly, file, line));
+  private word(name: string, file = this.name): Word {
+    return makeWord(Name, name, 0, 0, outsideSite(this.assembly, file));
   }
 }

@@ -33,7 +33,8 @@ export function fail(message: string, word: Word, hint?: Hint, last?: Word): nev
 
 /** `file:line`. */
 export function placeOf({ site }: Word): string {
-  return `${site.source.input.name}:${site.line}`;
+  const { name } = site.source.input;
+  return site.line > 0 ? `${name}:${site.line}` : name;
 }
 
 /** The lines that are not blank. */
