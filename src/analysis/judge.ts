@@ -6,13 +6,13 @@ import { REGISTERS } from '../isa/registers';
 import { naming, UserError } from '../isa/user-error';
 import { compileExpression, type Expression, type MachineView } from '../language/expression';
 import { symbolTable } from '../language/symbols';
-import type { Ending } from '../machine/ending';
+import type { Block, Ending } from '../machine/ending';
 import type { Machine } from '../machine/machine';
 import type { Checks } from '../schedule/setup';
 import type { Finding } from '../schedule/verdict';
 import { hex } from '../text/words';
 import { processesCutOff, returnedProcess, whereEnded } from './blame';
-import { actorName, lineName, quoted, statementAt } from './names';
+import { actorName, lineName, placeName, quoted, statementAt } from './names';
 import { viewOf } from './view';
 
 export interface Requirement {
@@ -37,6 +37,12 @@ function requirements(
     ),
     ...given.map((text) => requirement(`--${word} ${text}`, text)),
   ];
+}
+
+/** ` that was allocated at box.c:25 and freed at box.c:17`. */
+function historyOf({ image, program }: Machine, { allocatedAt, freedAt }: Block): string {
+  const call = (returnTo: number): string => placeName(image, program.before(returnTo)?.address ?? returnTo);
+  return ` that was allocated at ${call(allocatedAt)}${freedAt === undefined ? '' : ` and freed at ${call(freedAt)}`}`;
 }
 
 export class Judge {
@@ -67,7 +73,8 @@ export class Judge {
     const { ending } = this.machine;
     const ended = ending && this.describe(ending);
     if (ended && ended.verdict !== 'ok') return ended;
-    return this.firstBroken(this.invariants) ?? (ended && (this.firstBroken(this.expects) ?? ended));
+    const expects = ending?.kind === 'abandoned' ? [] : this.expects;
+    return this.firstBroken(this.invariants) ?? (ended && (this.firstBroken(expects) ?? ended));
   }
 
   /** The values of the `show` expressions. */
@@ -110,7 +117,7 @@ export class Judge {
     const { image } = machine;
     switch (ending.kind) {
       case 'halted':
-        return { verdict: 'ok', message: machine.cpus > 1 ? 'all CPUs halted' : 'the CPU halted' };
+        return { verdict: 'ok', message: machine.cpusStarted > 1 ? 'all CPUs halted' : 'the CPU halted' };
       case 'poweroff': {
         const message = `powered off with status ${ending.status}`;
         const cut = processesCutOff(machine, ending.cpu);
@@ -128,12 +135,12 @@ export class Judge {
         return { verdict: 'assertion', message: `${why} (${whereEnded(machine, ending.cpu)})` };
       }
       case 'fault': {
-        const { cause, address } = ending.fault;
+        const { cause, address, block } = ending.fault;
         const name = symbolTable(image).describe(address);
         const named = name === hex(address) ? name : `'${name}' (${hex(address)})`;
         return {
           verdict: 'fault',
-          message: `${cause.replace('{}', () => named)} (${whereEnded(machine, ending.cpu)})`,
+          message: `${cause.replace('{}', () => named)}${block ? historyOf(machine, block) : ''} (${whereEnded(machine, ending.cpu)})`,
         };
       }
       case 'exclusion': {
@@ -149,6 +156,16 @@ export class Judge {
             : `${both} both hold ${lock}`;
         return { verdict: 'exclusion', message };
       }
+      case 'abandoned':
+        return {
+          verdict: 'ok',
+          message: `an assumption is false, so this run is of no interest (${whereEnded(machine, ending.cpu)})`,
+        };
+      case 'no-cpu':
+        return {
+          verdict: 'incomplete',
+          message: `there are too many threads: each needs a CPU, and the machine has ${machine.cpus} (${whereEnded(machine, ending.cpu)})`,
+        };
       case 'ledger-full':
         return {
           verdict: 'incomplete',

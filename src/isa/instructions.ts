@@ -20,7 +20,8 @@ export interface InstructionSpec extends Row {
     | 'Control'
     | 'Atomic'
     | 'System'
-    | 'Testing';
+    | 'Testing'
+    | 'Runtime';
   readonly summary: string;
 }
 
@@ -182,6 +183,15 @@ export const INSTRUCTIONS: readonly InstructionSpec[] = [
     [Op.Choose, 'choose', 'r r/i', 'b -> a', '`choose r, n`: gives any of 0 to n-1.'],
     [Op.Probe, 'probe', ' | r/m/i | r/m/i r/m/i', '&a &b', '`probe kind, x`: tells the tools what the program is doing. A memory operand stands for its address.'],
     [Op.Tally, 'tally', 'm | m r/i', 'a b -> a', 'Adds 1, or the second operand, to a statistics counter in one step. Does nothing in the explorer.'],
+  ]),
+  ...group('Runtime', { special }, [
+    [Op.Startcpu, 'startcpu', 'r/i', 'a edx ecx esi -> Z', 'Resets the CPU with this id if it is off or halted, gives it our `edx`, `ecx` and `esi`, and sets ZF. In a program that has this instruction, only CPU 0 is on at first.', { privileged, fence, elsewhere: 'writes' }],
+    [Op.Allocate, 'allocate', 'r r/i r/i', 'a b c -> a', '`allocate r, alignment, caller`: replaces the size in `r` with the address of a new block of the heap, or with 0. `caller` is a return address, for reports.', { privileged, elsewhere: 'writes' }],
+    [Op.Deallocate, 'deallocate', 'r/i r/i', 'a b', '`deallocate block, caller`: frees a block, or does nothing for 0.', { privileged, fence, elsewhere: 'writes' }],
+    [Op.Blocksize, 'blocksize', 'r r/i', 'b -> a', 'Gives the size of a block, and faults where `deallocate` would.', { privileged, elsewhere: 'reads' }],
+    [Op.Printmem, 'printmem', 'r/i r/i', 'a b', '`printmem address, count`: writes these bytes, in one step.', { elsewhere: 'reads' }],
+    [Op.Failwith, 'failwith', 'r/i', 'a', 'Ends the run as a failed `assert` does, with the string at this address.', { flow: 'end' }],
+    [Op.Abandon, 'abandon', '', '', 'Ends a run that is of no interest. It has no outcome, and no `.expect` need hold.', { flow: 'end' }],
   ]),
 ];
 

@@ -121,6 +121,13 @@ export const enum Op {
   Cmpsb = 115,
   Cmpsw = 116,
   Cmpsd = 117,
+  Startcpu = 120,
+  Allocate = 121,
+  Deallocate = 122,
+  Blocksize = 123,
+  Printmem = 124,
+  Failwith = 125,
+  Abandon = 126,
 }
 
 /** Suffixes of `jcc`, `setcc` and `cmovcc` by condition number, the usual spelling first. Odd negates even. */

@@ -26,6 +26,8 @@ export const enum Probe {
   Sync = 21,
   Renew = 22,
   Glance = 23,
+  Join = 24,
+  Resume = 25,
 }
 
 export interface ProbeSpec {
@@ -61,6 +63,8 @@ const ROWS: readonly (readonly [name: string, operands: string, summary: string]
   ['sync', 'X size?', 'The `size` bytes at `X` (4 by default) are synchronization variables, as with `.sync`.'],
   ['renew', 'L', 'Lock or semaphore `L` now stands for something else, so the order in which it was taken is forgotten.'],
   ['glance', 'X size?', 'Until its `cancel` of `X`, reads of these bytes by this actor or by a disk are meant to overlap writes, and are no race.'],
+  ['join', 'X cpu', 'As `block`, but what is expected to end the sleep is the CPU with this id.'],
+  ['resume', '', 'The running actor ends its own `block` or `join`: it has spun through the wait.'],
 ];
 
 /** Indexed by `Probe`. */

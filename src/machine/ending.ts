@@ -36,6 +36,14 @@ export function vectorName(vector: number): string {
   return `terminal ${vector & 3} ${vector < Vector.TerminalOutput ? 'input' : 'output'} interrupt`;
 }
 
+/** A block of the heap. Each place is the return address of the call that did it. */
+export interface Block {
+  readonly start: number;
+  readonly size: number;
+  readonly allocatedAt: number;
+  readonly freedAt: number | undefined;
+}
+
 /** Thrown from within a step, before the step has had any effect. Not an `Error`: it needs no host stack. */
 export class Fault {
   constructor(
@@ -43,6 +51,8 @@ export class Fault {
     /** `{}` stands for the address, which a report gives by name. */
     readonly cause: string,
     readonly address: number = 0,
+    /** The block with which `cause` ends, if it is a misuse of the heap. */
+    readonly block?: Block,
   ) {}
 }
 
@@ -67,4 +77,7 @@ export type Ending =
       readonly actor: number;
       readonly holder: number;
     }
+  | { readonly kind: 'abandoned'; readonly cpu: number }
+  /** `startcpu` named a CPU that the machine lacks. */
+  | { readonly kind: 'no-cpu'; readonly cpu: number }
   | { readonly kind: 'ledger-full'; readonly cpu: number; readonly of: string };

@@ -52,6 +52,7 @@ export const enum Status {
   Midway = 1,
   /** In `wfi` or `hlt`. */
   Waiting = 2,
+  /** Or off, as it is until `startcpu` in a program that has that. */
   Halted = 3,
 }
 
@@ -70,6 +71,8 @@ export const enum Board {
   AlarmArmed = 1,
   /** How many process records may be in use. */
   Processes = 2,
+  /** How many of the last CPUs have never been on. */
+  UnusedCpus = 3,
   /** Eight dwords for each terminal. */
   Terminals = 8,
   /** Four dwords for each disk. */
@@ -86,7 +89,7 @@ export const enum Actor {
   Entry = 2,
   Parent = 3,
   BlockedOn = 4,
-  /** 1 + the pid that is expected to end the sleep, or 0. */
+  /** 1 + the pid that is expected to end the sleep, the `Id` of such a CPU, or 0. */
   BlockedFor = 5,
   /** Where it was switched away from; 0 while it is on a CPU. */
   Pc = 6,

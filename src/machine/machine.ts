@@ -9,15 +9,16 @@ import { type Choice, END_OF_INPUT } from './choice';
 import { MAX_DISKS, type MachineConfig, TERMINAL_COUNT } from './config';
 import { pendingFor, raiseOn, takesNext } from './cpu/lines';
 import { addressOf } from './cpu/operands';
-import { RETURN_TO_HALT, step } from './cpu/step';
+import { clearCpu, resetCpu } from './cpu/reset';
+import { step } from './cpu/step';
 import { completeRequest, isBusy } from './devices/disk';
 import { finishSending, hasRoomForKey, isSending, receiveKey } from './devices/terminal';
 import { alarmArmed, fireAlarm, fireTimer, timerArmed } from './devices/timers';
 import { type Ending, isInterrupt } from './ending';
 import type { Engine, EngineFactory } from './interpreter/engine';
 import { Interpreter } from './interpreter/interpreter';
-import { Actor, Cpu, Page, Status } from './layout';
-import { cpuActor, Ledger } from './ledger/ledger';
+import { Board, Cpu, Page, Status } from './layout';
+import { Ledger } from './ledger/ledger';
 import { inUserMode, setEsp } from './memory/bus';
 import { Permit } from './memory/memory';
 import { digestOf, PageSaver, type PageTree } from './memory/page-tree';
@@ -47,7 +48,7 @@ export class Machine extends State {
 
   constructor(image: Image, config: MachineConfig, host: Host = {}, translator?: EngineFactory) {
     super(image, config, host);
-    for (let cpu = 0; cpu < config.cpus; cpu++) this.reset(cpu);
+    this.reset();
     const interpreter = new Interpreter(this);
     this.engine = translator?.(this, interpreter, this.ledger) ?? interpreter;
   }
@@ -117,7 +118,8 @@ export class Machine extends State {
   /** The timers and devices that may fire now. Keys are not among them: only the chooser knows the input. */
   armedEvents(): Choice[] {
     const events: Choice[] = [];
-    for (let cpu = 0; cpu < this.cpus; cpu++) if (timerArmed(this, cpu)) events.push({ kind: 'timer', cpu });
+    for (let cpu = 0; cpu < this.cpusStarted; cpu++)
+      if (timerArmed(this, cpu)) events.push({ kind: 'timer', cpu });
     if (alarmArmed(this)) events.push({ kind: 'alarm' });
     for (let disk = 0; disk < MAX_DISKS; disk++) if (isBusy(this, disk)) events.push({ kind: 'disk', disk });
     for (let terminal = 0; terminal < TERMINAL_COUNT; terminal++) {
@@ -239,6 +241,7 @@ export class Machine extends State {
     this.saver.restore(snapshot.pages);
     this.clock.restore(snapshot.clock);
     this.ending = snapshot.ending;
+    this.heap.closePages();
   }
 
   /** A hash of all state but the step count and the time. */
@@ -254,17 +257,16 @@ export class Machine extends State {
     }
   }
 
-  private reset(cpu: number): void {
-    const { memory, config } = this;
-    const record = this.record(cpu);
-    const esp = this.stacks.ofCpu[cpu].end - 4;
-    memory.write(esp, 4, RETURN_TO_HALT);
-    memory.set(record + Reg.Eax, cpu);
-    memory.set(record + Reg.Ebx, config.cpus);
-    memory.set(record + Cpu.Pc, config.entries[cpu % config.entries.length]);
-    memory.set(record + Cpu.Actor, record + Cpu.Self);
-    memory.set(record + Cpu.Self + Actor.Id, cpuActor(cpu));
-    setEsp(this, cpu, esp);
+  private reset(): void {
+    const on = this.program.has(Op.Startcpu) ? 1 : this.cpus;
+    for (let cpu = 0; cpu < on; cpu++) resetCpu(this, cpu);
+    if (on === this.cpus) return;
+    for (let cpu = on; cpu < this.cpus; cpu++) {
+      clearCpu(this, cpu);
+      this.memory.set(this.record(cpu) + Cpu.Status, Status.Halted);
+    }
+    this.memory.set(this.layout.board + Board.UnusedCpus, this.cpus - on);
+    this.clock.setAwake(on);
   }
 
   private happen(choice: Exclude<Choice, { kind: 'run' | 'choose' }>): void {

@@ -37,6 +37,8 @@ export interface Observer {
   device?(cpu: number, write: boolean, address: number, value: number): void;
   /** Before a disk copies a block to or from memory at `address`. */
   dma?(disk: number, toMemory: boolean, address: number): void;
+  /** After a block of the heap was allocated, or before it is freed, which is as good as writing all of it. */
+  block?(cpu: number, allocated: boolean, start: number, size: number): void;
   /** Before the ledger takes note of the probe. */
   probe?(cpu: number, kind: Probe, x: number, y: number): void;
   /** The CPU enters a handler, for an interrupt, a fault or `int`; its frame is already pushed. */
@@ -61,6 +63,7 @@ export class Observers {
   access: Observer['access'];
   device: Observer['device'];
   dma: Observer['dma'];
+  block: Observer['block'];
   probe: Observer['probe'];
   enter: Observer['enter'];
   leave: Observer['leave'];
@@ -71,6 +74,7 @@ export class Observers {
     this.access = inPieces(merge(all.map((o) => o.access?.bind(o))));
     this.device = merge(all.map((o) => o.device?.bind(o)));
     this.dma = merge(all.map((o) => o.dma?.bind(o)));
+    this.block = merge(all.map((o) => o.block?.bind(o)));
     this.probe = merge(all.map((o) => o.probe?.bind(o)));
     this.enter = merge(all.map((o) => o.enter?.bind(o)));
     this.leave = merge(all.map((o) => o.leave?.bind(o)));

@@ -134,6 +134,7 @@ export class Program {
    * a search's states few, and the flags as recordings of version 1 have them.
    */
   readonly flags: number;
+  private ops: ReadonlySet<Op> | undefined;
 
   constructor(readonly image: Image) {
     const end = Math.max(segmentEnd(image.code), segmentEnd(image.userCode));
@@ -151,6 +152,11 @@ export class Program {
   ordinalAt(address: number): number {
     const slot = (address - CODE_START) >>> 2;
     return address & 3 || slot >= this.ordinals.length ? -1 : this.ordinals[slot];
+  }
+
+  has(op: Op): boolean {
+    this.ops ??= new Set(this.instructions.flatMap((instruction) => instruction?.op ?? []));
+    return this.ops.has(op);
   }
 
   at(address: number): Decoded | undefined {

@@ -1,10 +1,12 @@
 // What every part of the machine works on: the state array and its layout, the clock, and the observers.
 
 import { CODE_START, type Image, type Segment, segmentEnd } from '../isa/image';
+import { Op } from '../isa/instructions';
 import { Clock } from './clock';
 import { checkConfig, type MachineConfig } from './config';
 import type { Ending } from './ending';
-import { Cpu, type Layout, layOut, Page, Status } from './layout';
+import { Board, Cpu, type Layout, layOut, Page, Status } from './layout';
+import { CHUNK, Heap } from './memory/heap';
 import { Memory, Permit } from './memory/memory';
 import { Stacks } from './memory/stacks';
 import { type Host, Observers } from './observer';
@@ -17,6 +19,7 @@ export class State {
   /** The same as `memory.words`. */
   readonly words: Int32Array;
   readonly stacks: Stacks;
+  readonly heap: Heap;
   readonly clock: Clock;
   readonly tso: boolean;
   observers = new Observers([]);
@@ -35,15 +38,21 @@ export class State {
     public host: Host,
   ) {
     checkConfig(config);
-    this.stacks = new Stacks(image, config);
     this.program = programOf(image);
+    this.stacks = new Stacks(image, config, this.program.has(Op.Startcpu));
     this.layout = layOut(config);
     this.memory = new Memory(this.layout.end, this.program.ordinals.length);
     this.words = this.memory.words;
+    this.heap = this.makeHeap();
     this.clock = new Clock(config.cpus);
     this.tso = config.model === 'tso';
     this.timeless = config.timeless;
     this.load();
+  }
+
+  /** The CPUs from this one on have never been on, so there is nothing to run or to show of them. */
+  get cpusStarted(): number {
+    return this.config.cpus - this.words[this.layout.board + Board.UnusedCpus];
   }
 
   /** The index of a CPU's record. */
@@ -76,11 +85,21 @@ export class State {
     this.stopping = true;
   }
 
+  /** A chunk is left free after the image, as `__image_end` promises some. */
+  private makeHeap(): Heap {
+    const { memory, config, program } = this;
+    const start = (Math.ceil(segmentEnd(this.image.userData) / CHUNK) + 1) * CHUNK;
+    const end = this.stacks.ofCpu[config.cpus - 1].start & -CHUNK;
+    const exists = program.has(Op.Allocate) && start < end;
+    return new Heap(memory, exists ? start : 0, exists ? end : 0, config.cpus);
+  }
+
   private load(): void {
     const { memory } = this;
     const { userCode, data, userData, readOnly } = this.image;
     memory.permit(CODE_START, data.start, Permit.Read);
     memory.permit(data.start, this.config.ram, Permit.Read | Permit.Write);
+    memory.permit(this.heap.start, this.heap.end, Permit.Read | Permit.Write | Permit.Guarded);
     if (readOnly) memory.permit(readOnly.start, readOnly.end, Permit.Read);
     memory.permit(userCode.start, segmentEnd(userCode), Permit.Read | Permit.User);
     memory.permit(userData.start, segmentEnd(userData), Permit.Read | Permit.Write | Permit.User);

@@ -122,6 +122,8 @@ export class Run {
     if (!finding) throw new Error('the run has not ended');
     return {
       ...withDepthNote(finding, machine),
+      // A search may pass over such a run, but by itself it has checked nothing.
+      ...(machine.ending?.kind === 'abandoned' && finding.verdict === 'ok' && { verdict: 'incomplete' }),
       steps: machine.steps,
       digest: machine.digest(),
       values: this.judge.values(),

@@ -82,7 +82,8 @@ export class SeededScheduler implements ChoiceSource {
     const { round } = this;
     do {
       if (this.left === 0) {
-        for (let cpu = 0; cpu < machine.cpus; cpu++) if (this.mayRun(machine, cpu)) round[this.left++] = cpu;
+        for (let cpu = 0; cpu < machine.cpusStarted; cpu++)
+          if (this.mayRun(machine, cpu)) round[this.left++] = cpu;
         if (this.left === 0) return false;
       }
       const pick = this.random.below(this.left);
@@ -99,9 +100,10 @@ export class SeededScheduler implements ChoiceSource {
 
   private someDrain(machine: Machine): Choice | undefined {
     if (!machine.tso) return undefined;
-    const first = this.random.below(machine.cpus);
-    for (let i = 0; i < machine.cpus; i++) {
-      const cpu = (first + i) % machine.cpus;
+    const cpus = machine.cpusStarted;
+    const first = this.random.below(cpus);
+    for (let i = 0; i < cpus; i++) {
+      const cpu = (first + i) % cpus;
       if (bufferedCount(machine, cpu) > 0) return { kind: 'drain', cpu };
     }
     return undefined;

@@ -1,6 +1,7 @@
 // All that a run depends on besides its choices: the program, the machine, the disks and what is checked.
 
 import type { Image } from '../isa/image';
+import { Op } from '../isa/instructions';
 import { UserError } from '../isa/user-error';
 import { didYouMean } from '../language/spelling';
 import { symbolTable } from '../language/symbols';
@@ -14,6 +15,10 @@ import {
 import type { EngineFactory } from '../machine/interpreter/engine';
 import { Machine } from '../machine/machine';
 import type { Host } from '../machine/observer';
+import { programOf } from '../machine/program';
+
+/** A compiled program needs room for a heap and for many large stacks. */
+const RAM_FOR_THREADS = 64 << 20;
 
 export const CHECK_NAMES = ['races', 'order', 'starvation', 'none'] as const;
 export type CheckName = (typeof CHECK_NAMES)[number];
@@ -112,7 +117,7 @@ export function prepare(image: Image, options: MachineOptions, timeless = false)
     entries: entriesOf(image, options.entry ?? []),
     model: options.model ?? 'sc',
     bufferDepth: options.bufferDepth ?? 8,
-    ram: options.ram ?? DEFAULT_RAM,
+    ram: options.ram ?? (programOf(image).has(Op.Startcpu) ? RAM_FOR_THREADS : DEFAULT_RAM),
     disks: Array.from({ length: Math.max(2, disks.length) }, (_, disk) => ({
       blocks: disks[disk]?.blocks ?? SCRATCH_DISK_BLOCKS,
       failing: diskErrors.filter((error) => error.disk === disk).map((error) => error.block),

@@ -31,7 +31,7 @@ function operandOf(d, type) {
   if (type === 'text') return { kind: 'text', bytes: Uint8Array.of(65) };
   if (type === 'cl') return { kind: 'register', size: 1, register: Reg.Ecx };
   if (type === 'i' || type === 'target')
-    return { kind: 'constant', value: d.pick([value(d), 4 * d.below(9)]) };
+    return { kind: 'constant', value: d.pick([value(d), 4 * d.below(9), 0]) };
   if (type === 'r8' && d.chance(0.3)) return { kind: 'register', size, register: d.below(4), high: true };
   if (type[0] === 'r') return { kind: 'register', size, register: register() };
   const [base, index] = [0, 1].map(() => (d.chance(0.6) ? register() : Reg.None));

@@ -32,7 +32,7 @@ const DEVICE_WRITES = [
   () => 'mov edx, [CLOCK_TIME]',
 ];
 
-export const WRITABLE = INSTRUCTIONS.filter(({ name }) => name !== 'cmpxchg8b');
+export const WRITABLE = INSTRUCTIONS.filter(({ name, group }) => name !== 'cmpxchg8b' && group !== 'Runtime');
 
 /** The types of the operands, in any one of the instruction's forms. */
 export function formOf(d, spec) {

@@ -18,7 +18,11 @@ const STATES: Partial<Record<ActorState, ProcessView['state']>> = {
 function awaited(machine: Machine, { state, blockedOn, blockedFor, wants }: ActorView): string | undefined {
   const symbols = symbolTable(machine.image);
   if (state === ActorState.Blocked)
-    return blockedFor === undefined ? symbols.describe(blockedOn) : `process ${blockedFor}`;
+    return blockedFor === undefined
+      ? symbols.describe(blockedOn)
+      : blockedFor < 0
+        ? `CPU ${-1 - blockedFor}`
+        : `process ${blockedFor}`;
   const wanted = wants.at(-1);
   return wanted === undefined ? undefined : symbols.describe(wanted);
 }

@@ -17,6 +17,8 @@ import { runAtomic } from './atomics';
 import { pendingFor, takesNext } from './lines';
 import { compareExchange8, modify, multiplyOrDivide } from './modify';
 import { addressOf, isMidway, latch, read, unlatch, write, writeRegister } from './operands';
+import { RETURN_TO_HALT } from './reset';
+import { runForRuntime } from './runtime';
 import { enter, leave, pop, popAll, pushAll } from './stack';
 import { runString } from './strings';
 import { runAssert, runPrint, runTally } from './testing';
@@ -28,8 +30,7 @@ export const X86_FLAGS = 0x2;
 /** What `lahf` and `sahf` move. */
 const LOW_FLAGS = Flag.Arithmetic & 0xff;
 
-/** The return address that each CPU finds on its stack at reset. Returning to it halts the CPU. */
-export const RETURN_TO_HALT = -16;
+export { RETURN_TO_HALT };
 
 /** `chosen` is what a `choose` gives. The caller has touched the CPU's record, and counts the step. */
 export function step(state: State, ledger: Ledger, cpu: number, chosen: number): void {
@@ -283,6 +284,7 @@ function execute(state: State, ledger: Ledger, cpu: number, instruction: Decoded
       return state.ending ? address : next;
     }
     default:
+      if (instruction.spec.group === 'Runtime') return runForRuntime(state, cpu, instruction);
       return instruction.spec.repeats ? runString(state, cpu, instruction) : modify(state, cpu, instruction);
   }
   return next;

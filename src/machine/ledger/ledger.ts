@@ -20,7 +20,7 @@ export interface ActorView {
   readonly entry: number;
   readonly parent: number;
   readonly blockedOn: number;
-  /** The process that is expected to end its sleep. */
+  /** The actor that is expected to end its sleep. */
   readonly blockedFor: number | undefined;
   /** Where it is, or where it was switched away from; 0 if it has yet to run. */
   readonly pc: number;
@@ -57,8 +57,8 @@ export class Ledger {
 
   /** The index of every actor's record: the CPUs, then the processes. */
   records(): number[] {
-    const { words, layout, config } = this.state;
-    const records = Array.from({ length: config.cpus }, (_, cpu) => this.state.record(cpu) + Cpu.Self);
+    const { words, layout, cpusStarted } = this.state;
+    const records = Array.from({ length: cpusStarted }, (_, cpu) => this.state.record(cpu) + Cpu.Self);
     for (let record = layout.processes; record < this.processesEnd(); record += Actor.Size) {
       if (words[record + Actor.State] !== ActorState.None) records.push(record);
     }
@@ -68,10 +68,11 @@ export class Ledger {
   actors(): ActorView[] {
     const { state } = this;
     const { words } = state;
-    const running = Array.from({ length: state.config.cpus }, (_, cpu) => this.recordOn(cpu));
+    const running = Array.from({ length: state.cpusStarted }, (_, cpu) => this.recordOn(cpu));
     return this.records().map((record) => {
       const cpu = running.indexOf(record);
       const wants = record + Actor.Wants;
+      const awaited = words[record + Actor.BlockedFor];
       return {
         id: words[record + Actor.Id],
         state: words[record + Actor.State],
@@ -79,7 +80,7 @@ export class Ledger {
         entry: words[record + Actor.Entry],
         parent: words[record + Actor.Parent],
         blockedOn: words[record + Actor.BlockedOn],
-        blockedFor: words[record + Actor.BlockedFor] ? words[record + Actor.BlockedFor] - 1 : undefined,
+        blockedFor: awaited > 0 ? awaited - 1 : awaited || undefined,
         pc: words[cpu < 0 ? record + Actor.Pc : state.record(cpu) + Cpu.Pc],
         esp: words[cpu < 0 ? record + Actor.Esp : state.record(cpu) + Reg.Esp],
         handlers: words[record + Actor.Handlers],
@@ -162,6 +163,14 @@ export class Ledger {
         memory.set(self + Actor.State, ActorState.Blocked);
         memory.set(self + Actor.BlockedOn, x);
         memory.set(self + Actor.BlockedFor, y === undefined || y < 0 ? 0 : y + 1);
+        break;
+      case Probe.Join:
+        this.setState(self, ActorState.Blocked);
+        memory.set(self + Actor.BlockedOn, x);
+        if ((y ?? -1) >>> 0 < this.state.config.cpus) memory.set(self + Actor.BlockedFor, cpuActor(y ?? 0));
+        break;
+      case Probe.Resume:
+        this.setState(self, words[self + Actor.Id] < 0 ? ActorState.None : ActorState.Running);
         break;
       case Probe.Wake: {
         const record = this.find(x);

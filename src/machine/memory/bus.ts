@@ -29,6 +29,7 @@ export function checkRam(
 ): void {
   const permits = address >>> 0 < state.config.ram ? state.memory.permits(address) : 0;
   const needed = (write ? Permit.Write : Permit.Read) | (user ? Permit.User : 0);
+  if (state.heap.contains(address)) state.heap.check(address, size, write, !state.timeless);
   if ((permits & needed) === needed && (address & (size - 1)) === 0) return;
 
   const doing = write ? 'write to {}' : 'read of {}';

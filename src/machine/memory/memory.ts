@@ -19,6 +19,8 @@ export const enum Permit {
   Read = 1,
   Write = 2,
   User = 4,
+  /** Part of the heap, where each access is checked. */
+  Guarded = 64,
 }
 
 const enum Mark {
@@ -31,7 +33,7 @@ const enum Mark {
 }
 
 function directBits(marks: number): number {
-  if (marks & Mark.Watched) return 0;
+  if (marks & (Mark.Watched | Permit.Guarded)) return 0;
   const touched = (marks & Mark.Listed) === Mark.Listed;
   const kernel =
     (marks & Permit.Read ? Direct.Read : 0) | (touched && marks & Permit.Write ? Direct.Write : 0);
@@ -111,6 +113,11 @@ export class Memory {
   /** A watched page is never accessed directly. */
   watch(page: number, watched: boolean): void {
     this.mark(page, watched ? this.marks[page] | Mark.Watched : this.marks[page] & ~Mark.Watched);
+  }
+
+  /** Nor is a guarded one. */
+  guard(page: number, guarded: boolean): void {
+    this.mark(page, guarded ? this.marks[page] | Permit.Guarded : this.marks[page] & ~Permit.Guarded);
   }
 
   /** Must go with every write to the page that holds this dword. */

@@ -5,6 +5,8 @@ import { UserError } from '../../isa/user-error';
 import type { MachineConfig } from '../config';
 
 const CPU_STACK_BYTES = 0x10000;
+/** Threads of a compiled program keep whole arrays on their stacks. They get up to a quarter of RAM. */
+const THREAD_STACK_BYTES = 0x100000;
 const LEAST_CPU_STACK_BYTES = 0x200;
 
 /** The values of `esp` from `low` to `high`, both inclusive: one stack, or the gap between two. */
@@ -20,9 +22,10 @@ export class Stacks {
   /** In order, and together covering every signed 32-bit number. */
   private readonly ranges: StackRange[] = [];
 
-  constructor(image: Image, { ram, cpus }: MachineConfig) {
+  constructor(image: Image, { ram, cpus }: MachineConfig, forThreads: boolean) {
     const used = Math.max(...[image.code, image.userCode, image.data, image.userData].map(segmentEnd));
-    const size = Math.min(CPU_STACK_BYTES, Math.floor((ram - used) / cpus / 0x100) * 0x100);
+    const wanted = forThreads ? Math.min(THREAD_STACK_BYTES, ram / 4 / cpus) : CPU_STACK_BYTES;
+    const size = Math.floor(Math.min(wanted, (ram - used) / cpus) / 0x100) * 0x100;
     if (size < LEAST_CPU_STACK_BYTES) {
       const needed = Math.ceil((used + cpus * CPU_STACK_BYTES) / 2 ** 20);
       throw new UserError(
