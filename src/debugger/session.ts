@@ -6,7 +6,7 @@
 
 import { UserError } from '../isa/user-error';
 import { type Choice, END_OF_INPUT } from '../machine/choice';
-import { keysReceived, viewTerminal } from '../machine/devices/terminal';
+import { inputEnded, keysReceived } from '../machine/devices/terminal';
 import type { Recording } from '../schedule/recording';
 import type { Setup } from '../schedule/setup';
 import type { Work } from './history/history';
@@ -214,7 +214,7 @@ export class Session extends Target {
     const { history, machine } = this;
     const progress = this.beginChange();
     const keys = [...history.keys.waiting(history.step, terminal, keysReceived(machine, terminal))];
-    if (viewTerminal(machine, terminal).atEnd || (typed.length > 0 && keys.includes(END_OF_INPUT)))
+    if (inputEnded(machine, terminal) || (typed.length > 0 && keys.includes(END_OF_INPUT)))
       throw new UserError(`the input of terminal ${terminal} has ended`);
     const all = keys.concat(typed);
     if (all.length === 0) throw new UserError(`say what to type, as in 'type ls' or 'type "y"'`);

@@ -1,10 +1,8 @@
 // Whatever can take a step, as a small number: a CPU, its store buffer, its timer, or a device.
 
 import { type Choice, END_OF_INPUT } from '../machine/choice';
-import { MAX_DISKS, TERMINAL_COUNT } from '../machine/config';
-import { isBusy } from '../machine/devices/disk';
-import { isListening, isSending, keysReceived } from '../machine/devices/terminal';
-import { alarmArmed, timerArmed } from '../machine/devices/timers';
+import { EVENT_SOURCES } from '../machine/devices/list';
+import { keysReceived } from '../machine/devices/terminal';
 import type { Machine } from '../machine/machine';
 import { bufferedCount } from '../machine/memory/store-buffer';
 
@@ -12,12 +10,13 @@ import { bufferedCount } from '../machine/memory/store-buffer';
 export const enum Agent {
   Drain = 64,
   Timer = 128,
+  /** The first of the other devices. */
   Alarm = 192,
-  Disk = 193,
-  Transmit = 197,
-  Key = 199,
   None = 255,
 }
+
+/** From `Agent.Timer` on: each unit of each kind of event. The timers come first. */
+const UNITS = EVENT_SOURCES.flatMap((source) => range(0, source.units).map((unit) => ({ source, unit })));
 
 function range(first: number, length: number): number[] {
   return Array.from({ length }, (_, i) => first + i);
@@ -39,26 +38,24 @@ export function timersOf(cpus: readonly number[]): number[] {
   return cpus.map((cpu) => Agent.Timer + cpu);
 }
 
-export const DEVICES: readonly number[] = range(Agent.Alarm, 1 + MAX_DISKS + 2 * TERMINAL_COUNT);
+export const DEVICES: readonly number[] = range(Agent.Alarm, Agent.Timer + UNITS.length - Agent.Alarm);
+
+export function bringsInput(agent: number): boolean {
+  return agent >= Agent.Alarm && UNITS[agent - Agent.Timer].source.input === true;
+}
 
 export function isEnabled(machine: Machine, agent: number): boolean {
   if (agent < Agent.Drain) return machine.canRun(agent);
   if (agent < Agent.Timer) return bufferedCount(machine, agent - Agent.Drain) > 0;
-  if (agent < Agent.Alarm) return timerArmed(machine, agent - Agent.Timer);
-  if (agent === Agent.Alarm) return alarmArmed(machine);
-  if (agent < Agent.Transmit) return isBusy(machine, agent - Agent.Disk);
-  if (agent < Agent.Key) return isSending(machine, agent - Agent.Transmit);
-  return isListening(machine, agent - Agent.Key);
+  const { source, unit } = UNITS[agent - Agent.Timer];
+  return source.isArmed(machine, unit);
 }
 
 /** The step of an agent that is not a CPU. `input` is what is typed at terminal 0. */
 export function eventOf(machine: Machine, agent: number, input: Uint8Array): Choice {
   if (agent < Agent.Timer) return { kind: 'drain', cpu: agent - Agent.Drain };
-  if (agent < Agent.Alarm) return { kind: 'timer', cpu: agent - Agent.Timer };
-  if (agent === Agent.Alarm) return { kind: 'alarm' };
-  if (agent < Agent.Transmit) return { kind: 'disk', disk: agent - Agent.Disk };
-  if (agent < Agent.Key) return { kind: 'transmit', terminal: agent - Agent.Transmit };
-  const terminal = agent - Agent.Key;
-  const byte = terminal === 0 ? input[keysReceived(machine, terminal)] : undefined;
-  return { kind: 'key', terminal, byte: byte ?? END_OF_INPUT };
+  const { source, unit } = UNITS[agent - Agent.Timer];
+  const event = source.event(unit);
+  if (event.kind !== 'key' || unit !== 0) return event;
+  return { ...event, byte: input[keysReceived(machine, unit)] ?? END_OF_INPUT };
 }

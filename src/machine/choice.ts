@@ -1,5 +1,11 @@
 // Everything that a run leaves open. A run is a function of its choices.
 
+/** What devices do by themselves, by kind. Each device's file adds its own. */
+// biome-ignore lint/suspicious/noEmptyInterface: it is filled in by declaration merging
+export interface DeviceEvents {}
+
+export type DeviceEvent<Kind extends keyof DeviceEvents = keyof DeviceEvents> = DeviceEvents[Kind];
+
 export type Choice =
   /** Up to `steps` steps of one CPU. It stops early before a `choose`, after a `pause`, and when it waits. */
   | { readonly kind: 'run'; readonly cpu: number; readonly steps: number }
@@ -7,14 +13,7 @@ export type Choice =
   | { readonly kind: 'choose'; readonly cpu: number; readonly value: number }
   /** The oldest store in the CPU's buffer reaches memory. */
   | { readonly kind: 'drain'; readonly cpu: number }
-  | { readonly kind: 'timer'; readonly cpu: number }
-  | { readonly kind: 'alarm' }
-  /** The disk finishes its request, with an error if `fail` is set. */
-  | { readonly kind: 'disk'; readonly disk: number; readonly fail?: boolean }
-  /** The terminal has sent all that it was given. */
-  | { readonly kind: 'transmit'; readonly terminal: number }
-  /** A key arrives, or `END_OF_INPUT`. */
-  | { readonly kind: 'key'; readonly terminal: number; readonly byte: number }
+  | DeviceEvent
   // The rest are made only by hand, in the debugger.
   /** Makes a vector from 16 to 31 pending on a CPU. */
   | { readonly kind: 'interrupt'; readonly cpu: number; readonly vector: number }

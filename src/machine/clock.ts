@@ -1,15 +1,10 @@
 // The step count and simulated time. They are saved with a snapshot but are no part of a digest, and
 // nothing in the machine waits for them: a deadline is only advice to whoever makes the choices.
 
-import { MAX_CPUS } from '../isa/image';
-import { MAX_DISKS, TERMINAL_COUNT } from './config';
-
-/** Whatever can be due. Each CPU's timer comes first, by id. */
-export const enum Deadline {
-  Alarm = 64,
-  Disk = 65,
-  Transmit = 69,
-  Key = 71,
+/** A kind of event that can be due, once for each of its units. */
+export interface Timed {
+  readonly kind: string;
+  readonly units: number;
 }
 
 const enum Slot {
@@ -25,9 +20,17 @@ const enum Slot {
 }
 
 export class Clock {
-  private readonly slots = new Float64Array(Slot.Due + MAX_CPUS + 1 + MAX_DISKS + 2 * TERMINAL_COUNT);
+  private readonly slots: Float64Array;
+  /** The slot of each kind's first deadline. */
+  private readonly deadlines: Record<string, number> = {};
 
-  constructor(cpus: number) {
+  constructor(cpus: number, events: readonly Timed[]) {
+    let end: number = Slot.Due;
+    for (const { kind, units } of events) {
+      this.deadlines[kind] = end;
+      end += units;
+    }
+    this.slots = new Float64Array(end);
     this.slots[Slot.Awake] = cpus;
     this.slots[Slot.PausedAt] = -1;
   }
@@ -81,22 +84,22 @@ export class Clock {
     this.slots[Slot.Awake] = awake;
   }
 
-  due(deadline: number): number {
-    return this.slots[Slot.Due + deadline];
+  due(kind: string, unit: number): number {
+    return this.slots[this.deadlines[kind] + unit];
   }
 
   /** Sets a deadline, and returns whether it is now the earliest. */
-  schedule(deadline: number, delay: number): boolean {
+  schedule(kind: string, unit: number, delay: number): boolean {
     const due = this.time + delay;
-    this.slots[Slot.Due + deadline] = due;
+    this.slots[this.deadlines[kind] + unit] = due;
     if (due >= this.nextDue) return false;
     this.nextDue = due;
     return true;
   }
 
   /** The deadline's event is happening. If every CPU waits, time jumps to it. */
-  reach(deadline: number): void {
-    if (this.awake === 0) this.rebase(Math.max(this.time, this.due(deadline)));
+  reach(kind: string, unit: number): void {
+    if (this.awake === 0) this.rebase(Math.max(this.time, this.due(kind, unit)));
   }
 
   save(): Float64Array {

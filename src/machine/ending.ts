@@ -11,10 +11,8 @@ export const enum Vector {
   /** The first of the interrupts. */
   Timer = 16,
   Ipi = 17,
-  Alarm = 18,
-  Disk = 20,
-  TerminalInput = 24,
-  TerminalOutput = 28,
+  /** The first of those that devices declare, which can be routed to any CPU. */
+  Routed = 18,
   /** The first that user mode may give to `int`. */
   Software = 32,
   Count = 256,
@@ -25,16 +23,8 @@ export function isInterrupt(vector: number): boolean {
   return vector >= Vector.Timer && vector < Vector.Software;
 }
 
-export function vectorName(vector: number): string {
-  const faults = ['divide', 'execute', 'memory', 'alignment', 'privilege', 'stack', 'device'];
-  if (vector < faults.length) return `${faults[vector]} fault`;
-  if (vector === Vector.Timer) return 'timer interrupt';
-  if (vector === Vector.Ipi) return 'inter-processor interrupt';
-  if (vector === Vector.Alarm) return 'alarm interrupt';
-  if (!isInterrupt(vector) || vector < Vector.Disk) return `int ${vector}`;
-  if (vector < Vector.TerminalInput) return `disk ${vector & 3} interrupt`;
-  return `terminal ${vector & 3} ${vector < Vector.TerminalOutput ? 'input' : 'output'} interrupt`;
-}
+/** By vector. */
+export const FAULT_NAMES = ['divide', 'execute', 'memory', 'alignment', 'privilege', 'stack', 'device'];
 
 /** A block of the heap. Each place is the return address of the call that did it. */
 export interface Block {

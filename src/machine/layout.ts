@@ -64,19 +64,14 @@ export const enum Store {
   Size = 3,
 }
 
-/** What the devices share, one page. */
+/** One page for all the devices. Each declares which of the other dwords are its own. */
 export const enum Board {
   /** Bit n: vector n is pending for whichever CPU takes it first. */
   Pending = 0,
-  AlarmArmed = 1,
   /** How many process records may be in use. */
   Processes = 2,
   /** How many of the last CPUs have never been on. */
   UnusedCpus = 3,
-  /** Eight dwords for each terminal. */
-  Terminals = 8,
-  /** Four dwords for each disk. */
-  Disks = 24,
   /** For each vector from 16: 1 + the CPU that it is routed to, or 0 for any. */
   Routes = 48,
 }

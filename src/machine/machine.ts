@@ -5,15 +5,13 @@ import { Op } from '../isa/instructions';
 import { Reg } from '../isa/registers';
 import { UserError } from '../isa/user-error';
 import { hex } from '../text/words';
-import { type Choice, END_OF_INPUT } from './choice';
-import { MAX_DISKS, type MachineConfig, TERMINAL_COUNT } from './config';
+import type { Choice, DeviceEvent } from './choice';
+import type { MachineConfig } from './config';
 import { pendingFor, raiseOn, takesNext } from './cpu/lines';
 import { addressOf } from './cpu/operands';
 import { clearCpu, resetCpu } from './cpu/reset';
 import { step } from './cpu/step';
-import { completeRequest, isBusy } from './devices/disk';
-import { finishSending, hasRoomForKey, isSending, receiveKey } from './devices/terminal';
-import { alarmArmed, fireAlarm, fireTimer, timerArmed } from './devices/timers';
+import { armedEvents, EVENT_SOURCES, sourceOf, unitOf, unitsOf } from './devices/list';
 import { type Ending, isInterrupt } from './ending';
 import type { Engine, EngineFactory } from './interpreter/engine';
 import { Interpreter } from './interpreter/interpreter';
@@ -47,7 +45,7 @@ export class Machine extends State {
   private directly = !this.tso;
 
   constructor(image: Image, config: MachineConfig, host: Host = {}, translator?: EngineFactory) {
-    super(image, config, host);
+    super(image, config, host, EVENT_SOURCES);
     this.reset();
     const interpreter = new Interpreter(this);
     this.engine = translator?.(this, interpreter, this.ledger) ?? interpreter;
@@ -115,24 +113,14 @@ export class Machine extends State {
     return Math.max(0, addressOf(this, cpu, instruction.b));
   }
 
-  /** The timers and devices that may fire now. Keys are not among them: only the chooser knows the input. */
-  armedEvents(): Choice[] {
-    const events: Choice[] = [];
-    for (let cpu = 0; cpu < this.cpusStarted; cpu++)
-      if (timerArmed(this, cpu)) events.push({ kind: 'timer', cpu });
-    if (alarmArmed(this)) events.push({ kind: 'alarm' });
-    for (let disk = 0; disk < MAX_DISKS; disk++) if (isBusy(this, disk)) events.push({ kind: 'disk', disk });
-    for (let terminal = 0; terminal < TERMINAL_COUNT; terminal++) {
-      if (isSending(this, terminal)) events.push({ kind: 'transmit', terminal });
-    }
-    return events;
+  armedEvents(): DeviceEvent[] {
+    return armedEvents(this);
   }
 
   /** Whether the choice may be applied now. */
   allows(choice: Choice): boolean {
     const below = (value: number, limit: number): boolean => value >>> 0 === value && value < limit;
     if (this.ending || ('cpu' in choice && !below(choice.cpu, this.cpus))) return false;
-    if ('terminal' in choice && !below(choice.terminal, TERMINAL_COUNT)) return false;
     switch (choice.kind) {
       case 'run':
         return choice.steps >= 1 && this.canRun(choice.cpu) && this.alternatives(choice.cpu) === 0;
@@ -140,18 +128,6 @@ export class Machine extends State {
         return below(choice.value, this.alternatives(choice.cpu));
       case 'drain':
         return bufferedCount(this, choice.cpu) > 0;
-      case 'timer':
-        return timerArmed(this, choice.cpu);
-      case 'alarm':
-        return alarmArmed(this);
-      case 'disk':
-        return below(choice.disk, MAX_DISKS) && isBusy(this, choice.disk);
-      case 'transmit':
-        return isSending(this, choice.terminal);
-      case 'key':
-        return (
-          (choice.byte === END_OF_INPUT || below(choice.byte, 256)) && hasRoomForKey(this, choice.terminal)
-        );
       case 'interrupt':
         return isInterrupt(choice.vector);
       case 'set-register':
@@ -162,6 +138,13 @@ export class Machine extends State {
           this.isReadable(choice.address, choice.size) &&
           (this.memory.permits(choice.address) & Permit.Write) !== 0
         );
+      default: {
+        const source = sourceOf(choice);
+        const unit = unitOf(choice);
+        return (
+          below(unit, unitsOf(this, source)) && (source.allows?.(this, choice) ?? source.isArmed(this, unit))
+        );
+      }
     }
   }
 
@@ -274,21 +257,6 @@ export class Machine extends State {
       case 'drain':
         drainOne(this, choice.cpu);
         break;
-      case 'timer':
-        fireTimer(this, choice.cpu);
-        break;
-      case 'alarm':
-        fireAlarm(this);
-        break;
-      case 'disk':
-        completeRequest(this, choice.disk, choice.fail === true);
-        break;
-      case 'transmit':
-        finishSending(this, choice.terminal);
-        break;
-      case 'key':
-        receiveKey(this, choice.terminal, choice.byte);
-        break;
       case 'interrupt':
         raiseOn(this, choice.cpu, choice.vector);
         break;
@@ -304,6 +272,9 @@ export class Machine extends State {
       case 'set-memory':
         this.memory.write(choice.address, choice.size, choice.value);
         break;
+      default:
+        this.clock.reach(choice.kind, unitOf(choice));
+        sourceOf(choice).happen(this, choice);
     }
   }
 }

@@ -2,7 +2,8 @@
 
 import { CODE_START, type Image, type Segment, segmentEnd } from '../isa/image';
 import { Op } from '../isa/instructions';
-import { Clock } from './clock';
+import type { DeviceEvent } from './choice';
+import { Clock, type Timed } from './clock';
 import { checkConfig, type MachineConfig } from './config';
 import type { Ending } from './ending';
 import { Board, Cpu, type Layout, layOut, Page, Status } from './layout';
@@ -36,6 +37,7 @@ export class State {
     readonly image: Image,
     readonly config: MachineConfig,
     public host: Host,
+    events: readonly Timed[],
   ) {
     checkConfig(config);
     this.program = programOf(image);
@@ -44,7 +46,7 @@ export class State {
     this.memory = new Memory(this.layout.end, this.program.ordinals.length);
     this.words = this.memory.words;
     this.heap = this.makeHeap();
-    this.clock = new Clock(config.cpus);
+    this.clock = new Clock(config.cpus, events);
     this.tso = config.model === 'tso';
     this.timeless = config.timeless;
     this.load();
@@ -76,8 +78,8 @@ export class State {
   }
 
   /** Sets a deadline. If nothing else is due sooner the slice ends, so that the scheduler can take note. */
-  schedule(deadline: number, delay: number): void {
-    if (this.clock.schedule(deadline, delay)) this.stopping = true;
+  schedule(kind: DeviceEvent['kind'], unit: number, delay: number): void {
+    if (this.clock.schedule(kind, unit, delay)) this.stopping = true;
   }
 
   end(ending: Ending): void {

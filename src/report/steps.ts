@@ -7,8 +7,9 @@ import { Op } from '../isa/instructions';
 import type { Probe } from '../isa/probes';
 import { Flag, REGISTERS, Reg } from '../isa/registers';
 import { symbolTable } from '../language/symbols';
-import { type Choice, END_OF_INPUT } from '../machine/choice';
-import { isInterrupt, vectorName } from '../machine/ending';
+import type { Choice } from '../machine/choice';
+import { isDeviceEvent, sourceOf, vectorName } from '../machine/devices/list';
+import { isInterrupt } from '../machine/ending';
 import type { Machine } from '../machine/machine';
 import { forward } from '../machine/memory/store-buffer';
 import { Access, type Observer } from '../machine/observer';
@@ -162,18 +163,6 @@ export function describeEvent(event: Choice): string {
   switch (event.kind) {
     case 'drain':
       return 'a buffered store drains';
-    case 'timer':
-      return 'the timer fires';
-    case 'alarm':
-      return 'the alarm fires';
-    case 'disk':
-      return `disk ${event.disk} ${event.fail ? 'fails' : 'finishes'} its request`;
-    case 'transmit':
-      return `terminal ${event.terminal} has sent its output`;
-    case 'key':
-      return event.byte === END_OF_INPUT
-        ? `the input of terminal ${event.terminal} ends`
-        : `terminal ${event.terminal} gets the key ${JSON.stringify(String.fromCharCode(event.byte))}`;
     case 'interrupt':
       return `${vectorName(event.vector)} raised by hand`;
     case 'set-register':
@@ -181,7 +170,7 @@ export function describeEvent(event: Choice): string {
     case 'set-memory':
       return `[${hex(event.address)}] set to ${event.value} by hand`;
     default:
-      return event.kind;
+      return isDeviceEvent(event) ? sourceOf(event).tell(event) : event.kind;
   }
 }
 

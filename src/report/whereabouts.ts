@@ -7,7 +7,7 @@ import { isOwnCode } from '../analysis/places';
 import type { Image } from '../isa/image';
 import { Flag } from '../isa/registers';
 import { symbolTable } from '../language/symbols';
-import { vectorName } from '../machine/ending';
+import { vectorName } from '../machine/devices/list';
 import { ActorState, Status } from '../machine/layout';
 import type { Machine } from '../machine/machine';
 import { indent, table } from '../text/columns';

@@ -4,22 +4,12 @@
 import { UserError } from '../isa/user-error';
 import type { Choice } from '../machine/choice';
 import { stepsOf } from '../machine/choice';
+import { EVENT_SOURCES, isDeviceEvent, sourceOf } from '../machine/devices/list';
 import type { Machine } from '../machine/machine';
 import type { ChoiceSource } from './source';
 
-const KINDS: readonly Choice['kind'][] = [
-  'run',
-  'choose',
-  'drain',
-  'timer',
-  'alarm',
-  'disk',
-  'transmit',
-  'key',
-  'interrupt',
-  'set-register',
-  'set-memory',
-];
+/** The kinds that are not a device's. Each device declares the numbers of its own. */
+const NUMBERS = { run: 0, choose: 1, drain: 2, interrupt: 8, 'set-register': 9, 'set-memory': 10 } as const;
 
 /** A place to start reading from is kept for about every so many bytes. */
 const MARK_BYTES = 4096;
@@ -37,22 +27,15 @@ function fieldsOf(choice: Choice): number[] {
     case 'choose':
       return [choice.cpu, choice.value];
     case 'drain':
-    case 'timer':
       return [choice.cpu];
-    case 'alarm':
-      return [];
-    case 'disk':
-      return [choice.disk, choice.fail ? 1 : 0];
-    case 'transmit':
-      return [choice.terminal];
-    case 'key':
-      return [choice.terminal, choice.byte + 1];
     case 'interrupt':
       return [choice.cpu, choice.vector];
     case 'set-register':
       return [choice.cpu, choice.register, choice.value >>> 0];
     case 'set-memory':
       return [choice.address, choice.size, choice.value >>> 0];
+    default:
+      return sourceOf(choice).fields(choice);
   }
 }
 
@@ -101,7 +84,9 @@ export class ChoiceLog {
       last.step = end.step;
       last.cpu = choice.kind === 'run' ? choice.cpu : -1;
     }
-    this.write(KINDS.indexOf(choice.kind));
+    this.write(
+      choice.kind === 'run' || !isDeviceEvent(choice) ? NUMBERS[choice.kind] : sourceOf(choice).number,
+    );
     if (choice.kind === 'run') {
       this.write(choice.cpu);
       this.write(step - last.step);
@@ -188,36 +173,34 @@ export class ChoiceLog {
   }
 
   private decode(at: Place): Choice {
-    const kind = KINDS[this.number(at)];
-    switch (kind) {
-      case 'run':
-        return { kind, cpu: this.number(at), steps: this.number(at) };
-      case 'choose':
-        return { kind, cpu: this.number(at), value: this.number(at) };
-      case 'drain':
-      case 'timer':
-        return { kind, cpu: this.number(at) };
-      case 'alarm':
-        return { kind };
-      case 'disk':
-        return { kind, disk: this.number(at), fail: this.number(at) === 1 };
-      case 'transmit':
-        return { kind, terminal: this.number(at) };
-      case 'key':
-        return { kind, terminal: this.number(at), byte: this.number(at) - 1 };
-      case 'interrupt':
-        return { kind, cpu: this.number(at), vector: this.number(at) };
-      case 'set-register':
-        return { kind, cpu: this.number(at), register: this.number(at), value: this.number(at) | 0 };
-      case 'set-memory':
+    const stored = this.number(at);
+    switch (stored) {
+      case NUMBERS.run:
+        return { kind: 'run', cpu: this.number(at), steps: this.number(at) };
+      case NUMBERS.choose:
+        return { kind: 'choose', cpu: this.number(at), value: this.number(at) };
+      case NUMBERS.drain:
+        return { kind: 'drain', cpu: this.number(at) };
+      case NUMBERS.interrupt:
+        return { kind: 'interrupt', cpu: this.number(at), vector: this.number(at) };
+      case NUMBERS['set-register']:
         return {
-          kind,
+          kind: 'set-register',
+          cpu: this.number(at),
+          register: this.number(at),
+          value: this.number(at) | 0,
+        };
+      case NUMBERS['set-memory']:
+        return {
+          kind: 'set-memory',
           address: this.number(at),
           size: this.number(at) === 1 ? 1 : 4,
           value: this.number(at) | 0,
         };
-      default:
-        throw new UserError('it has a choice of an unknown kind');
     }
+    const source = EVENT_SOURCES.find(({ number }) => number === stored);
+    if (!source) throw new UserError('it has a choice of an unknown kind');
+    const [unit = 0, detail] = source.fields(source.event(0)).map(() => this.number(at));
+    return source.event(unit, detail);
   }
 }

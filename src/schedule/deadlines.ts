@@ -1,8 +1,8 @@
 // Timers, devices and keys in the order of simulated time.
 
 import type { Choice } from '../machine/choice';
-import { Deadline } from '../machine/clock';
 import { TERMINAL_COUNT } from '../machine/config';
+import { unitOf } from '../machine/devices/list';
 import { isListening, keysReceived } from '../machine/devices/terminal';
 import type { Machine } from '../machine/machine';
 import type { Keyboard } from './source';
@@ -16,29 +16,16 @@ export interface Upcoming {
   readonly due: number;
 }
 
-function deadlineOf(event: Choice): number {
-  switch (event.kind) {
-    case 'timer':
-      return event.cpu;
-    case 'disk':
-      return Deadline.Disk + event.disk;
-    case 'transmit':
-      return Deadline.Transmit + event.terminal;
-    default:
-      return Deadline.Alarm;
-  }
-}
-
 /** The event that is due first. */
 export function upcoming(machine: Machine, keyboard: Keyboard, busy: boolean): Upcoming {
   const { clock } = machine;
   let first: Upcoming = { event: undefined, due: Infinity };
   for (const event of machine.armedEvents()) {
-    const due = clock.due(deadlineOf(event));
+    const due = clock.due(event.kind, unitOf(event));
     if (due < first.due) first = { event, due };
   }
   for (let terminal = 0; terminal < TERMINAL_COUNT; terminal++) {
-    const due = clock.due(Deadline.Key + terminal);
+    const due = clock.due('key', terminal);
     if (!isListening(machine, terminal) || due >= first.due) continue;
     const byte = keyboard.key(terminal, keysReceived(machine, terminal));
     if (byte !== undefined) first = { event: { kind: 'key', terminal, byte }, due };

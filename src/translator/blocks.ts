@@ -2,7 +2,7 @@
 
 import { Op } from '../isa/instructions';
 import { Reg } from '../isa/registers';
-import { DEVICE_START } from '../machine/devices/registers';
+import { DEVICE_START } from '../machine/devices/list';
 import { type Argument, type Decoded, Kind, type Program } from '../machine/program';
 
 /** So that a block's steps fit the six bits that an exit has for them. */

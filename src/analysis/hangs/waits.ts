@@ -3,7 +3,7 @@
 import { Flag } from '../../isa/registers';
 import { symbolTable } from '../../language/symbols';
 import { firstVector, pendingFor } from '../../machine/cpu/lines';
-import { vectorName } from '../../machine/ending';
+import { vectorName } from '../../machine/devices/list';
 import { ActorState, Cpu, NOBODY, Status } from '../../machine/layout';
 import type { ActorView } from '../../machine/ledger/ledger';
 import type { Machine } from '../../machine/machine';

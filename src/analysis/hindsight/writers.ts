@@ -2,7 +2,7 @@
 // `probe acquire` and freed a step after `probe release`, and an interrupt can come just there.
 
 import { symbolTable } from '../../language/symbols';
-import { vectorName } from '../../machine/ending';
+import { vectorName } from '../../machine/devices/list';
 import type { Machine } from '../../machine/machine';
 import { isDevice } from '../../machine/memory/bus';
 import { forward } from '../../machine/memory/store-buffer';

@@ -4,19 +4,19 @@ import { spinOf } from '../../analysis/hangs/spin';
 import { waitGraph } from '../../analysis/hangs/wait-graph';
 import { describeWait } from '../../analysis/hangs/waits';
 import { symbolTable } from '../../language/symbols';
-import type { Choice } from '../../machine/choice';
+import type { DeviceEvent } from '../../machine/choice';
+import { sourceOf, unitOf } from '../../machine/devices/list';
 import { listeningTerminals } from '../../machine/devices/terminal';
 import { Status } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
 import { bufferedStores } from '../../machine/memory/store-buffer';
 
 /** The event, with the command that makes it happen. */
-function offer(event: Choice, cpu: number): string[] {
-  if (event.kind === 'timer') return event.cpu === cpu ? ["its timer ('fire timer')"] : [];
-  if (event.kind === 'disk') return [`disk ${event.disk} ('fire disk ${event.disk}')`];
-  if (event.kind === 'transmit')
-    return [`the output of terminal ${event.terminal} ('fire terminal ${event.terminal}')`];
-  return ["the alarm ('fire alarm')"];
+function offer(event: DeviceEvent, cpu: number): string[] {
+  const { fire, perCpu, units } = sourceOf(event);
+  const unit = unitOf(event);
+  if (!fire || (perCpu && unit !== cpu)) return [];
+  return [`${fire.subject(unit)} ('fire ${fire.word}${perCpu || units === 1 ? '' : ` ${unit}`}')`];
 }
 
 function wakers(machine: Machine, cpu: number): string {

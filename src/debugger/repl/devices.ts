@@ -1,78 +1,45 @@
 // The devices and the vectors, as tables.
 
-import { Deadline } from '../../machine/clock';
-import { TERMINAL_COUNT } from '../../machine/config';
-import { viewDisk } from '../../machine/devices/disk';
-import { isListening, viewTerminal } from '../../machine/devices/terminal';
-import { alarmArmed, timerArmed } from '../../machine/devices/timers';
-import { Vector, vectorName } from '../../machine/ending';
-import type { Machine } from '../../machine/machine';
+import type { Wording } from '../../machine/devices/device';
+import { DEVICES, vectorName } from '../../machine/devices/list';
+import { keysReceived } from '../../machine/devices/terminal';
+import { timerArmed } from '../../machine/devices/timers';
+import { Vector } from '../../machine/ending';
 import { table } from '../../text/columns';
-import { count, grouped } from '../../text/words';
+import { count } from '../../text/words';
 import type { Session } from '../session';
-import type { CpuView } from '../types';
 import { addressText, quote } from '../values/formats';
 
-function dueText({ clock }: Machine, deadline: number): string {
-  const left = Math.ceil(clock.due(deadline) - clock.time);
-  return left > 0 ? `due in ${count(left, 'unit')}` : 'due now';
-}
-
-function listOf(...parts: readonly (string | false)[]): string {
-  return parts.filter(Boolean).join(', ');
-}
-
-function cpuDevices(machine: Machine, { cpu, masked, pending }: CpuView): string {
-  return listOf(
-    `interrupts ${masked ? 'masked' : 'on'}`,
-    timerArmed(machine, cpu) ? `timer ${dueText(machine, cpu)}` : 'timer off',
-    pending.length > 0 && `pending: ${pending.join(', ')}`,
-  );
-}
-
-function diskText(machine: Machine, disk: number): string {
-  const { block, address, request, done, error } = viewDisk(machine, disk);
-  const doing = request === 'read' ? `reading block ${block} into` : `writing block ${block} from`;
-  return listOf(
-    count(machine.config.disks[disk].blocks, 'block'),
-    request
-      ? `${doing} ${addressText(machine.image, address)}, ${dueText(machine, Deadline.Disk + disk)}`
-      : 'idle',
-    done && `block ${block} ${error ? 'failed' : 'is done'} and not acknowledged`,
-  );
-}
-
-function terminalText({ machine, history }: Session, terminal: number): string {
-  const { key, atEnd, inputInterrupts, outputInterrupts, sending, received } = viewTerminal(
-    machine,
-    terminal,
-  );
-  const waiting = history.keys.waiting(history.step, terminal, received).filter((byte) => byte >= 0);
-  return listOf(
-    `input interrupt ${inputInterrupts ? 'on' : 'off'}`,
-    `output interrupt ${outputInterrupts ? 'on' : 'off'}`,
-    key !== undefined && `holds the key ${quote([key])}`,
-    atEnd && 'its input has ended',
-    isListening(machine, terminal) && 'waits for a key',
-    waiting.length > 0 && `${count(waiting.length, 'key')} typed ahead`,
-    sending > 0 && `sending ${count(sending, 'byte')}, ${dueText(machine, Deadline.Transmit + terminal)}`,
-  );
+function wordingFor({ machine, history }: Session): Wording {
+  return {
+    due(kind, unit) {
+      const left = Math.ceil(machine.clock.due(kind, unit) - machine.clock.time);
+      return left > 0 ? `due in ${count(left, 'unit')}` : 'due now';
+    },
+    address: (address) => addressText(machine.image, address),
+    key: (byte) => quote([byte]),
+    typedAhead: (terminal) =>
+      history.keys
+        .waiting(history.step, terminal, keysReceived(machine, terminal))
+        .filter((byte) => byte >= 0).length,
+  };
 }
 
 export function deviceTable(session: Session): string[] {
   const { machine } = session;
-  return table([
-    [
-      'clock',
-      `time ${grouped(machine.clock.time)}, alarm ${alarmArmed(machine) ? dueText(machine, Deadline.Alarm) : 'off'}`,
-    ],
-    ...session.cpus().map((view) => [`CPU ${view.cpu}`, cpuDevices(machine, view)]),
-    ...machine.config.disks.map((_, disk) => [`disk ${disk}`, diskText(machine, disk)]),
-    ...Array.from({ length: TERMINAL_COUNT }, (_, terminal) => [
-      `terminal ${terminal}`,
-      terminalText(session, terminal),
-    ]),
-  ]);
+  const wording = wordingFor(session);
+  const [clock, ...others] = DEVICES.flatMap((device) => device.describe?.(machine, wording) ?? []);
+  const cpus = session
+    .cpus()
+    .map(({ cpu, masked, pending }): typeof clock => [
+      `CPU ${cpu}`,
+      [
+        `interrupts ${masked ? 'masked' : 'on'}`,
+        timerArmed(machine, cpu) ? `timer ${wording.due('timer', cpu)}` : 'timer off',
+        pending.length > 0 && `pending: ${pending.join(', ')}`,
+      ],
+    ]);
+  return table([clock, ...cpus, ...others].map(([name, parts]) => [name, parts.filter(Boolean).join(', ')]));
 }
 
 export function vectorTable({ machine, image }: Session): string[] {

@@ -2,7 +2,7 @@
 
 import { actorName, placeName } from '../../analysis/names';
 import { symbolTable } from '../../language/symbols';
-import { vectorName } from '../../machine/ending';
+import { vectorName } from '../../machine/devices/list';
 import type { Machine } from '../../machine/machine';
 import { Access } from '../../machine/observer';
 import { type Breakpoint, nounOf } from '../points/breakpoints';

@@ -6,7 +6,7 @@ import type { Session } from '../../debugger/session';
 import type { Actor, CpuView, Focus } from '../../debugger/types';
 import { FLAG_BITS } from '../../debugger/views/cpus';
 import { UserError } from '../../isa/user-error';
-import { vectorName } from '../../machine/ending';
+import { vectorName } from '../../machine/devices/list';
 import { hex } from '../../text/words';
 import { type Container, type Debuggee, type Item, natural, type Request, request } from './debuggee';
 

@@ -4,10 +4,9 @@
 import { Op } from '../../isa/instructions';
 import { Probe } from '../../isa/probes';
 import { Flag, Reg } from '../../isa/registers';
-import { MAX_DISKS } from '../../machine/config';
 import { addressOf } from '../../machine/cpu/operands';
 import { RETURN_TO_HALT } from '../../machine/cpu/step';
-import { isBusy } from '../../machine/devices/disk';
+import { transferPending } from '../../machine/devices/list';
 import { timerArmed } from '../../machine/devices/timers';
 import { Cpu, Status, Store } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
@@ -148,7 +147,7 @@ export class Locality {
 
   /** A halt drains the buffer. It may also end the run, and so forestall a disk's transfer or an invariant. */
   private haltsUnseen(cpu: number): boolean {
-    for (let disk = 0; disk < MAX_DISKS; disk++) if (isBusy(this.machine, disk)) return false;
+    if (transferPending(this.machine)) return false;
     return bufferedCount(this.machine, cpu) === 0 && !this.given.observed.throughout;
   }
 

@@ -14,7 +14,7 @@ import type { Machine } from '../../machine/machine';
 import { bufferedCount } from '../../machine/memory/store-buffer';
 import { Access, type Observer } from '../../machine/observer';
 import { Kind } from '../../machine/program';
-import { Agent, eventOf, isEnabled, isTimer } from '../agents';
+import { Agent, bringsInput, eventOf, isEnabled, isTimer } from '../agents';
 import { Live, liveBefore } from './liveness';
 import { Locality } from './locality';
 import type { Observed } from './observed';
@@ -127,7 +127,7 @@ export class Mover implements Observer {
     const cpu = agent < Agent.Timer ? agent % Agent.Drain : -1;
     const esp = cpu < 0 ? 0 : machine.register(cpu, Reg.Esp);
     this.stored = false;
-    this.listened ||= agent >= Agent.Key;
+    this.listened ||= bringsInput(agent);
     if (agent === cpu) this.runCpu(cpu, value, log);
     else this.apply(eventOf(machine, agent, this.rules.input), log);
     if (cpu >= 0 && this.rules.reduce && !machine.ending) {

@@ -1,7 +1,8 @@
 // Entering a handler, for an interrupt, a fault or `int`, and returning from one.
 
 import { Flag, Reg } from '../../isa/registers';
-import { Fault, isInterrupt, Vector, vectorName } from '../ending';
+import { vectorName } from '../devices/list';
+import { Fault, isInterrupt, Vector } from '../ending';
 import { Actor, Cpu, Status } from '../layout';
 import { checkGrowth, checkRam, inUserMode, peek, setEsp, stackOverflow, writeRam } from '../memory/bus';
 import { Access } from '../observer';

@@ -1,15 +1,25 @@
 // Disks: one request at a time, copied by DMA when it completes. Blocks written during the run are kept in
 // the machine's state, so they go back with a snapshot; the rest are read from the host.
 
-import { Deadline } from '../clock';
+import { count } from '../../text/words';
+import type { DeviceEvent } from '../choice';
 import { BLOCK_SIZE, MAX_DISKS } from '../config';
 import { raise, withdraw } from '../cpu/lines';
-import { Vector } from '../ending';
-import { Board } from '../layout';
 import { Permit } from '../memory/memory';
 import type { State } from '../state';
-import { type Device, misuse } from './device';
+import { type Device, type EventSource, misuse, type Registers } from './device';
 
+declare module '../choice' {
+  interface DeviceEvents {
+    /** The disk finishes its request, with an error if `fail` is set. */
+    disk: { readonly kind: 'disk'; readonly disk: number; readonly fail?: boolean };
+  }
+}
+
+export const DISK_VECTOR = 20;
+/** Where the first disk's state lies on the board, and how many dwords each has. */
+const BOARD = 24;
+const FIELDS = 4;
 const REQUEST_TIME = 2000;
 const ZERO_BLOCK = new Uint8Array(BLOCK_SIZE);
 
@@ -44,7 +54,7 @@ export interface DiskView {
 }
 
 function field(state: State, disk: number, register: Register): number {
-  return state.layout.board + Board.Disks + disk * 4 + register / 4;
+  return state.layout.board + BOARD + disk * FIELDS + register / 4;
 }
 
 export function viewDisk(state: State, disk: number): DiskView {
@@ -80,11 +90,10 @@ function canServe(state: State, disk: number, block: number, address: number): b
   return (state.memory.permits(address) & Permit.Write) !== 0;
 }
 
-export function completeRequest(state: State, disk: number, fail: boolean): void {
+function completeRequest(state: State, { disk, fail }: DeviceEvent<'disk'>): void {
   const { memory, words } = state;
   const { block, address, request } = viewDisk(state, disk);
   const served = !fail && canServe(state, disk, block, address);
-  state.clock.reach(Deadline.Disk + disk);
   if (served) {
     state.observers.dma?.(disk, request === 'read', address);
     if (request === 'read') memory.writeBytes(address, blockContents(state, disk, block));
@@ -98,10 +107,10 @@ export function completeRequest(state: State, disk: number, fail: boolean): void
   }
   memory.set(field(state, disk, Register.Command), 0);
   memory.set(field(state, disk, Register.Status), StatusBit.Done | (served ? 0 : StatusBit.Error));
-  raise(state, Vector.Disk + disk);
+  raise(state, DISK_VECTOR + disk);
 }
 
-export const disks: Device = {
+const registers: Registers = {
   start: 0xffff4000,
   units: MAX_DISKS,
   stride: 0x100,
@@ -111,11 +120,11 @@ export const disks: Device = {
       ? state.words[field(state, disk, offset)]
       : undefined;
   },
-  write(state, _cpu, disk, offset, value) {
+  write(state, _cpu, value, disk, offset) {
     const status = field(state, disk, Register.Status);
     if (offset === Register.Ack) {
       state.memory.set(status, state.words[status] & StatusBit.Busy);
-      withdraw(state, Vector.Disk + disk);
+      withdraw(state, DISK_VECTOR + disk);
       return true;
     }
     if (offset > Register.Command) return false;
@@ -124,9 +133,46 @@ export const disks: Device = {
       if (value !== Command.Read && value !== Command.Write)
         throw misuse(`disk ${disk} has no command ${value}`);
       state.memory.set(status, StatusBit.Busy);
-      state.schedule(Deadline.Disk + disk, REQUEST_TIME);
+      state.schedule('disk', disk, REQUEST_TIME);
     }
     state.memory.set(field(state, disk, offset), value);
     return true;
   },
+  orders: (_cpu, _value, disk) => ({ way: 'both', vector: DISK_VECTOR + disk }),
+};
+
+const completion: EventSource<DeviceEvent<'disk'>> = {
+  kind: 'disk',
+  number: 5,
+  units: MAX_DISKS,
+  transfers: true,
+  fields: ({ disk, fail }) => [disk, fail ? 1 : 0],
+  event: (disk, fail) =>
+    fail === undefined ? { kind: 'disk', disk } : { kind: 'disk', disk, fail: fail === 1 },
+  isArmed: isBusy,
+  happen: completeRequest,
+  tell: ({ disk, fail }) => `disk ${disk} ${fail ? 'fails' : 'finishes'} its request`,
+  fire: {
+    word: 'disk',
+    subject: (disk) => `disk ${disk}`,
+    idle: (disk) => `disk ${disk} has no request under way`,
+  },
+};
+
+export const disks: Device = {
+  board: [BOARD, MAX_DISKS * FIELDS],
+  registers: [registers],
+  interrupts: [{ vector: DISK_VECTOR, units: MAX_DISKS, word: 'disk', name: (disk) => `disk ${disk}` }],
+  events: [completion],
+  describe: (state, wording) =>
+    state.config.disks.map(({ blocks }, disk) => {
+      const { block, address, request, done, error } = viewDisk(state, disk);
+      const doing = request === 'read' ? `reading block ${block} into` : `writing block ${block} from`;
+      const parts = [
+        count(blocks, 'block'),
+        request ? `${doing} ${wording.address(address)}, ${wording.due('disk', disk)}` : 'idle',
+        done && `block ${block} ${error ? 'failed' : 'is done'} and not acknowledged`,
+      ];
+      return [`disk ${disk}`, parts];
+    }),
 };

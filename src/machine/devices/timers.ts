@@ -1,71 +1,118 @@
 // One-shot timers, one for each CPU and an alarm for the whole machine; the time; the console.
 
-import { Deadline } from '../clock';
+import { MAX_CPUS } from '../../isa/image';
+import { grouped } from '../../text/words';
+import type { DeviceEvent } from '../choice';
 import { raise, raiseOn, withdraw, withdrawFrom } from '../cpu/lines';
 import { Vector } from '../ending';
-import { Board, Cpu } from '../layout';
+import { Cpu } from '../layout';
 import type { State } from '../state';
-import type { Device } from './device';
+import type { Device, EventSource } from './device';
 
-const enum Register {
-  Time = 0,
-  Alarm = 4,
-  Console = 8,
+declare module '../choice' {
+  interface DeviceEvents {
+    timer: { readonly kind: 'timer'; readonly cpu: number };
+    alarm: { readonly kind: 'alarm' };
+  }
 }
 
-const START = 0xffff2000;
+const enum Register {
+  Timer = 0xffff1004,
+  Time = 0xffff2000,
+  Alarm = 0xffff2004,
+  Console = 0xffff2008,
+}
 
-export const CLOCK_TIME = (START + Register.Time) | 0;
+/** On the board. */
+const ALARM_ARMED = 1;
+const ALARM_VECTOR = 18;
+
+export const CLOCK_TIME = Register.Time | 0;
 
 /** The time as the guest sees it. */
 export function timeOf(state: State): number {
   return state.timeless ? 0 : Math.floor(state.clock.time);
 }
 
-function arm(state: State, index: number, deadline: number, delay: number): void {
-  state.memory.set(index, delay ? 1 : 0);
-  if (delay) state.schedule(deadline, delay >>> 0);
-}
-
 export function timerArmed(state: State, cpu: number): boolean {
   return state.words[state.record(cpu) + Cpu.TimerArmed] !== 0;
 }
 
-export function setTimer(state: State, cpu: number, delay: number): void {
-  withdrawFrom(state, cpu, 1 << Vector.Timer);
-  arm(state, state.record(cpu) + Cpu.TimerArmed, cpu, delay);
+function alarmArmed(state: State): boolean {
+  return state.words[state.layout.board + ALARM_ARMED] !== 0;
 }
 
-export function fireTimer(state: State, cpu: number): void {
-  state.clock.reach(cpu);
-  state.memory.set(state.record(cpu) + Cpu.TimerArmed, 0);
-  raiseOn(state, cpu, Vector.Timer);
-}
+const timer: EventSource<DeviceEvent<'timer'>> = {
+  kind: 'timer',
+  number: 3,
+  units: MAX_CPUS,
+  perCpu: true,
+  fields: ({ cpu }) => [cpu],
+  event: (cpu) => ({ kind: 'timer', cpu }),
+  isArmed: timerArmed,
+  happen(state, { cpu }) {
+    state.memory.set(state.record(cpu) + Cpu.TimerArmed, 0);
+    raiseOn(state, cpu, Vector.Timer);
+  },
+  tell: () => 'the timer fires',
+  fire: {
+    word: 'timer',
+    subject: () => 'its timer',
+    idle: (cpu) => `the timer of CPU ${cpu} is not armed; 'interrupt timer' raises its interrupt anyway`,
+  },
+};
 
-export function alarmArmed(state: State): boolean {
-  return state.words[state.layout.board + Board.AlarmArmed] !== 0;
-}
-
-export function fireAlarm(state: State): void {
-  state.clock.reach(Deadline.Alarm);
-  state.memory.set(state.layout.board + Board.AlarmArmed, 0);
-  raise(state, Vector.Alarm);
-}
-
-export const clockRegisters: Device = {
-  start: START,
+const alarm: EventSource<DeviceEvent<'alarm'>> = {
+  kind: 'alarm',
+  number: 4,
   units: 1,
-  stride: 0x100,
-  read(state, _cpu, _unit, offset) {
-    if (offset === Register.Time) return timeOf(state) | 0;
-    return offset === Register.Alarm ? Number(alarmArmed(state)) : undefined;
+  fields: () => [],
+  event: () => ({ kind: 'alarm' }),
+  isArmed: alarmArmed,
+  happen(state) {
+    state.memory.set(state.layout.board + ALARM_ARMED, 0);
+    raise(state, ALARM_VECTOR);
   },
-  write(state, _cpu, _unit, offset, value) {
-    if (offset === Register.Console) state.host.output?.(value & 0xff, 0);
-    else if (offset === Register.Alarm) {
-      withdraw(state, Vector.Alarm);
-      arm(state, state.layout.board + Board.AlarmArmed, Deadline.Alarm, value);
-    } else return false;
-    return true;
+  tell: () => 'the alarm fires',
+  fire: {
+    word: 'alarm',
+    subject: () => 'the alarm',
+    idle: () => "the alarm is not armed; 'interrupt alarm' raises its interrupt anyway",
   },
+};
+
+export const timers: Device = {
+  board: [ALARM_ARMED, 1],
+  registers: [
+    {
+      start: Register.Timer,
+      read: (state, cpu) => Number(timerArmed(state, cpu)),
+      write(state, cpu, delay) {
+        withdrawFrom(state, cpu, 1 << Vector.Timer);
+        state.memory.set(state.record(cpu) + Cpu.TimerArmed, delay ? 1 : 0);
+        if (delay) state.schedule('timer', cpu, delay >>> 0);
+      },
+      orders: (cpu) => ({ way: 'both', vector: Vector.Timer, cpu }),
+    },
+    {
+      start: Register.Alarm,
+      read: (state) => Number(alarmArmed(state)),
+      write(state, _cpu, delay) {
+        withdraw(state, ALARM_VECTOR);
+        state.memory.set(state.layout.board + ALARM_ARMED, delay ? 1 : 0);
+        if (delay) state.schedule('alarm', 0, delay >>> 0);
+      },
+      orders: () => ({ way: 'both', vector: ALARM_VECTOR }),
+    },
+    { start: Register.Time, read: (state) => timeOf(state) | 0 },
+    { start: Register.Console, write: (state, _cpu, byte) => void state.host.output?.(byte & 0xff, 0) },
+  ],
+  interrupts: [
+    { vector: Vector.Timer, word: 'timer', name: () => 'timer', perCpu: true },
+    { vector: ALARM_VECTOR, word: 'alarm', name: () => 'alarm' },
+  ],
+  events: [timer, alarm],
+  describe: (state, { due }) => [
+    ['clock', [`time ${grouped(state.clock.time)}`, `alarm ${alarmArmed(state) ? due('alarm', 0) : 'off'}`]],
+  ],
 };

@@ -2,7 +2,7 @@
 
 import { CODE_START } from '../../isa/image';
 import { Flag, maskOf, Reg } from '../../isa/registers';
-import { DEVICE_START, readDevice, writeDevice } from '../devices/registers';
+import { DEVICE_START, readDevice, writeDevice } from '../devices/list';
 import { Fault, Vector } from '../ending';
 import { Cpu } from '../layout';
 import { Access } from '../observer';

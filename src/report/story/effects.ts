@@ -6,7 +6,7 @@ import { Op } from '../../isa/instructions';
 import { Probe } from '../../isa/probes';
 import { REGISTERS } from '../../isa/registers';
 import { symbolTable } from '../../language/symbols';
-import { vectorName } from '../../machine/ending';
+import { vectorName } from '../../machine/devices/list';
 import type { Machine } from '../../machine/machine';
 import { Access } from '../../machine/observer';
 import { Kind } from '../../machine/program';

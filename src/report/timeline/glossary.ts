@@ -4,7 +4,7 @@ import { quoted, routineName, sourceLineAt, sourceLines, titleOf } from '../../a
 import { isInternal } from '../../analysis/places';
 import type { Image } from '../../isa/image';
 import { symbolTable } from '../../language/symbols';
-import { vectorName } from '../../machine/ending';
+import { vectorName } from '../../machine/devices/list';
 import { printable, printableSource } from '../../text/printable';
 import type { Happening, Who } from './gather/journal';
 import { type Label, NO_PLACE, type Place, type Timeline } from './model';

@@ -5,12 +5,13 @@ import { Op } from '../../../isa/instructions';
 import { Probe } from '../../../isa/probes';
 import { Flag } from '../../../isa/registers';
 import { firstVector, pendingFor } from '../../../machine/cpu/lines';
+import { orderingOf } from '../../../machine/devices/list';
 import { isInterrupt } from '../../../machine/ending';
 import { cpuActor } from '../../../machine/ledger/ledger';
 import type { Machine } from '../../../machine/machine';
 import { ForkableMap } from '../forkable-map';
 import { BEGINNING, Order, type Stamp } from './clocks';
-import { interruptChannel, registerUse, showsPending } from './devices';
+import { interruptChannel } from './devices';
 import { SchedulerLocks } from './scheduler-locks';
 import type { Author } from './shadow';
 import { Channel, keyOf, ThreadKind, Threads } from './threads';
@@ -143,10 +144,16 @@ export class History {
   device(cpu: number, write: boolean, address: number, value: number): void {
     const { thread } = this.contexts[cpu];
     const order = this.scheduler.heldOn(cpu) ? Order.Full : Order.Program;
-    const use = registerUse(cpu, address, value);
-    if (use?.answers) this.threads.acquire(thread, use.channel, order);
-    if (use && write) this.threads.release(thread, use.channel, order);
-    if (showsPending(address)) this.noticePending(cpu, order, write ? value : 0);
+    const use = orderingOf(cpu, address, value);
+    if (use?.way === 'pending') this.noticePending(cpu, order, write ? value : 0);
+    else if (use) {
+      const channel =
+        use.way === 'installs'
+          ? keyOf(Channel.Vector, use.vector)
+          : interruptChannel(use.cpu ?? cpu, use.vector);
+      if (use.way === 'both') this.threads.acquire(thread, channel, order);
+      if (write) this.threads.release(thread, channel, order);
+    }
   }
 
   private noticePending(cpu: number, order: Order, withdrawn = 0): void {

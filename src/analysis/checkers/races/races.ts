@@ -7,7 +7,7 @@ import { Probe } from '../../../isa/probes';
 import { Flag, Reg } from '../../../isa/registers';
 import { BLOCK_SIZE } from '../../../machine/config';
 import { Frame } from '../../../machine/cpu/traps';
-import { Vector } from '../../../machine/ending';
+import { DISK_VECTOR } from '../../../machine/devices/disk';
 import type { Machine } from '../../../machine/machine';
 import { Permit } from '../../../machine/memory/memory';
 import { bufferedCount } from '../../../machine/memory/store-buffer';
@@ -96,7 +96,7 @@ export class RaceChecker implements Checker {
   dma(disk: number, write: boolean, start: number): void {
     const { threads } = this.history;
     const thread = threads.find(ThreadKind.Disk, disk);
-    const channel = interruptChannel(0, Vector.Disk + disk);
+    const channel = interruptChannel(0, DISK_VECTOR + disk);
     threads.acquire(thread, channel, Order.Program);
     const mark = this.mark(thread, WHOLE_WORD, write, Order.Program, undefined, { kind: 'disk', disk }, 0);
     for (let address = start; address < start + BLOCK_SIZE; address += 4) {

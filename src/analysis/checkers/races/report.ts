@@ -1,7 +1,7 @@
 // A race in the user's own names.
 
 import type { Image } from '../../../isa/image';
-import { vectorName } from '../../../machine/ending';
+import { vectorName } from '../../../machine/devices/list';
 import type { Machine } from '../../../machine/machine';
 import type { Finding } from '../../../schedule/verdict';
 import { backtrace } from '../../backtrace';

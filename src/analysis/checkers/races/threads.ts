@@ -19,9 +19,8 @@ export const enum Channel {
   Device = 2,
   /** The vector's entry in the table. */
   Vector = 3,
-  /** These two by CPU. */
-  Timer = 4,
-  Ipi = 5,
+  /** An interrupt that each CPU has for itself, by CPU and vector. */
+  OfCpu = 4,
 }
 
 /** Each kind of thread or channel has its own numbers. */

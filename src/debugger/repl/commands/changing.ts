@@ -4,8 +4,9 @@ import { UserError } from '../../../isa/user-error';
 import { tokenize } from '../../../language/lexer';
 import { stringBytes } from '../../../language/literals';
 import { type Choice, END_OF_INPUT } from '../../../machine/choice';
-import { MAX_DISKS, TERMINAL_COUNT } from '../../../machine/config';
+import { MAX_DISKS } from '../../../machine/config';
 import { isBusy } from '../../../machine/devices/disk';
+import { EVENT_SOURCES } from '../../../machine/devices/list';
 import { isInterrupt } from '../../../machine/ending';
 import { bufferedCount } from '../../../machine/memory/store-buffer';
 import type { Work } from '../../history/history';
@@ -65,23 +66,18 @@ function diskChoice(dialog: Dialog, args: string): [Choice, string] {
   ];
 }
 
-const SOURCES = [{ name: 'timer' }, { name: 'alarm' }, { name: 'disk' }, { name: 'terminal' }];
+const SOURCES = EVENT_SOURCES.flatMap((source) =>
+  source.fire ? [{ name: source.fire.word, source, ...source.fire }] : [],
+);
+const SOURCE_NAMES = SOURCES.map(({ name }) => name);
 
 function eventChoice(dialog: Dialog, args: string): [Choice, refusal: string] {
-  const [word, rest] = splitWord(required(args, 'what to fire: timer, alarm, disk or terminal'));
-  const { name } = pick(SOURCES, word, 'device', 'fire timer, alarm, disk or terminal');
+  const names = `${SOURCE_NAMES.slice(0, -1).join(', ')} or ${SOURCE_NAMES.at(-1)}`;
+  const [word, rest] = splitWord(required(args, `what to fire: ${names}`));
+  const { name, source, idle } = pick(SOURCES, word, 'device', `fire ${names}`);
   if (name === 'disk') return diskChoice(dialog, rest);
-  if (name === 'alarm')
-    return [{ kind: 'alarm' }, "the alarm is not armed; 'interrupt alarm' raises its interrupt anyway"];
-  if (name === 'terminal') {
-    const terminal = unitIn(rest || '0', 'terminal', TERMINAL_COUNT);
-    return [{ kind: 'transmit', terminal }, `terminal ${terminal} has no output under way`];
-  }
-  const cpu = cpuIn(dialog.session, rest);
-  return [
-    { kind: 'timer', cpu },
-    `the timer of CPU ${cpu} is not armed; 'interrupt timer' raises its interrupt anyway`,
-  ];
+  const unit = source.perCpu ? cpuIn(dialog.session, rest) : unitIn(rest || '0', name, source.units);
+  return [source.event(unit), idle(unit)];
 }
 
 function keysIn(text: string): number[] {
@@ -154,7 +150,7 @@ export const changing: Topic = {
       name: 'fire',
       usage: 'timer [CPU] | alarm | disk [N] [fail] | terminal [N]',
       summary: 'Make an armed timer expire, or a device finish what it is doing, now.',
-      words: SOURCES.map(({ name }) => name),
+      words: SOURCE_NAMES,
       run(dialog, args) {
         const [choice, refusal] = eventChoice(dialog, args);
         return cause(dialog, [choice], refusal);

@@ -2,7 +2,7 @@
 
 import { actorName } from '../../../analysis/names';
 import { UserError } from '../../../isa/user-error';
-import { vectorName } from '../../../machine/ending';
+import { vectorName } from '../../../machine/devices/list';
 import { formatBacktrace, whereCpusAre } from '../../../report/whereabouts';
 import { indent } from '../../../text/columns';
 import type { Session } from '../../session';
