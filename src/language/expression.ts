@@ -2,8 +2,12 @@
 // Each is compiled once, to closures, since an invariant is evaluated in every state.
 
 import type { Image } from '../isa/image';
+import { HIGH_REGISTERS, maskOf, WORD_REGISTERS } from '../isa/registers';
 import { UserError } from '../isa/user-error';
 import { printableSource } from '../text/printable';
+import { compileC } from './c/compile';
+import { typeTable } from './c/types';
+import type { Expression, MachineView, Reads } from './evaluation';
 import { hintText, REGISTER_NAMES, type Token, TokenError, tokenize } from './lexer';
 import { characterValue } from './literals';
 import { BINARY_OPERATORS, divides, UNARY_OPERATORS } from './operators';
@@ -11,37 +15,11 @@ import { type Expr, parseExpression } from './parser';
 import { didYouMean, nearest } from './spelling';
 import { symbolTable } from './symbols';
 
-/** What an expression may see. A read of a bad address throws `UserError`. */
-export interface MachineView {
-  readonly cpus: number;
-  /** The CPU whose registers are meant when none is named. */
-  readonly currentCpu: number;
-  readWord(address: number): number;
-  readByte(address: number): number;
-  register(cpu: number, n: number): number;
-  pc(cpu: number): number;
-  flags(cpu: number): number;
-}
+export type { Expression, MachineView };
 
 /** The numbers that stand for `pc` and `flags` in `Reads.registers`. */
 export const PC_REGISTER = -1;
 export const FLAGS_REGISTER = -2;
-
-export interface Reads {
-  /** The constant addresses. */
-  addresses: number[];
-  /** Whether some address is computed from the state. */
-  computed: boolean;
-  /** `cpu` is undefined for the current one. */
-  registers: { cpu: number | undefined; register: number }[];
-}
-
-export interface Expression {
-  readonly text: string;
-  /** A signed dword. Throws `UserError` on division by zero, or for a CPU that the machine lacks. */
-  evaluate(view: MachineView): number;
-  readonly reads: Reads;
-}
 
 type Evaluator = (view: MachineView) => number;
 /** Constants are folded, which is how constant addresses are known. */
@@ -50,21 +28,23 @@ type Compiled = number | Evaluator;
 interface CpuState {
   readonly cpu: number | undefined;
   readonly register: number;
-  readonly size: 1 | 4;
+  readonly size: number;
+  /** The lowest of its bits in the whole register: 8 for `ah`. */
+  readonly shift?: number;
 }
 
-const SPECIAL_REGISTERS = new Map([
-  ['pc', PC_REGISTER],
-  ['eip', PC_REGISTER],
-  ['flags', FLAGS_REGISTER],
-  ['eflags', FLAGS_REGISTER],
+/** These are not reserved words, so a program's own name comes first. */
+const SPECIAL_REGISTERS = new Map<string, Omit<CpuState, 'cpu'>>([
+  ...['pc', 'eip'].map((name) => [name, { register: PC_REGISTER, size: 4 }] as const),
+  ...['flags', 'eflags'].map((name) => [name, { register: FLAGS_REGISTER, size: 4 }] as const),
+  ...WORD_REGISTERS.map((name, register) => [name, { register, size: 2 }] as const),
+  ...HIGH_REGISTERS.map((name, register) => [name, { register, size: 1, shift: 8 }] as const),
 ]);
 
 /** What `cpu1.eax`, `$eax` or `pc` names. */
 export function cpuState(name: string): CpuState | undefined {
   const [, cpu, word] = /^\$?(?:cpu(\d+)\.)?(.*)$/s.exec(name.toLowerCase()) as RegExpExecArray;
-  const special = SPECIAL_REGISTERS.get(word);
-  const found = special === undefined ? REGISTER_NAMES.get(word) : ({ register: special, size: 4 } as const);
+  const found = SPECIAL_REGISTERS.get(word) ?? REGISTER_NAMES.get(word);
   return found && { cpu: cpu === undefined ? undefined : Number(cpu), ...found };
 }
 
@@ -158,7 +138,7 @@ class Compiler<T extends Token> {
     return size === 1 ? (view) => view.readByte(at) : (view) => view.readWord(at) | 0;
   }
 
-  private state({ cpu, register, size }: CpuState): Evaluator {
+  private state({ cpu, register, size, shift = 0 }: CpuState): Evaluator {
     const { registers } = this.reads;
     if (!registers.some((r) => r.cpu === cpu && r.register === register)) registers.push({ cpu, register });
     const which: Evaluator = (view) => {
@@ -168,8 +148,8 @@ class Compiler<T extends Token> {
     };
     if (register === PC_REGISTER) return (view) => view.pc(which(view)) | 0;
     if (register === FLAGS_REGISTER) return (view) => view.flags(which(view)) | 0;
-    const mask = size === 1 ? 0xff : -1;
-    return (view) => view.register(which(view), register) & mask;
+    const mask = maskOf(size);
+    return (view) => (view.register(which(view), register) >> shift) & mask;
   }
 }
 
@@ -223,12 +203,12 @@ function fieldAddress(name: string, image: Image, pc: number | undefined): numbe
 
 const LONGEST_QUOTED = 80;
 
-/** Names are looked up as from the code at `options.pc`. Throws `UserError` with the cause and the column. */
-export function compileExpression(text: string, image: Image, options: { pc?: number } = {}): Expression {
+/** In assembly's notation. Names are looked up as from the code at `pc`. An error gives the cause and the column. */
+export function compileAssembly(text: string, image: Image, pc?: number): Expression {
   const tokens = tokenize(text.replace(/\s/g, ' '));
   if (tokens.length === 0) throw new UserError('the expression is empty');
   const symbolValue = ({ image: name }: Token): number | undefined =>
-    symbolTable(image).lookup(name, options.pc)?.value ?? fieldAddress(name, image, options.pc);
+    symbolTable(image).lookup(name, pc)?.value ?? fieldAddress(name, image, pc);
   try {
     return compileTree(text, parseExpression(tokens), symbolValue, (token) => unknownName(token, image));
   } catch (error) {
@@ -240,4 +220,14 @@ export function compileExpression(text: string, image: Image, options: { pc?: nu
     const message = `${error.message}${place}${hint ? `; ${hint}` : ''}`;
     throw new UserError(printableSource(message));
   }
+}
+
+/** In C's notation if it names a global variable of C, and otherwise in assembly's. Throws a `UserError`. */
+export function compileExpression(text: string, image: Image, { pc }: { pc?: number } = {}): Expression {
+  const c = compileC(text, image, { other: (name) => compileAssembly(name, image, pc) });
+  if (!c) return compileAssembly(text, image, pc);
+  if (typeTable(image).bare(c.type).kind === 'array')
+    throw new UserError(`this is an array; name an element, as in ${text}[0]`);
+  const value = c.scalar();
+  return { text, reads: c.reads, evaluate: (view) => Number(value(view)) };
 }
