@@ -6,7 +6,7 @@ import { symbolTable } from '../language/symbols';
 import { Cpu } from '../machine/layout';
 import type { ActorView } from '../machine/ledger/ledger';
 import type { Machine } from '../machine/machine';
-import { actorBacktrace, type StackFrame } from './backtrace';
+import { actorBacktrace } from './backtrace';
 import { placeName, routineName, sourceLineAt } from './names';
 
 /** Whether the instruction comes from the user's own files rather than the package's. */
@@ -22,7 +22,7 @@ export function isIncludedLibrary(image: Image, pc: number): boolean {
 }
 
 /** The innermost frame in the user's own source, or else the innermost of all. */
-export function ownPlace(image: Image, frames: readonly StackFrame[]): number | undefined {
+export function ownPlace(image: Image, frames: readonly { readonly pc: number }[]): number | undefined {
   return (frames.find(({ pc }) => isOwnCode(image, pc)) ?? frames[0])?.pc;
 }
 

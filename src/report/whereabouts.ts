@@ -18,7 +18,11 @@ const MAX_FRAMES_SHOWN = 24;
 const MAX_PROCESSES_SHOWN = 32;
 
 /** One line a frame, from number `first`. A run of equal frames, as in a recursion, is counted instead. */
-export function formatBacktrace(image: Image, frames: readonly StackFrame[], first = 0): string[] {
+export function formatBacktrace(
+  image: Image,
+  frames: readonly Pick<StackFrame, 'pc' | 'vector'>[],
+  first = 0,
+): string[] {
   const rows: string[][] = [];
   for (let i = first; i < frames.length; i++) {
     const { pc, vector } = frames[i];

@@ -12,7 +12,7 @@ export interface Addresses {
 
 export interface Context {
   readonly addresses: Addresses;
-  readonly frameBase?: Formula;
+  readonly frameBase?: () => Formula | undefined;
   readonly indexedAddress?: (index: number) => number;
 }
 
@@ -74,7 +74,7 @@ function stepsOf(
     case Opcode.IndexedConstant: return indexedAddress && [indexedAddress(cursor.uleb())];
     case Opcode.Unsigned: case Opcode.Signed: return [dword(opcode === Opcode.Signed)];
     case Opcode.AddUnsigned: return [dword(false), '+'];
-    case Opcode.FromFrameBase: return frameBase && [...frameBase, dword(true), '+'];
+    case Opcode.FromFrameBase: return frameBase?.()?.concat(dword(true), '+');
     case Opcode.LoadSized: return ([undefined, ['load1'], ['load2'], undefined, ['load']] as const)[cursor.u8()];
     case Opcode.Nothing: case Opcode.GnuUninitialized: return [];
     default: return undefined;

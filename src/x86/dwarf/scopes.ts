@@ -1,6 +1,6 @@
 // The entries that describe functions, blocks and variables, as the scopes of an image.
 
-import type { CodeRange, Location, Scope, Variable } from '../../isa/debug-info';
+import type { CodeRange, Formula, Location, Scope, Variable } from '../../isa/debug-info';
 import type { SourceLine } from '../../isa/image';
 import { At, type Entry } from './entries';
 import { type Addresses, formulaOf, knownPieces, piecesOf } from './expressions';
@@ -43,14 +43,20 @@ function locationsOf(entry: Entry, frameBases: readonly Ranged[], addresses: Add
   const owner = entry.values.has(At.Location) ? entry : (entry.origin() ?? entry);
   const indexedAddress = (index: number): number => entry.indexedAddress(index);
   return expressionsOf(owner, At.Location).flatMap(({ range, expression }) => {
-    const bases = frameBases.length > 0 ? frameBases : [undefined];
-    return bases.flatMap((base) => {
-      const frameBase = base && formulaOf(base.expression, { addresses });
+    let inFrame = false;
+    const located = (base: Ranged | undefined): Location[] => {
+      const frameBase = (): Formula | undefined => {
+        inFrame = true;
+        return base && formulaOf(base.expression, { addresses });
+      };
       const pieces = piecesOf(expression, { addresses, frameBase, indexedAddress });
       const both = overlap(range, base?.range);
       const during = both && addresses.code(both);
       return pieces.length === 0 || (both && !during) ? [] : [{ ...(during && { during }), pieces }];
-    });
+    };
+    // The frame's base may have a list of its own.
+    const alone = located(undefined);
+    return inFrame ? frameBases.flatMap(located) : alone;
   });
 }
 
