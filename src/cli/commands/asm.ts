@@ -7,7 +7,7 @@ import { listing } from '../../assembler/disassembly/listing';
 import { saveImage } from '../../isa/image-file';
 import { checkOutput, writeWhole } from '../files/files';
 import { load, type SourceOptions } from '../files/load';
-import { addSourceOptions, JSON_OPTION } from '../options/options';
+import { actOnFiles, addSourceOptions, JSON_OPTION } from '../options/options';
 import { write, writeJson } from '../terminal/terminal';
 
 interface AsmFlags extends SourceOptions {
@@ -16,8 +16,9 @@ interface AsmFlags extends SourceOptions {
   readonly json?: boolean;
 }
 
-function assembleFile(path: string, flags: AsmFlags): void {
-  const { image, paths, warnings } = load(path, flags);
+function assembleFile(given: string[], flags: AsmFlags): void {
+  const [path] = given;
+  const { image, paths, warnings } = load(given, flags);
   const output = flags.output ?? `${path.slice(0, path.length - parse(path).ext.length)}.smx`;
   checkOutput(output, paths);
   writeWhole(output, saveImage(image));
@@ -27,26 +28,20 @@ function assembleFile(path: string, flags: AsmFlags): void {
   else if (text !== undefined) write(1, text);
 }
 
-function disassembleFile(path: string, flags: AsmFlags): void {
-  const text = disassemble(load(path, flags).image);
-  if (flags.json) writeJson({ verdict: 'ok', message: `disassembled ${path}`, source: text });
+function disassembleFile(given: string[], flags: AsmFlags): void {
+  const text = disassemble(load(given, flags).image);
+  if (flags.json) writeJson({ verdict: 'ok', message: `disassembled ${given[0]}`, source: text });
   else write(1, text);
 }
 
 export function addAssemblerCommands(program: Command): void {
-  addSourceOptions(
-    program.command('asm').description('assemble a program into an image').argument('<FILE>', 'source'),
-  )
-    .option('-o, --output <OUT>', 'the image to write (default: FILE with the ending .smx)')
+  const asm = program.command('asm').description('assemble, compile and link a program into an image');
+  actOnFiles(addSourceOptions(asm), 'sources to link', assembleFile)
+    .option('-o, --output <OUT>', 'the image to write (default: the first FILE with the ending .smx)')
     .option('--listing', 'print each line with its address and bytes')
-    .option(...JSON_OPTION)
-    .action(assembleFile);
-  addSourceOptions(
-    program
-      .command('disasm')
-      .description('print an image as source')
-      .argument('<FILE>', 'an image, a recording or source'),
-  )
-    .option(...JSON_OPTION)
-    .action(disassembleFile);
+    .option(...JSON_OPTION);
+  const disasm = program.command('disasm').description('print an image as source');
+  actOnFiles(addSourceOptions(disasm), 'an image, a recording or sources', disassembleFile).option(
+    ...JSON_OPTION,
+  );
 }

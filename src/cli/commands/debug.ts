@@ -10,7 +10,13 @@ import { exitCodeOf, type Finding } from '../../schedule/verdict';
 import { readFile } from '../files/files';
 import { checkKeptFiles, keep } from '../files/keep';
 import { readText, SessionFiles } from '../files/session-files';
-import { addMachineOptions, addResultOptions, type MachineFlags, type ResultFlags } from '../options/options';
+import {
+  actOnFiles,
+  addMachineOptions,
+  addResultOptions,
+  type MachineFlags,
+  type ResultFlags,
+} from '../options/options';
 import { repeatable } from '../options/values';
 import { usesColor, writeJson } from '../terminal/terminal';
 
@@ -41,8 +47,8 @@ function writeSession({ machine, history }: Session, checks: Checks, transcript:
   process.exitCode = exitCodeOf(verdict);
 }
 
-async function debugFile(path: string, flags: DebugFlags): Promise<void> {
-  const host = new SessionFiles(path, flags, [
+async function debugFile(paths: string[], flags: DebugFlags): Promise<void> {
+  const host = new SessionFiles(paths, flags, [
     ...(flags.command ?? []),
     ...(flags.input ? [flags.input] : []),
   ]);
@@ -74,14 +80,13 @@ export function addDebugCommand(program: Command): void {
   const command = program
     .command('debug')
     .description('step any CPU, forward and back, or walk through a recording')
-    .argument('<FILE>', 'source, an image or a recording')
     .option(
       '-x, --command <SCRIPT>',
       'run the commands in this file, and then those on standard input; repeatable',
       repeatable(String),
     )
     .option('--input <FILE>', "the keys of terminal 0, as standard input is for 'run'");
-  addMachineOptions(command).action(debugFile);
+  actOnFiles(addMachineOptions(command), 'sources to link, an image or a recording', debugFile);
   for (const option of addResultOptions(new Command()).options) {
     const [, description] =
       Object.entries(RESULT_FLAGS).find(([name]) => name === option.attributeName()) ?? [];

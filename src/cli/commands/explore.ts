@@ -17,7 +17,13 @@ import { howToStepThrough, saveAside } from '../files/aside';
 import { checkKeptFiles, keep } from '../files/keep';
 import { load } from '../files/load';
 import { inputsOf, machineOptionsOf, traceFilterOf } from '../files/setup';
-import { addMachineOptions, addResultOptions, type MachineFlags, type ResultFlags } from '../options/options';
+import {
+  actOnFiles,
+  addMachineOptions,
+  addResultOptions,
+  type MachineFlags,
+  type ResultFlags,
+} from '../options/options';
 import { byteSize, wholeNumber } from '../options/values';
 import { pageWidth, report, usesColor, writeJson } from '../terminal/terminal';
 import { driveSearch } from '../work/search';
@@ -54,9 +60,10 @@ function trace(recording: Recording, filter: TraceFilter): void {
   tracer.flush();
 }
 
-async function exploreFile(path: string, flags: ExploreFlags): Promise<void> {
+async function exploreFile(paths: string[], flags: ExploreFlags): Promise<void> {
+  const [path] = paths;
   checkStrategy(flags);
-  const loaded = load(path, flags);
+  const loaded = load(paths, flags);
   if (loaded.recording) {
     throw new UserError(
       `${path} is a recording of one run: replay it with 'smplab run' or 'smplab debug', or explore its source`,
@@ -118,8 +125,8 @@ async function conclude(
 export function addExploreCommand(program: Command): void {
   const command = program
     .command('explore')
-    .description('try every schedule of a program: prove it, or show one that breaks it')
-    .argument('<FILE>', 'source or an image');
+    .description('try every schedule of a program: prove it, or show one that breaks it');
+  actOnFiles(command, 'sources to link, or an image', exploreFile);
   addResultOptions(addMachineOptions(command))
     .option('--max-states <N>', 'stop once this many states are stored', wholeNumber(1))
     .option('--max-memory <SIZE>', 'the most memory for stored states (default: 1G)', byteSize)
@@ -141,6 +148,5 @@ export function addExploreCommand(program: Command): void {
     )
     .option('--shard <I/N>', 'play only part I of N of the schedules', shardOf)
     .option('--input <TEXT>', 'what is typed at terminal 0; \\n is a new line')
-    .option('--no-reduce', 'store a state after every step, merging nothing')
-    .action(exploreFile);
+    .option('--no-reduce', 'store a state after every step, merging nothing');
 }

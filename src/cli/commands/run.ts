@@ -8,15 +8,21 @@ import { exitCodeOf } from '../../schedule/verdict';
 import { checkKeptFiles, keep } from '../files/keep';
 import { load } from '../files/load';
 import { inputsOf, refuseStarvation, setupOf, traceFilterOf } from '../files/setup';
-import { addMachineOptions, addResultOptions, type MachineFlags, type ResultFlags } from '../options/options';
+import {
+  actOnFiles,
+  addMachineOptions,
+  addResultOptions,
+  type MachineFlags,
+  type ResultFlags,
+} from '../options/options';
 import { isClosed, report, usesColor, write, writeJson } from '../terminal/terminal';
 import { Driver } from '../work/drive';
 
 const NEWLINE = 10;
 
-async function runFile(path: string, flags: MachineFlags & ResultFlags): Promise<void> {
+async function runFile(paths: string[], flags: MachineFlags & ResultFlags): Promise<void> {
   refuseStarvation(flags);
-  const loaded = load(path, flags);
+  const loaded = load(paths, flags);
   checkKeptFiles(flags, inputsOf(loaded, flags));
   const setup = setupOf(loaded, flags, true);
   const kept = flags.record !== undefined || flags.timeline !== undefined;
@@ -64,7 +70,10 @@ async function runFile(path: string, flags: MachineFlags & ResultFlags): Promise
 export function addRunCommand(program: Command): void {
   const command = program
     .command('run')
-    .description('run a program on one seeded schedule, or replay a recording')
-    .argument('<FILE>', 'source, an image or a recording');
-  addResultOptions(addMachineOptions(command)).action(runFile);
+    .description('run a program on one seeded schedule, or replay a recording');
+  actOnFiles(
+    addResultOptions(addMachineOptions(command)),
+    'sources to link, an image or a recording',
+    runFile,
+  );
 }

@@ -1,28 +1,22 @@
-// FILE on the command line: source, an image or a recording.
+// FILE... on the command line: sources and objects to link, or one image or recording.
 
-import { assemble } from '../../assembler/assemble';
 import { type Diagnostic, formatDiagnostic } from '../../assembler/diagnostics/diagnostics';
 import { MAX_SOURCE_BYTES } from '../../assembler/reading/source-text';
 import { isImageFile } from '../../isa/image-file';
 import { UserError } from '../../isa/user-error';
 import { type Contents, isRecordingFile, openImageOrRecording } from '../../schedule/recording';
 import { printable } from '../../text/printable';
+import { isObjectFile } from '../../x86/elf';
+import { build, type GivenFile, type SourceOptions } from '../foreign/build';
 import type { ExpressionFlags } from '../options/bare-labels';
 import { expressionWarnings } from '../options/bare-labels';
 import { report, usesColor } from '../terminal/terminal';
-import { asShortWork } from '../work/optimizer';
-import { readFile, statOf } from './files';
-import { fileOnDiskWith, includeFromDisk, sourceAt } from './includes';
+import { isSameFile, readFile, statOf } from './files';
 
 const MAX_BINARY_BYTES = 1 << 30;
-const SHORT_SOURCE_BYTES = 1 << 19;
+const MAX_OBJECT_BYTES = 1 << 28;
 
-export interface SourceOptions {
-  /** From `-D`. */
-  readonly define?: Readonly<Record<string, string | number>>;
-  /** From `-I`. */
-  readonly include?: readonly string[];
-}
+export type { SourceOptions };
 
 export class AssemblyError extends UserError {
   constructor(readonly diagnostics: readonly Diagnostic[]) {
@@ -32,33 +26,52 @@ export class AssemblyError extends UserError {
 
 export interface Loaded extends Contents {
   readonly warnings: readonly Diagnostic[];
+  /** Lines of text: what the host's tools said, and which was chosen. */
+  readonly notes: readonly string[];
   /** Every file that was read. */
   readonly paths: readonly string[];
 }
 
-/** Throws an `AssemblyError` if it is source with errors. Prints nothing. */
-export function loadFile(path: string, options: SourceOptions): Loaded {
-  const isBinary = (bytes: Uint8Array): boolean => isImageFile(bytes) || isRecordingFile(bytes);
-  if (!statOf(path) && statOf(`${path}.asm`)?.isFile())
-    throw new UserError(`there is no file ${path}; did you mean ${path}.asm?`);
-  const bytes = readFile(path, (start) => (isBinary(start) ? MAX_BINARY_BYTES : MAX_SOURCE_BYTES));
-  const paths = [path];
-  if (isBinary(bytes)) {
-    if (Object.keys(options.define ?? {}).length > 0)
-      throw new UserError(`-D needs source, and ${path} is already assembled`);
-    return { ...openImageOrRecording(bytes, path), warnings: [], paths };
-  }
-  if (/\.(smx|smr)$/i.test(path)) {
+const isStored = (bytes: Uint8Array): boolean => isImageFile(bytes) || isRecordingFile(bytes);
+
+function readGiven(path: string): GivenFile {
+  const meant = statOf(path) ? undefined : ['.asm', '.c'].find((ending) => statOf(path + ending)?.isFile());
+  if (meant) throw new UserError(`there is no file ${path}; did you mean ${path}${meant}?`);
+  const bytes = readFile(path, (start) =>
+    isStored(start) ? MAX_BINARY_BYTES : isObjectFile(start) ? MAX_OBJECT_BYTES : MAX_SOURCE_BYTES,
+  );
+  if (!isStored(bytes) && /\.(smx|smr)$/i.test(path)) {
     throw new UserError(
       `${path}: this ${/x$/i.test(path) ? 'image' : 'recording'} is damaged (it does not start as one)`,
     );
   }
-  const include = includeFromDisk(options.include ?? [], paths);
-  const work = () =>
-    assemble(sourceAt(path, bytes), { defines: options.define, include, fileWith: fileOnDiskWith });
-  const { image, diagnostics } = bytes.length < SHORT_SOURCE_BYTES ? asShortWork(work) : work();
+  return { path, bytes };
+}
+
+function openStored({ path, bytes }: GivenFile, others: number, options: SourceOptions): Loaded {
+  if (others > 0)
+    throw new UserError(`${path} is a whole program already, and cannot be linked with other files`);
+  const [idle] =
+    Object.entries({
+      '-D': Object.keys(options.define ?? {}).length > 0,
+      '-O': options.O,
+      '--cflags': options.cflags,
+      'what follows --': options.args?.length,
+    }).find(([, given]) => given) ?? [];
+  if (idle) throw new UserError(`${idle} needs source, and ${path} is already assembled`);
+  return { ...openImageOrRecording(bytes, path), warnings: [], notes: [], paths: [path] };
+}
+
+/** Throws an `AssemblyError` if we find errors in the source, and a `UserError` if a compiler does. Prints nothing. */
+export function loadFile(given: string | readonly string[], options: SourceOptions): Loaded {
+  const files = [given].flat().map(readGiven);
+  const twice = files.find(({ path }, i) => files.slice(0, i).some((other) => isSameFile(other.path, path)));
+  if (twice) throw new UserError(`${twice.path} is given twice`);
+  const stored = files.find(({ bytes }) => isStored(bytes));
+  if (stored) return openStored(stored, files.length - 1, options);
+  const { image, diagnostics, notes, paths } = build(files, options);
   if (!image) throw new AssemblyError(diagnostics);
-  return { image, warnings: diagnostics, paths };
+  return { image, warnings: diagnostics, notes, paths };
 }
 
 export function reportDiagnostics(diagnostics: readonly Diagnostic[]): void {
@@ -66,8 +79,9 @@ export function reportDiagnostics(diagnostics: readonly Diagnostic[]): void {
 }
 
 /** As `loadFile`, and prints the warnings. */
-export function load(path: string, options: SourceOptions & ExpressionFlags): Loaded {
-  const loaded = loadFile(path, options);
+export function load(given: string | readonly string[], options: SourceOptions & ExpressionFlags): Loaded {
+  const loaded = loadFile(given, options);
+  report(loaded.notes.map(printable));
   reportDiagnostics(loaded.warnings);
   report(expressionWarnings(loaded.image, options).map(printable));
   return loaded;

@@ -22,7 +22,7 @@ export class SessionFiles implements ReplHost {
 
   /** `others` are the files that it reads besides the program. */
   constructor(
-    private readonly path: string,
+    private readonly path: string | readonly string[],
     private readonly flags: MachineFlags,
     private readonly others: readonly string[] = [],
   ) {}
@@ -43,7 +43,7 @@ export class SessionFiles implements ReplHost {
     } catch (error) {
       if (!(error instanceof AssemblyError)) throw error;
       reportDiagnostics(error.diagnostics);
-      throw new UserError(`${this.path} has errors, so the session stays as it was`);
+      throw new UserError(`${[this.path].flat()[0]} has errors, so the session stays as it was`);
     }
   }
 

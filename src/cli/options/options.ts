@@ -6,6 +6,7 @@ import { MAX_BUFFER_DEPTH, MODELS, type Model } from '../../machine/config';
 import type { CheckName } from '../../schedule/setup';
 import { ENGINES, type EngineName } from '../../translator/translator';
 import type { SourceOptions } from '../files/load';
+import { LANGUAGES } from '../foreign/language';
 import {
   byteSize,
   checkName,
@@ -49,8 +50,31 @@ export const JSON_OPTION = ['--json', 'write one JSON object to standard output,
 
 export function addSourceOptions(command: Command): Command {
   return command
-    .option('-D, --define <NAME=VALUE>', 'define a constant, overriding an .equ of that name', definition)
-    .option('-I, --include <DIR>', 'add a folder to search for .include', repeatable(String));
+    .option('-D, --define <NAME=VALUE>', 'define a constant or a macro, overriding an .equ', definition)
+    .option('-I, --include <DIR>', 'add a folder to search for .include and #include', repeatable(String))
+    .addOption(
+      new Option('--lang <LANGUAGE>', "the files' language, where it is not plain").choices(LANGUAGES),
+    )
+    .addOption(new Option('-O <LEVEL>', 'how far to optimise C (default: g)').choices([...'0123gs']))
+    .option('--cflags <FLAGS>', 'more options for the C compiler', repeatable(String));
+}
+
+/** Gives the command its FILE... and its action. The words after `--` go to the action as `args`. */
+export function actOnFiles<Flags extends SourceOptions>(
+  command: Command,
+  description: string,
+  action: (paths: string[], flags: Flags) => void | Promise<void>,
+): Command {
+  return command
+    .usage('[options] <FILE...> [-- ARGUMENT...]')
+    .argument('<FILE...>', description)
+    .action((operands: string[], flags: Flags) => {
+      const words = process.argv;
+      const after = words.includes('--') ? words.length - words.indexOf('--') - 1 : 0;
+      // With no file before it, `--` lets the file's name start with a dash.
+      const files = Math.max(1, operands.length - after);
+      return action(operands.slice(0, files), { ...flags, args: operands.slice(files) });
+    });
 }
 
 /** Includes the source options. */
@@ -58,7 +82,7 @@ export function addMachineOptions(command: Command): Command {
   return addSourceOptions(command)
     .option(
       '--cpus <N>',
-      "the number of CPUs (default: the program's .cpus, else 2)",
+      "the number of CPUs (default: the program's .cpus, else 2; C gets as many as it needs)",
       wholeNumber(1, MAX_CPUS),
     )
     .option('--entry <a,b>', 'start CPU 0 at a, CPU 1 at b, and so on round the list', commaList(String))
@@ -68,7 +92,7 @@ export function addMachineOptions(command: Command): Command {
       'how many stores a buffer holds under tso (default: 8)',
       wholeNumber(1, MAX_BUFFER_DEPTH),
     )
-    .option('--ram <SIZE>', 'the size of memory (default: 16M)', byteSize)
+    .option('--ram <SIZE>', 'the size of memory (default: 16M, or 64M for C)', byteSize)
     .option('--disk <FILE>', 'a raw disk image; repeatable. Only a live run writes to it', repeatable(String))
     .option(
       '--disk-error <DISK:BLOCK>',

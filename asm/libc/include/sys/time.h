@@ -1,0 +1,6 @@
+// The clock, in microseconds.
+#pragma once
+
+#include <time.h>
+
+int gettimeofday(struct timeval *place, void *zone);

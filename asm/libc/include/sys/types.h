@@ -1,0 +1,4 @@
+// POSIX's types.
+#pragma once
+
+#include <__common.h>
