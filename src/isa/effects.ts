@@ -53,6 +53,8 @@ export interface Effects {
   /** 2 if it touches memory twice and others can come between; else 1. */
   readonly steps: number;
   readonly atomic: boolean;
+  /** It is a compare-and-swap. */
+  readonly compares: boolean;
   /** It drains the store buffer. */
   readonly fence: boolean;
   readonly privileged: boolean;
@@ -181,6 +183,7 @@ export function effectsOf(given: Instruction): Effects {
     repeats,
     steps: accesses > 1 && !atomic && spec.group !== 'Testing' ? 2 : 1,
     atomic,
+    compares: spec.compares === true,
     fence: atomic || spec.fence === true,
     privileged: spec.privileged === true,
     unmasks: spec.unmasks === true,

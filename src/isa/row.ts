@@ -43,6 +43,8 @@ export interface Traits {
   readonly lockable?: boolean;
   /** Atomic with or without `lock`. */
   readonly atomic?: boolean;
+  /** A compare-and-swap: it stores only if it finds what it expects, and sets ZF if so. */
+  readonly compares?: boolean;
   /** Drains the store buffer, as every atomic instruction does too. */
   readonly fence?: boolean;
   /** Faults in user mode. */

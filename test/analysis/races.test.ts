@@ -72,6 +72,61 @@ describe('two CPUs', () => {
     ['an IPI that ends a wfi', '', 'mov dword [n], 1 | mov dword [CPU_IPI], 1', 'wfi | mov eax, [n]'],
   ])('no race: %s', (_, data, a, b) => judge(pair(data, a, b), 'ok', [2], two));
 
+  describe('a word that is changed both with and without lock', () => {
+    const late = (code) => `mov ecx, 40 | d: dec ecx | jnz d | ${code}`;
+    const firstThen = (a, b) => runProgram(pair('g: .dd 0', a, late(b)), { ...two, check: ['races'] });
+
+    test.each([
+      ['lock inc dword [n]', 'inc dword [n]'],
+      ['lock dec dword [n]', 'mov eax, [n] | add eax, 1 | mov [n], eax'],
+      ['lock bts dword [n], 0', 'or dword [n], 2'],
+      ['mov ebx, offset n | lock add dword [ebx], 256', 'inc byte [n + 1]'],
+      [
+        'lock inc dword [n]',
+        'sub esp, 4 | mov eax, [n] | mov [esp], eax | mov edx, [esp] | inc edx | mov [n], edx',
+      ],
+    ])('race, whichever comes first: %s against %s', (atomic, plain) => {
+      for (const { report } of [firstThen(atomic, plain), firstThen(plain, atomic)])
+        expect(report).toMatch(/^race: .*atomically changes.*an update can be lost.*'lock' prefix/s);
+      judge(pair('', atomic, plain), 'race', [2], two);
+    });
+
+    test('a compare-and-swap that succeeds counts too', () => {
+      expect(firstThen('mov eax, 0 | mov edx, 5 | lock cmpxchg [n], edx', 'inc dword [n]').verdict).toBe(
+        'race',
+      );
+    });
+
+    const round = (take, give) => `mov ebp, 3 | w: ${take} | inc dword [n] | ${give} | dec ebp | jnz w`;
+    test.each([
+      [
+        'a holder frees its lock with dec',
+        round('mov eax, 1 | lock xchg eax, [f] | tst eax | jnz w', 'dec dword [f]'),
+      ],
+      ['or with btr', round('lock bts dword [f], 0 | jc w', 'btr dword [f], 0')],
+      [
+        'or after cmpxchg',
+        round('cpuid edx | inc edx | xor eax, eax | lock cmpxchg [f], edx | jnz w', 'sub [f], edx'),
+      ],
+      [
+        'both halves of a ticket lock share a dword',
+        round('mov eax, 256 | lock xadd [f], eax | shr eax, 8 | s: cmp [f], al | jne s', 'inc byte [f]'),
+      ],
+      ['all changes are under one lock', 'grab f | lock inc dword [n] | inc dword [n] | free f'],
+      ['what is loaded is stored elsewhere', 'lock inc dword [n] | mov eax, [n] | push eax'],
+    ])('no race: %s', (_, body) => judge(pair('', body, body), 'ok', [2], two, 8));
+  });
+
+  test('gives the callers of both accesses', () => {
+    const source = `n: .dd 0 | proc a | call middle | halt | endp | proc b | .rept 50 | nop | .endr | call idle | call bump | halt | endp
+      proc middle | call idle | call bump | ret | endp | proc idle | ret | endp | proc bump | inc dword [n] | ret | endp`;
+    const { details } = runProgram(lines(source), { ...two, check: ['races'] });
+    expect([details[1], details[3]]).toEqual([
+      '      from test.asm:16 in middle, from test.asm:3 in a',
+      '      from test.asm:11 in b',
+    ]);
+  });
+
   test('names both accesses', () => {
     const source =
       'total: .dd 0 | proc a | mov [total], eax | halt | endp | proc b | .rept 50 | nop | .endr | call peek | halt | endp | proc peek | mov ecx, [total] | ret | endp';

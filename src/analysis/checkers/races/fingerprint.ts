@@ -3,8 +3,10 @@
 // times that make such a difference.
 
 import { BEGINNING, type Clock, joined, Order, type Stamp } from './clocks';
+import type { CodeFacts } from './code';
 import type { Context, History } from './history';
-import type { Mark, Pending, Shadow } from './shadow';
+import { Change, type Mark, type Pending, type Shadow } from './shadow';
+import type { Survey } from './survey';
 
 const ascending = (a: number, b: number): number => a - b;
 
@@ -18,12 +20,12 @@ function countUpTo(sorted: readonly number[], limit: number): number {
   return low;
 }
 
-/** With `moreSync`, any write may yet turn out to have been a release. */
 export function fingerprintOf(
   { threads, contexts, masked, scheduler, preemptive }: History,
   shadow: Shadow,
   buffers: readonly (readonly Pending[])[],
-  moreSync: boolean,
+  { sync: always, moreSync, mixes, sharesCpus }: CodeFacts,
+  survey: Survey | undefined,
 ): string {
   const { keys } = threads;
   const cells = shadow.cells.entries().sort(([a], [b]) => a - b);
@@ -33,23 +35,31 @@ export function fingerprintOf(
     if (stamp !== BEGINNING) pasts.push([label, joined([], stamp, order)]);
   };
 
+  /** What it takes to know whether an update is lost. */
+  const changeOf = (word: number, { change, before }: Mark): string =>
+    change !== Change.None && mixes && (survey?.isMixed(word) ?? (moreSync || always.has(word)))
+      ? `c${change}.${before}`
+      : '';
+
   for (const [word, { sync, marks }] of cells) {
     for (const mark of marks) {
       const label = `${word}.${mark.bytes}${mark.write ? 'w' : 'r'}`;
       const isData = (mark.bytes & ~sync) !== 0;
-      if (isData) accesses.push([`${label}${mark.order}${mark.stackOf ?? ''}`, mark]);
-      if (mark.write && (moreSync || mark.bytes & sync))
+      const change = changeOf(word, mark);
+      if (isData || change) accesses.push([`${label}${mark.order}${mark.stackOf ?? ''}${change}`, mark]);
+      // If more words may turn out to synchronise, a plain write may turn out to have been a release.
+      if (mark.write && (mark.bytes & sync || (moreSync && (survey?.isPlainToo(word) ?? true))))
         past(label, mark, isData ? Order.Program : mark.order);
     }
   }
   for (const [cpu, buffer] of buffers.entries()) {
     for (const [i, { address, mark }] of buffer.entries())
-      if (moreSync || shadow.at(address).sync) past(`b${cpu}.${i}`, mark, Order.Program);
+      if (moreSync || always.has(address >> 2)) past(`b${cpu}.${i}`, mark, Order.Program);
   }
   for (const [thread, clock] of threads.clocks.entries())
     past(`t${keys[thread]}`, { thread, time: Infinity, clock }, Order.Program);
   for (const [key, stamp] of threads.channels.entries()) past(`c${key}`, stamp, Order.Program);
-  for (const [i, stamp] of masked.entries()) past(`m${i}`, stamp, i & 1);
+  for (const [i, stamp] of sharesCpus ? masked.entries() : []) past(`m${i}`, stamp, i & 1);
 
   // For each thread: the times of its accesses, and then those of them that are the last that some past holds.
   const times = keys.map((): number[] => []);
@@ -79,12 +89,22 @@ export function fingerprintOf(
       ([label, { thread, time }]) => `${label}@${keys[thread]}:${countUpTo(cuts[thread], time - 1)}`,
     ),
     ...pasts.map(([label, clock]) => `${label}=${ranks(clock)}`).filter((entry) => !entry.endsWith('=')),
-    ...(moreSync ? cells.filter(([, { sync }]) => sync).map(([word, { sync }]) => `s${word}.${sync}`) : []),
+    ...cells
+      .filter(([word, { sync }]) => sync & ~(always.get(word) ?? 0) && (survey?.isPlainToo(word) ?? true))
+      .map(([word, { sync }]) => `s${word}.${sync}`),
     ...buffers.flatMap((buffer, cpu) =>
-      buffer.map(({ address, mark }, i) => `p${cpu}.${i}:${address}.${mark.bytes}.${mark.order}`),
+      buffer.map(
+        ({ address, mark }, i) =>
+          `p${cpu}.${i}:${address}.${mark.bytes}.${mark.order}${changeOf(address >> 2, mark)}`,
+      ),
     ),
     ...scheduler.extents.map(({ start }) => `l${start}`),
-    `x${contexts.map(nesting)};${scheduler.handed};${preemptive}`,
+    ...threads.held.flatMap((locks, thread) => locks.map((lock) => `h${lock}:${keys[thread]}`)),
+    ...contexts.flatMap((context, cpu) =>
+      context && (context.outer || keys[context.thread] >= 0) ? `x${cpu}:${nesting(context)}` : [],
+    ),
+    ...scheduler.handed.flatMap((lock, cpu) => (lock ? `o${cpu}:${lock}` : [])),
+    ...(preemptive ? ['preemptive'] : []),
   ]
     .sort()
     .join('|');

@@ -1,7 +1,6 @@
 // Happens-before: which thread each CPU is running, and the edges that probes, interrupts and devices make.
 
 import { MAX_CPUS } from '../../../isa/image';
-import { Op } from '../../../isa/instructions';
 import { Probe } from '../../../isa/probes';
 import { Flag } from '../../../isa/registers';
 import { firstVector, pendingFor } from '../../../machine/cpu/lines';
@@ -10,11 +9,12 @@ import { isInterrupt } from '../../../machine/ending';
 import { cpuActor } from '../../../machine/ledger/ledger';
 import type { Machine } from '../../../machine/machine';
 import { ForkableMap } from '../forkable-map';
+import { called, leftTrap, TRAP } from './calls';
 import { BEGINNING, Order, type Stamp } from './clocks';
-import { interruptChannel } from './devices';
 import { SchedulerLocks } from './scheduler-locks';
 import type { Author } from './shadow';
-import { Channel, keyOf, ThreadKind, Threads } from './threads';
+import type { Survey } from './survey';
+import { Channel, interruptChannel, keyOf, ThreadKind, Threads } from './threads';
 
 /** What a CPU is running. */
 export interface Context {
@@ -35,7 +35,8 @@ function depthOf({ outer }: Context): number {
 export class History {
   readonly threads: Threads;
   readonly scheduler: SchedulerLocks;
-  readonly contexts: Context[];
+  /** By CPU, once it has done anything. */
+  readonly contexts: (Context | undefined)[];
   /** At `2 * cpu + order`: the latest access made with interrupts masked. */
   readonly masked: Stamp[];
   /** Whether a process may lose its CPU at any moment. Until that shows, a switch is taken to be by consent. */
@@ -44,21 +45,26 @@ export class History {
 
   constructor(
     private readonly machine: Machine,
+    private readonly survey: Survey | undefined,
     from?: History,
   ) {
     const { cpus } = machine;
     this.threads = new Threads(from?.threads);
     this.scheduler = new SchedulerLocks(machine, from?.scheduler);
     this.entries = from?.entries.fork() ?? new ForkableMap();
-    this.contexts =
-      from?.contexts.slice() ?? Array.from({ length: cpus }, (_, cpu) => this.actor(cpuActor(cpu)));
+    this.contexts = from?.contexts.slice() ?? new Array(cpus).fill(undefined);
     this.masked = from?.masked.slice() ?? new Array<Stamp>(2 * cpus).fill(BEGINNING);
     this.preemptive = from?.preemptive ?? false;
   }
 
+  on(cpu: number): Context {
+    this.contexts[cpu] ??= this.actor(cpuActor(cpu));
+    return this.contexts[cpu];
+  }
+
   /** Before an access with interrupts masked. On one CPU, masking is a lock. */
   takeMask(cpu: number, order: Order): void {
-    const { thread } = this.contexts[cpu];
+    const { thread } = this.on(cpu);
     this.threads.learn(thread, this.masked[2 * cpu], Order.Full);
     if (order === Order.Program) this.threads.learn(thread, this.masked[2 * cpu + 1], order);
     // `wfi` may have told it of these.
@@ -72,7 +78,7 @@ export class History {
 
   /** What is left of the handlers on this CPU is done as the process that they interrupted. */
   endHandlers(cpu: number): void {
-    for (let context = this.contexts[cpu]; context.outer; context = context.outer) {
+    for (let context = this.on(cpu); context.outer; context = context.outer) {
       this.threads.edge(context.thread, context.outer.thread, Order.Full);
       this.contexts[cpu] = context.outer;
     }
@@ -80,9 +86,10 @@ export class History {
 
   probe(cpu: number, kind: Probe, x: number, y: number): void {
     const { threads, scheduler } = this;
-    const { thread } = this.contexts[cpu];
+    const { thread } = this.on(cpu);
     scheduler.note(cpu, kind, x);
     const order = scheduler.covers(x) ? Order.Full : Order.Program;
+    if (this.survey) this.noteHold(this.survey, thread, kind, x);
     switch (kind) {
       case Probe.Acquire:
       case Probe.Share:
@@ -105,6 +112,7 @@ export class History {
       case Probe.Spawn:
       case Probe.Wake:
         if (kind === Probe.Spawn) this.entries.set(x, y);
+        if (kind === Probe.Spawn) threads.calls[this.actor(x).thread] = undefined;
         threads.edge(thread, this.actor(x).thread, Order.Program);
         break;
       case Probe.Reap:
@@ -119,22 +127,24 @@ export class History {
 
   enter(cpu: number, vector: number): void {
     const { machine, threads } = this;
-    const outer = this.contexts[cpu];
+    const outer = this.on(cpu);
     if (isInterrupt(vector) && depthOf(outer) < MAX_DEPTH) {
       const instruction = machine.instruction(cpu);
-      const called = instruction?.op === Op.Int && instruction.a.value === vector;
+      const byHand = instruction?.effects.flow === 'trap' && instruction.a.value === vector;
       const thread = threads.find(ThreadKind.Handler, depthOf(outer) * MAX_CPUS + cpu);
       const fromUser = (machine.flags(cpu) & Flag.User) !== 0;
-      this.contexts[cpu] = called
+      this.contexts[cpu] = byHand
         ? { ...outer, outer }
         : { thread, author: { kind: 'handler', cpu, vector }, outer, fromUser };
-      threads.acquire(this.contexts[cpu].thread, interruptChannel(cpu, vector), Order.Program);
-    }
-    threads.acquire(this.contexts[cpu].thread, keyOf(Channel.Vector, vector), Order.Program);
+      threads.calls[thread] = undefined;
+      threads.acquire(this.on(cpu).thread, interruptChannel(cpu, vector), Order.Program);
+    } else threads.calls[outer.thread] = called(threads.calls[outer.thread], machine.pc(cpu), TRAP);
+    threads.acquire(this.on(cpu).thread, keyOf(Channel.Vector, vector), Order.Program);
   }
 
   leave(cpu: number, vector: number): void {
-    const { thread, outer } = this.contexts[cpu];
+    const { thread, outer } = this.on(cpu);
+    if (!isInterrupt(vector)) this.threads.calls[thread] = leftTrap(this.threads.calls[thread]);
     if (!isInterrupt(vector) || !outer) return;
     // Whoever turns the device off may then read what its handlers wrote.
     this.threads.release(thread, interruptChannel(cpu, vector), Order.Program);
@@ -142,7 +152,7 @@ export class History {
   }
 
   device(cpu: number, write: boolean, address: number, value: number): void {
-    const { thread } = this.contexts[cpu];
+    const { thread } = this.on(cpu);
     const order = this.scheduler.heldOn(cpu) ? Order.Full : Order.Program;
     const use = orderingOf(cpu, address, value);
     if (use?.way === 'pending') this.noticePending(cpu, order, write ? value : 0);
@@ -156,17 +166,29 @@ export class History {
     }
   }
 
+  /** A lock orders all that is done under it only if it has one holder at a time, who is the one to give it up. */
+  private noteHold(survey: Survey, thread: number, kind: Probe, lock: number): void {
+    const gives = kind === Probe.Release || kind === Probe.Unshare || kind === Probe.Handoff;
+    if (!gives && kind !== Probe.Acquire) return;
+    const { held } = this.threads;
+    const holder = held.findIndex((locks) => locks.includes(lock));
+    if (holder >= 0) held[holder] = held[holder].filter((each) => each !== lock);
+    if (!gives) held[thread] = [...held[thread], lock];
+    if ((holder >= 0 && !(gives && holder === thread)) || this.scheduler.covers(lock))
+      survey.noteBroken(lock);
+  }
+
   private noticePending(cpu: number, order: Order, withdrawn = 0): void {
     for (let bits = (pendingFor(this.machine, cpu) | withdrawn) & ~0xffff; bits; bits &= bits - 1) {
       const vector = firstVector(bits);
-      this.threads.acquire(this.contexts[cpu].thread, interruptChannel(cpu, vector), order);
+      this.threads.acquire(this.on(cpu).thread, interruptChannel(cpu, vector), order);
     }
   }
 
   private turnTo(cpu: number, next: Context): void {
-    this.preemptive ||= this.contexts[cpu].outer !== undefined || this.scheduler.extents.length > 0;
+    this.preemptive ||= this.on(cpu).outer !== undefined || this.scheduler.extents.length > 0;
     this.endHandlers(cpu);
-    this.threads.edge(this.contexts[cpu].thread, next.thread, this.preemptive ? Order.Full : Order.Program);
+    this.threads.edge(this.on(cpu).thread, next.thread, this.preemptive ? Order.Full : Order.Program);
     this.contexts[cpu] = next;
   }
 

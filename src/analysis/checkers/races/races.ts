@@ -2,27 +2,38 @@
 // other. docs/checkers.md has the rules.
 
 import type { Extent } from '../../../isa/image';
-import { Op } from '../../../isa/instructions';
 import { Probe } from '../../../isa/probes';
 import { Flag, Reg } from '../../../isa/registers';
 import { BLOCK_SIZE } from '../../../machine/config';
 import { Frame } from '../../../machine/cpu/traps';
 import { DISK_VECTOR } from '../../../machine/devices/disk';
+import { Cpu } from '../../../machine/layout';
 import type { Machine } from '../../../machine/machine';
 import { Permit } from '../../../machine/memory/memory';
-import { bufferedCount } from '../../../machine/memory/store-buffer';
+import { bufferedCount, forward } from '../../../machine/memory/store-buffer';
 import { Access } from '../../../machine/observer';
 import type { Finding } from '../../../schedule/verdict';
 import type { Checker } from '../checker';
 import { ForkableMap } from '../forkable-map';
+import { called, returned } from './calls';
 import { Order } from './clocks';
 import { type CodeFacts, codeFacts, Trait } from './code';
-import { interruptChannel } from './devices';
 import { fingerprintOf } from './fingerprint';
-import { History } from './history';
+import { type Context, History } from './history';
 import { describeRace } from './report';
-import { type Author, bytesOf, type Cell, type Mark, type Pending, Shadow, WHOLE_WORD } from './shadow';
-import { ThreadKind } from './threads';
+import {
+  bytesOf,
+  bytesWithin,
+  type Cell,
+  Change,
+  type Mark,
+  type Pending,
+  Shadow,
+  WHOLE_WORD,
+} from './shadow';
+import type { Survey } from './survey';
+import { interruptChannel, keyOf, ThreadKind } from './threads';
+import { hasRivalChange, Updates } from './updates';
 
 /** How far above `esp` a stack is taken to reach, if the machine does not know its bounds. */
 const LOOSE_STACK_BYTES = 64;
@@ -34,6 +45,15 @@ interface Glance extends Extent {
 
 export class RaceChecker implements Checker {
   finding: Finding | undefined;
+  /** The same as the hooks, but for whatever needs the CPU's registers or would end the run. */
+  readonly swift = {
+    access: (cpu: number, kind: Access, address: number, size: number): boolean =>
+      this.touch(cpu, kind, address, size, true),
+    probe: (cpu: number, kind: Probe, x: number, y: number): boolean => {
+      this.probe(cpu, kind, x, y);
+      return true;
+    },
+  };
   private readonly code: CodeFacts;
   private readonly history: History;
   private readonly shadow: Shadow;
@@ -42,34 +62,42 @@ export class RaceChecker implements Checker {
   /** The sizes that `probe sync` has given, so that a probe in a loop costs little. */
   private readonly declared: ForkableMap<number, number>;
   private glances: readonly Glance[];
+  private readonly updates: Updates;
+  /** The stack that was last looked up, by its `Cpu.StackHigh`, and where it ends if the machine knows. */
+  private stackHigh = 0;
+  private stackEnd: number | undefined;
 
   constructor(
     private readonly machine: Machine,
+    private readonly survey?: Survey,
     from?: RaceChecker,
   ) {
     this.finding = from?.finding;
     this.glances = from?.glances ?? [];
-    this.code = codeFacts(machine.program);
-    this.history = new History(machine, from?.history);
+    this.updates = new Updates(machine, from?.updates);
+    this.code = from?.code ?? codeFacts(machine.program);
+    this.history = new History(machine, survey, from?.history);
     this.shadow = new Shadow(from?.shadow);
-    this.buffers = from?.buffers.slice() ?? Array.from({ length: machine.cpus }, () => []);
+    this.buffers = from?.buffers.slice() ?? Array.from({ length: machine.tso ? machine.cpus : 0 }, () => []);
     this.declared = from?.declared.fork() ?? new ForkableMap();
-    if (!from) for (const { start, end } of this.code.sync) this.declare(start, end - start);
   }
 
   clone(): RaceChecker {
-    return new RaceChecker(this.machine, this);
+    return new RaceChecker(this.machine, this.survey, this);
   }
 
   fingerprint(): string {
-    const glances = this.glances.map(({ actor, start, end }) => `|g${actor}:${start}:${end}`).sort();
-    return fingerprintOf(this.history, this.shadow, this.buffers, this.code.moreSync) + glances.join('');
+    const { history, shadow, buffers, code, survey } = this;
+    const others = [
+      ...this.glances.map(({ actor, start, end }) => `|g${actor}:${start}:${end}`),
+      ...this.updates.overlaps.map(({ thread, address }) => `|u${history.threads.keys[thread]}:${address}`),
+    ];
+    return fingerprintOf(history, shadow, buffers, code, survey) + others.sort().join('');
   }
 
   access(cpu: number, kind: Access, address: number, size: number): void {
     if (kind === Access.Drain) this.drain(cpu, address);
-    else if (kind <= Access.AtomicWrite && address >= this.machine.image.data.start)
-      this.touch(cpu, kind, address, size);
+    else if (kind <= Access.AtomicWrite) this.touch(cpu, kind, address, size, false);
   }
 
   probe(cpu: number, kind: Probe, x: number, y: number): void {
@@ -98,18 +126,56 @@ export class RaceChecker implements Checker {
     const thread = threads.find(ThreadKind.Disk, disk);
     const channel = interruptChannel(0, DISK_VECTOR + disk);
     threads.acquire(thread, channel, Order.Program);
-    const mark = this.mark(thread, WHOLE_WORD, write, Order.Program, undefined, { kind: 'disk', disk }, 0);
+    const mark = this.markOf(
+      { thread, author: { kind: 'disk', disk } },
+      0,
+      WHOLE_WORD,
+      write,
+      Order.Program,
+      undefined,
+      Change.None,
+      0,
+    );
     for (let address = start; address < start + BLOCK_SIZE; address += 4) {
       if (!write && this.isGlance(undefined, address)) continue;
       const cell = this.shadow.at(address);
-      this.check(undefined, address, cell, mark);
-      if (write || cell.sync !== WHOLE_WORD) this.shadow.add(address, cell, mark);
+      const sync = this.syncBytes(address, cell, false);
+      if (sync !== WHOLE_WORD) this.check(address, cell, mark, false);
+      if (sync === WHOLE_WORD ? write : this.matters(address, mark))
+        this.shadow.add(address, this.shadow.at(address), mark);
     }
     threads.release(thread, channel, Order.Program);
   }
 
-  private touch(cpu: number, kind: Access, address: number, size: number): void {
+  /** To free a block is to write it all. Whoever is given it next finds no trace of its last life. */
+  block(cpu: number, allocated: boolean, start: number, size: number): void {
     const { machine, history, shadow } = this;
+    const mark = this.markOf(
+      history.on(cpu),
+      machine.pc(cpu),
+      WHOLE_WORD,
+      true,
+      Order.Full,
+      undefined,
+      Change.None,
+      0,
+    );
+    for (let address = start & ~3; address < start + size; address += 4) {
+      const cell = shadow.at(address);
+      const rival = allocated ? undefined : shadow.rival(cell, mark);
+      if (rival) this.report(describeRace(machine, cpu, address, rival, mark, 'frees'));
+      if (!allocated && cell.sync !== WHOLE_WORD && this.survey?.knows(address >> 2))
+        this.matters(address, mark);
+      shadow.forget(address);
+      this.declared.delete(address);
+    }
+  }
+
+  /** Returns false, if `swift`, for an access that must be told again from a step. */
+  private touch(cpu: number, kind: Access, address: number, size: number, swift: boolean): boolean {
+    const { machine, history, shadow } = this;
+    if (address < machine.image.data.start) return true;
+    const { threads } = history;
     const pc = machine.pc(cpu);
     const traits = this.code.traits[machine.program.ordinalAt(pc)] ?? 0;
     const write = kind === Access.Write || kind === Access.AtomicWrite;
@@ -118,77 +184,140 @@ export class RaceChecker implements Checker {
     const order =
       traits & Trait.Own && !onStack && !history.scheduler.heldOn(cpu) ? Order.Program : Order.Full;
     if (masked) history.takeMask(cpu, order);
-    else if (history.contexts[cpu].fromUser) history.endHandlers(cpu);
-
-    if (kind >= Access.AtomicRead || (traits & Trait.Peek && !write && !onStack))
-      shadow.declareSync(address, address + size);
-    const cell = shadow.at(address);
-    const bytes = bytesOf(address, size);
-    const synchronises = (bytes & ~cell.sync) === 0;
-    if (!write && bytes & cell.sync) this.readSync(cpu, address, cell, bytes & cell.sync);
-
-    if (!write && this.isGlance(cpu, address)) return;
-
-    const { thread, author } = history.contexts[cpu];
+    else if (history.on(cpu).fromUser) history.endHandlers(cpu);
+    const context = history.on(cpu);
+    const { thread } = context;
     const stackOf = onStack ? machine.ledger.actorOn(cpu) : undefined;
-    const markOrder = synchronises && write ? this.releaseOrder(cpu, address) : order;
-    const mark = this.mark(thread, bytes, write, markOrder, stackOf, author, pc);
+    const bytes = bytesOf(address, size);
+
+    let cell = shadow.at(address);
+    if (cell.sync && write && traits & Trait.Pushes && onStack) shadow.forget(address);
+    const declares = kind >= Access.AtomicRead || (traits & Trait.Peek && !write && !onStack);
+    if (declares) shadow.declareSync(address, bytes);
+    const sync = this.syncBytes(address, shadow.at(address), !!declares) & bytes;
+    cell = shadow.at(address);
+    if (sync && !write) {
+      if ((kind === Access.AtomicRead || traits & Trait.UpdateRead) && hasRivalChange(cell, thread, kind)) {
+        if (swift) return false;
+        this.report(
+          this.updates.begin(
+            cpu,
+            kind,
+            address,
+            cell,
+            this.markOf(context, pc, bytes, false, order, stackOf, Change.None, 0),
+          ),
+        );
+      }
+      this.readSync(cpu, address, cell, sync);
+      if (sync === bytes) {
+        if (masked) history.dropMask(cpu, threads.now(thread), order);
+        return true;
+      }
+    }
+    if (!write && this.glances.length > 0 && this.isGlance(cpu, address)) return true;
+
+    const change =
+      kind === Access.AtomicWrite
+        ? Change.Atomic
+        : write && traits & Trait.UpdateWrite
+          ? Change.Update
+          : Change.None;
+    const before =
+      change === Change.None
+        ? 0
+        : machine.tso
+          ? forward(machine, cpu, address & ~3, 4)
+          : machine.words[address >> 2];
+    const markOrder = sync === bytes ? this.releaseOrder(cpu, address) : order;
+    const mark = this.markOf(context, pc, bytes, write, markOrder, stackOf, change, before);
+    if (change !== Change.None) this.survey?.noteUpdate(address >> 2, change === Change.Atomic);
+    if (
+      sync &&
+      change === Change.Update &&
+      (hasRivalChange(cell, thread, kind) || this.updates.overlaps.length > 0)
+    ) {
+      if (swift) return false;
+      this.report(this.updates.end(cpu, address, cell, mark));
+    }
+    if (write && !onStack) this.updates.abandon(thread);
+    if (sync !== bytes && !this.check(address, cell, mark, swift, cpu)) return false;
     const buffered = machine.tso && kind === Access.Write;
     if (buffered) this.buffers[cpu] = [...this.buffers[cpu], { address, mark }];
-    if (!synchronises) this.check(cpu, address, cell, mark);
-    if (!synchronises || (write && !buffered)) shadow.add(address, cell, mark);
+    if (sync === bytes ? !buffered : this.matters(address, mark)) shadow.add(address, cell, mark);
     if (masked) history.dropMask(cpu, mark, order);
+
+    if (traits & Trait.Call && write) threads.calls[thread] = called(threads.calls[thread], pc, address);
+    else if (traits & Trait.Return) threads.calls[thread] = returned(threads.calls[thread], address);
+    return true;
   }
 
-  private mark(
-    thread: number,
+  private markOf(
+    { thread, author }: Context,
+    pc: number,
     bytes: number,
     write: boolean,
     order: Order,
     stackOf: number | undefined,
-    author: Author,
-    pc: number,
+    change: Change,
+    before: number,
   ): Mark {
     const { threads } = this.history;
-    return {
-      thread,
-      time: threads.tick(),
-      clock: threads.clocks[thread],
-      bytes,
-      write,
-      order,
-      stackOf,
-      author,
-      pc,
-    };
+    const [time, clock, calls] = [threads.tick(), threads.clocks[thread], threads.calls[thread]];
+    return { thread, time, clock, bytes, write, order, stackOf, author, pc, calls, change, before };
   }
 
-  private check(cpu: number | undefined, address: number, cell: Cell, mark: Mark): void {
+  /** The bytes of the word that synchronise. The code's own are declared only when they are first used. */
+  private syncBytes(address: number, cell: Cell, declaring: boolean): number {
+    const always = cell.marks.length === 0 || this.survey ? (this.code.sync.get(address >> 2) ?? 0) : 0;
+    if (always & ~cell.sync) this.shadow.declareSync(address, always);
+    const sync = cell.sync | always;
+    if (sync & ~always) this.survey?.noteSync(address >> 2, declaring);
+    return sync;
+  }
+
+  /** Whether an access to data must be remembered. */
+  private matters(address: number, { thread, stackOf, write }: Mark): boolean {
+    if (!this.survey) return true;
+    const { keys, held } = this.history.threads;
+    const owner = stackOf === undefined ? keys[thread] : keyOf(ThreadKind.Stack, stackOf);
+    return this.survey.noteData(address >> 2, owner, write, held[thread]);
+  }
+
+  private check(address: number, cell: Cell, mark: Mark, swift: boolean, cpu?: number): boolean {
     const rival = this.shadow.rival(cell, mark);
-    if (!rival || this.finding) return;
-    this.finding = describeRace(this.machine, cpu, address, rival, mark);
+    if (rival && !swift) this.report(describeRace(this.machine, cpu, address, rival, mark));
+    return !rival || !swift;
+  }
+
+  private report(finding: Finding | undefined): void {
+    if (!finding) return;
+    this.finding ??= finding;
     this.machine.stop();
   }
 
   /** The reader learns what the writer of each byte knew. */
   private readSync(cpu: number, address: number, cell: Cell, bytes: number): void {
-    const { threads, contexts } = this.history;
+    const { threads } = this.history;
+    const { thread } = this.history.on(cpu);
     let left = bytes;
-    for (const { address: stored, mark } of this.buffers[cpu].toReversed()) {
+    for (let i = this.machine.tso ? this.buffers[cpu].length : 0; i > 0; i--) {
+      const { address: stored, mark } = this.buffers[cpu][i - 1];
       if (stored >> 2 !== address >> 2 || !(mark.bytes & left)) continue;
-      threads.learn(contexts[cpu].thread, mark, mark.order);
+      threads.learn(thread, mark, mark.order);
       left &= ~mark.bytes;
     }
     for (const mark of cell.marks) {
-      if (mark.write && mark.bytes & left) threads.learn(contexts[cpu].thread, mark, mark.order);
+      if (mark.write && mark.bytes & left) threads.learn(thread, mark, mark.order);
     }
   }
 
   /** The scheduler's lock words, and the queues that it keeps under them, order processes only by accident. */
   private releaseOrder(cpu: number, address: number): Order {
     const { scheduler } = this.history;
-    const op = this.machine.instruction(cpu)?.op;
-    const queues = (op === Op.Insque || op === Op.Remque) && scheduler.heldOn(cpu);
+    const instruction = this.machine.instruction(cpu);
+    const queues =
+      instruction?.spec.elsewhere === 'writes' && instruction.effects.atomic && scheduler.heldOn(cpu);
     return queues || scheduler.covers(address) ? Order.Full : Order.Program;
   }
 
@@ -199,6 +328,7 @@ export class RaceChecker implements Checker {
     this.buffers[cpu] = rest;
     const cell = this.shadow.at(address);
     if (oldest.mark.bytes & ~cell.sync) return;
+    if (oldest.mark.change === Change.Update) this.report(this.updates.end(cpu, address, cell, oldest.mark));
     const order = this.history.scheduler.covers(address) ? Order.Full : Order.Program;
     this.shadow.add(address, cell, order === oldest.mark.order ? oldest.mark : { ...oldest.mark, order });
   }
@@ -221,12 +351,19 @@ export class RaceChecker implements Checker {
     if (machine.flags(cpu) & Flag.User && !(machine.memory.permits(address) & Permit.User)) return true;
     const esp = machine.register(cpu, Reg.Esp);
     if (address < esp - Frame.Size) return false;
-    return address < (machine.stacks.rangeAt(esp).stack?.end ?? esp + LOOSE_STACK_BYTES);
+    const high = machine.register(cpu, Cpu.StackHigh);
+    if (high !== this.stackHigh)
+      [this.stackHigh, this.stackEnd] = [high, machine.stacks.rangeAt(high).stack?.end];
+    return address < (this.stackEnd ?? esp + LOOSE_STACK_BYTES);
   }
 
   private declare(start: number, size: number): void {
     if (start < 0 || size <= (this.declared.get(start) ?? 0)) return;
     this.declared.set(start, size);
-    this.shadow.declareSync(start, Math.min(start + size, this.machine.config.ram));
+    const end = Math.min(start + size, this.machine.config.ram);
+    for (let word = start & ~3; word < end; word += 4) {
+      this.shadow.declareSync(word, bytesWithin(word, start, end));
+      this.survey?.noteSync(word >> 2, true);
+    }
   }
 }

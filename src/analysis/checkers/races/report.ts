@@ -4,10 +4,10 @@ import type { Image } from '../../../isa/image';
 import { vectorName } from '../../../machine/devices/list';
 import type { Machine } from '../../../machine/machine';
 import type { Finding } from '../../../schedule/verdict';
-import { backtrace } from '../../backtrace';
 import { placeName, quoted, routineName, statementAt, titleOf } from '../../names';
 import { callPath } from '../../places';
-import { type Author, type Mark, WHOLE_WORD } from './shadow';
+import { callersOf } from './calls';
+import { type Author, Change, type Mark } from './shadow';
 
 function nameOf(image: Image, author: Author): string {
   if (author.kind === 'actor') return titleOf(image, author.id, author.entry);
@@ -25,6 +25,38 @@ function advice({ author: first }: Mark, { author: second }: Mark): string {
   return `${guard}; or, if it is a flag or a part of a lock, mark it with .sync`;
 }
 
+/** `first CPU 0 writes it at a.asm:3 in worker: inc [n]`, and under it who called that. */
+function told(image: Image, word: string, mark: Mark, verb: string): string[] {
+  const who = `${word} ${nameOf(image, mark.author)} ${verb} it`;
+  if (mark.author.kind === 'disk') return [`${who} by DMA`];
+  const path = callPath(image, callersOf(mark.calls));
+  const where = `${placeName(image, mark.pc)} in ${routineName(image, mark.pc)}: ${statementAt(image, mark.pc)}`;
+  return [`${who} at ${where}`, ...(path ? [`      from ${path}`] : [])];
+}
+
+function describePair(
+  machine: Machine,
+  _cpu: number | undefined,
+  address: number,
+  marks: readonly [Mark, Mark],
+  verbs: readonly string[],
+) {
+  const { image } = machine;
+  const [first, second] = marks;
+  const common = first.bytes & second.bytes;
+  const byte = (address & ~3) + 31 - Math.clz32(common & -common);
+  const [one, other] = marks.map((mark, i) => {
+    const where = mark.author.kind === 'disk' ? 'by DMA' : `at ${placeName(image, mark.pc)}`;
+    return `${nameOf(image, mark.author)} ${verbs[i]} ${i === 0 ? quoted(image, byte) : 'it'} ${where}`;
+  });
+  return {
+    both: `${one}, and ${other}`,
+    details: [...told(image, 'first', first, verbs[0]), ...told(image, 'then ', second, verbs[1])],
+  };
+}
+
+const verbOf = ({ write }: Mark): string => (write ? 'writes' : 'reads');
+
 /** `cpu` is making the second access now, unless a disk is. */
 export function describeRace(
   machine: Machine,
@@ -32,32 +64,35 @@ export function describeRace(
   address: number,
   first: Mark,
   second: Mark,
+  verb = verbOf(second),
 ): Finding {
-  const { image } = machine;
-  const common = first.bytes & second.bytes;
-  const byte = second.bytes === WHOLE_WORD ? address + 31 - Math.clz32(common & -common) : address;
-  const verb = ({ write }: Mark): string => (write ? 'writes' : 'reads');
-  const brief = (mark: Mark, object: string): string =>
-    `${nameOf(image, mark.author)} ${verb(mark)} ${object} ${mark.author.kind === 'disk' ? 'by DMA' : `at ${placeName(image, mark.pc)}`}`;
-  const full = (mark: Mark): string =>
-    mark.author.kind === 'disk'
-      ? brief(mark, 'it')
-      : `${brief(mark, 'it')} in ${routineName(image, mark.pc)}: ${statementAt(image, mark.pc)}`;
-  const frames = cpu === undefined ? [] : backtrace(machine, cpu).slice(1);
-  const interrupted = frames.findIndex(({ vector }) => vector !== undefined);
-  const callers = frames.slice(0, second.author.kind === 'handler' ? Math.max(0, interrupted) : undefined);
-  const path = callPath(
-    image,
-    callers.map(({ pc }) => pc),
-  );
+  const { both, details } = describePair(machine, cpu, address, [first, second], [verbOf(first), verb]);
   return {
     verdict: 'race',
-    message: `${brief(first, quoted(image, byte))}, and ${brief(second, 'it')}, with nothing to order them`,
+    message: `${both}, with nothing to order them`,
+    details: [...details, advice(first, second)],
+  };
+}
+
+/** Of the two, one is a plain read-modify-write and the other atomic. */
+export function describeLoss(
+  machine: Machine,
+  cpu: number,
+  address: number,
+  first: Mark,
+  second: Mark,
+): Finding {
+  const verbs = [first, second].map(({ change }) =>
+    change === Change.Atomic ? 'atomically changes' : 'reads and then writes',
+  );
+  const { both, details } = describePair(machine, cpu, address, [first, second], verbs);
+  const plain = placeName(machine.image, (first.change === Change.Atomic ? second : first).pc);
+  return {
+    verdict: 'race',
+    message: `${both}, so an update can be lost`,
     details: [
-      `first ${full(first)}`,
-      `then  ${full(second)}`,
-      ...(path ? [`      from ${path}`] : []),
-      advice(first, second),
+      ...details,
+      `a word is safe only if every change is atomic: change it at ${plain} in one instruction with the 'lock' prefix`,
     ],
   };
 }

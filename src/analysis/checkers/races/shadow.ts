@@ -1,6 +1,7 @@
 // For each word of memory: the accesses that a later one could race with, and which of its bytes synchronise.
 
 import { ForkableMap } from '../forkable-map';
+import type { Call } from './calls';
 import { knows, Order, type Stamp } from './clocks';
 
 /** Who made an access, for the report. */
@@ -8,6 +9,14 @@ export type Author =
   | { readonly kind: 'actor'; readonly id: number; readonly entry: number }
   | { readonly kind: 'handler'; readonly cpu: number; readonly vector: number }
   | { readonly kind: 'disk'; readonly disk: number };
+
+/** How a write comes by its value. */
+export const enum Change {
+  None = 0,
+  /** A plain read-modify-write. */
+  Update = 1,
+  Atomic = 2,
+}
 
 /** One access. */
 export interface Mark extends Stamp {
@@ -23,6 +32,10 @@ export interface Mark extends Stamp {
   readonly stackOf: number | undefined;
   readonly author: Author;
   readonly pc: number;
+  readonly calls: Call | undefined;
+  readonly change: Change;
+  /** For a change: what the whole dword held. */
+  readonly before: number;
 }
 
 /** A store in a buffer. If it synchronises, it does so only when it reaches memory. */
@@ -33,18 +46,29 @@ export interface Pending {
 
 export interface Cell {
   /** The bytes that synchronise. Their writes are kept for readers to learn from, and their reads not at all. */
-  readonly sync: number;
-  readonly marks: readonly Mark[];
+  sync: number;
+  readonly marks: Mark[];
+  /** Its address / 4. */
+  readonly word: number;
+  /** Only the shadow that has this token may change the cell. */
+  readonly token: object;
 }
 
 export const WHOLE_WORD = 0xf;
-const UNTOUCHED: Cell = { sync: 0, marks: [] };
+const UNTOUCHED: Cell = { sync: 0, marks: [], word: -1, token: {} };
+/** A run keeps this many cells at hand. The short-lived copies of a search would only pay for that. */
+const AT_HAND = 1 << 12;
 
 export function bytesOf(address: number, size: number): number {
-  return size === 4 ? WHOLE_WORD : 1 << (address & 3);
+  return ((1 << size) - 1) << (address & 3);
 }
 
-function isBefore(earlier: Mark, later: Mark): boolean {
+/** The bytes of the dword at `word` that lie from `start` up to `end`. */
+export function bytesWithin(word: number, start: number, end: number): number {
+  return WHOLE_WORD & (WHOLE_WORD << Math.max(0, start - word)) & ((1 << Math.min(4, end - word)) - 1);
+}
+
+export function isBefore(earlier: Mark, later: Mark): boolean {
   if (earlier.thread === later.thread) return true;
   // A handler borrows the stack of what it interrupts.
   if (earlier.stackOf !== undefined && earlier.stackOf === later.stackOf) return true;
@@ -54,28 +78,41 @@ function isBefore(earlier: Mark, later: Mark): boolean {
 export class Shadow {
   /** By address / 4. */
   readonly cells: ForkableMap<number, Cell>;
+  private token = {};
+  private atHand: Cell[] | undefined;
+  private misses = 0;
 
   constructor(from?: Shadow) {
     this.cells = from?.cells.fork() ?? new ForkableMap((word) => word >> 5);
+    if (from) from.token = {};
   }
 
+  /** Only for reading, and only until the word is next changed. */
   at(address: number): Cell {
-    return this.cells.get(address >> 2) ?? UNTOUCHED;
+    const word = address >> 2;
+    const near = this.atHand?.[word & (AT_HAND - 1)];
+    if (near?.word === word) return near;
+    const cell = this.cells.get(word) ?? UNTOUCHED;
+    if (++this.misses === AT_HAND) this.atHand = new Array(AT_HAND).fill(UNTOUCHED);
+    if (this.atHand) this.atHand[word & (AT_HAND - 1)] = cell;
+    return cell;
   }
 
   /** From now on these bytes synchronise. The last plain write to them counts as a release. */
-  declareSync(start: number, end: number): void {
-    for (let word = start & ~3; word < end; word += 4) {
-      const bytes =
-        WHOLE_WORD & (WHOLE_WORD << Math.max(0, start - word)) & ((1 << Math.min(4, end - word)) - 1);
-      const cell = this.at(word);
-      const sync = cell.sync | bytes;
-      if (sync === cell.sync) continue;
-      const marks = cell.marks.flatMap((mark) =>
-        mark.write ? { ...mark, order: Order.Program } : mark.bytes & ~sync ? mark : [],
-      );
-      this.cells.set(word >> 2, { sync, marks });
-    }
+  declareSync(address: number, bytes: number): void {
+    const known = this.at(address);
+    if (!(bytes & ~known.sync)) return;
+    const sync = known.sync | bytes;
+    const marks = known.marks.flatMap((mark) =>
+      mark.write ? { ...mark, order: Order.Program } : mark.bytes & ~sync ? mark : [],
+    );
+    this.replace(address, sync, marks);
+  }
+
+  /** For memory that starts a new life. */
+  forget(address: number): void {
+    this.cells.delete(address >> 2);
+    if (this.atHand) this.atHand[(address >> 2) & (AT_HAND - 1)] = UNTOUCHED;
   }
 
   /** An earlier access that this one races with. A write is preferred, as the better half of a story. */
@@ -90,17 +127,26 @@ export class Shadow {
 
   /** Keeps the access, and forgets those that it stands for from now on. */
   add(address: number, cell: Cell, mark: Mark): void {
-    const marks: Mark[] = [];
-    for (const earlier of cell.marks) {
+    const { marks } = cell.token === this.token ? cell : this.replace(address, cell.sync, cell.marks.slice());
+    let kept = 0;
+    for (let i = 0; i < marks.length; i++) {
+      const earlier = marks[i];
       const replaced =
         mark.write ||
         (!earlier.write &&
           earlier.order <= mark.order &&
           (earlier.thread === mark.thread || knows(mark.clock, earlier, earlier.order)));
       const left = replaced ? earlier.bytes & ~mark.bytes : earlier.bytes;
-      if (left) marks.push(left === earlier.bytes ? earlier : { ...earlier, bytes: left });
+      if (left) marks[kept++] = left === earlier.bytes ? earlier : { ...earlier, bytes: left };
     }
-    marks.push(mark);
-    this.cells.set(address >> 2, { sync: cell.sync, marks });
+    marks[kept++] = mark;
+    while (marks.length > kept) marks.pop();
+  }
+
+  private replace(address: number, sync: number, marks: Mark[]): Cell {
+    const cell = { sync, marks, word: address >> 2, token: this.token };
+    this.cells.set(cell.word, cell);
+    if (this.atHand) this.atHand[cell.word & (AT_HAND - 1)] = cell;
+    return cell;
   }
 }

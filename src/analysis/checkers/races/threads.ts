@@ -1,13 +1,18 @@
 // Threads and the edges between them. A thread is a process, a CPU that runs none, the interrupt handlers of
 // one CPU at one depth, or a disk.
 
+import { interruptOf } from '../../../machine/devices/list';
+import { Vector } from '../../../machine/ending';
 import { ForkableMap } from '../forkable-map';
+import type { Call } from './calls';
 import { BEGINNING, type Clock, joined, NO_THREAD, type Order, type Stamp } from './clocks';
 
 export const enum ThreadKind {
   Actor = 0,
   Handler = 1,
   Disk = 2,
+  /** No thread, but whoever runs on an actor's stack. */
+  Stack = 3,
 }
 
 /** Where one thread leaves its past for another to pick up. */
@@ -28,10 +33,20 @@ export function keyOf(kind: ThreadKind | Channel, id: number): number {
   return id * 8 + kind;
 }
 
+/** The channel through which an interrupt's handler is ordered with whoever uses its device. */
+export function interruptChannel(cpu: number, vector: number): number {
+  const interrupt = interruptOf(vector);
+  if (interrupt?.perCpu) return keyOf(Channel.OfCpu, cpu * Vector.Software + vector);
+  return keyOf(Channel.Device, interrupt?.partner ? interrupt.partner + vector - interrupt.vector : vector);
+}
+
 export class Threads {
   /** By thread: its key, and what it knows. */
   readonly keys: number[];
   readonly clocks: Clock[];
+  /** By thread: the calls that it is inside, and in a search the locks that it holds alone. */
+  readonly calls: (Call | undefined)[];
+  readonly held: (readonly number[])[];
   readonly channels: ForkableMap<number, Stamp>;
   private readonly numbers: ForkableMap<number, number>;
   private time: number;
@@ -39,6 +54,8 @@ export class Threads {
   constructor(from?: Threads) {
     this.keys = from?.keys.slice() ?? [];
     this.clocks = from?.clocks.slice() ?? [];
+    this.calls = from?.calls.slice() ?? [];
+    this.held = from?.held.slice() ?? [];
     this.channels = from?.channels.fork() ?? new ForkableMap((key) => key >> 14);
     this.numbers = from?.numbers.fork() ?? new ForkableMap();
     this.time = from?.time ?? 0;
@@ -51,6 +68,8 @@ export class Threads {
     if (known !== undefined) return known;
     this.numbers.set(key, this.keys.length);
     this.clocks.push([]);
+    this.calls.push(undefined);
+    this.held.push([]);
     return this.keys.push(key) - 1;
   }
 
