@@ -98,7 +98,7 @@ export class Reader {
     const { assembly } = this;
     const { site, head, rest } = statement;
     if (keyword === 'lock') {
-      const own = isPrefixed(rest) ? undefined : ownMacro(statement);
+      const own = isPrefixed(rest) ? undefined : ownMacro(assembly, statement);
       if (own) {
         this.call(own, statement);
         return;
@@ -111,7 +111,11 @@ export class Reader {
     }
     const mnemonic = MNEMONICS.get(keyword);
     const directive = DIRECTIVES.get(keyword);
-    const macro = directive ? undefined : mnemonic ? ownMacro(statement) : assembly.names.findMacro(head);
+    const macro = directive
+      ? undefined
+      : mnemonic
+        ? ownMacro(assembly, statement)
+        : assembly.names.findMacro(head);
     if (macro) {
       this.call(macro, statement);
       return;
@@ -240,9 +244,12 @@ function isPrefixed([first, second]: readonly Word[]): boolean {
   return second !== undefined && second.image !== ',' && MNEMONICS.has(first.image.toLowerCase());
 }
 
-/** A macro may take an instruction's name, within its own scope. Inside the macro it is the instruction. */
-function ownMacro({ head, site }: Statement): Macro | undefined {
-  const macro = head.site.scope.macros.get(head.image);
+/**
+ * A macro may take an instruction's name: within its own scope or, if it is spelled with capitals as the kernel's
+ * `ENTER` is, wherever it is seen. Inside the macro the name is the instruction.
+ */
+function ownMacro({ names }: Assembly, { head, site }: Statement): Macro | undefined {
+  const macro = /[A-Z]/.test(head.image) ? names.findMacro(head) : head.site.scope.macros.get(head.image);
   if (!macro) return undefined;
   for (let frame: Frame | undefined = site.frame; frame; frame = frame.caller?.frame) {
     if (frame.kind === 'macro' && frame.name === head.image) return undefined;
