@@ -8,18 +8,16 @@
 ;
 ; Source: Tarkov, 3.9.1.
 ;
-;       smplab explore allocator.asm -D MODEL
-;           => exclusion: under Mesa, a newcomer takes the resource between the signal and the waiter
-;       smplab explore allocator.asm -D MODEL -D FIX --check starvation
-;           => ok: under Hoare it is safe, and nobody starves
-;       smplab explore allocator.asm -D MODEL -D FIX=WHILE
-;           => ok: under Mesa, with the test made again after each wait
-;       smplab run allocator.asm --cpus 1
-;           => exclusion: the same on the kernel
-;       smplab run allocator.asm -D FIX --check races,order
-;           => ok
-;       smplab run allocator.asm -D FIX=WHILE --check races,order
-;           => ok
+;? explore -D MODEL => exclusion "'printer'"
+;       under Mesa, a newcomer takes the resource between the signal and the waiter
+;? explore -D MODEL -D FIX --check starvation => ok
+;       under Hoare it is safe, and nobody starves
+;? explore -D MODEL -D FIX=WHILE => ok
+;       under Mesa, with the test made again after each wait
+;? run --cpus 1 => exclusion "both hold 'printer'"
+;       the same on the kernel
+;? run -D FIX --check races,order => ok
+;? run -D FIX=WHILE --check races,order => ok
 
 .equ FIX,       0
 .equ WHILE,     2

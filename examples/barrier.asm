@@ -6,10 +6,10 @@
 ;
 ; Source: asm/locks/barrier.asm.
 ;
-;       smplab explore barrier.asm
-;           => deadlock: the slow CPU misses the 0, and each then waits for the other
-;       smplab explore barrier.asm -D FIX --cpus 3 --model tso
-;           => ok: nobody starts a round before all have ended the last
+;? explore => deadlock
+;       the slow CPU misses the 0, and each then waits for the other
+;? explore -D FIX --cpus 3 --model tso => ok
+;       nobody starts a round before all have ended the last
 
 .include "asm/locks/barrier.asm"
 

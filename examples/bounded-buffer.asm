@@ -5,10 +5,10 @@
 ;
 ; Source: Bach, 12.3.1; the problem is Dijkstra's.
 ;
-;       smplab run bounded-buffer.asm
-;           => deadlock: a producer waits for a slot while it holds `mutex`
-;       smplab run bounded-buffer.asm -D FIX --check races,order
-;           => ok: count first, then lock; every item arrives once
+;? run => deadlock "(producer) sleeps" "'slots'"
+;       a producer waits for a slot while it holds `mutex`
+;? run -D FIX --check races,order => ok
+;       count first, then lock; every item arrives once
 
 .include "kernel/sync/par.asm"
 

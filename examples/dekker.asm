@@ -6,16 +6,16 @@
 ;
 ; Source: the text on mutual exclusion, example 7.2, after Deitel.
 ;
-;       smplab explore dekker.asm --check starvation
-;           => ok: safe, and nobody starves, under sequential consistency
-;       smplab explore dekker.asm --model tso
-;           => exclusion: each reads the other's flag while its own is still in the buffer
-;       smplab explore dekker.asm --model tso -D FIX=FIRST
-;           => exclusion: the same, after a CPU has stood back and raised its flag again
-;       smplab explore dekker.asm --model tso -D FIX=SECOND
-;           => exclusion: the same, on the first try
-;       smplab explore dekker.asm --model tso -D FIX --check starvation
-;           => ok: with both fences
+;? explore --check starvation => ok
+;       safe, and nobody starves, under sequential consistency
+;? explore --model tso => exclusion
+;       each reads the other's flag while its own is still in the buffer
+;? explore --model tso -D FIX=FIRST => exclusion
+;       the same, after a CPU has stood back and raised its flag again
+;? explore --model tso -D FIX=SECOND => exclusion
+;       the same, on the first try
+;? explore --model tso -D FIX --check starvation => ok
+;       with both fences
 
 .equ FIX,       0                       ; 1: both fences
 .equ FIRST,     2                       ; only the first

@@ -6,10 +6,9 @@
 ;
 ; Source: Tarkov, 3.12.
 ;
-;       smplab run delta-monitor.asm
-;           => assertion: the loaf has gone by the time the customer is inside
-;       smplab run delta-monitor.asm -D FIX --check races,order
-;           => ok
+;? run => assertion "the shelf is empty"
+;       the loaf has gone by the time the customer is inside
+;? run -D FIX --check races,order => ok
 
 .include "kernel/sync/delta-monitor.asm"
 .include "kernel/sync/par.asm"

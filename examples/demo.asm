@@ -4,8 +4,8 @@
 ; keep the shelf in order. Each sale is added to a ledger on the disk, through the buffer cache,
 ; and the log goes through the terminal's driver.
 ;
-;       smplab run examples/demo.asm
-;       smplab run examples/demo.asm --seed 2 --cpus 8
+;? run => ok "shows 6 loaves"
+;? run --seed 2 --cpus 8 => ok "shows 6 loaves"
 ;
 ; Every schedule tells a different story, and ends with the same ledger.
 

@@ -6,18 +6,18 @@
 ;
 ; Source: Bach, fig. 12.6.
 ;
-;       smplab explore dijkstra.asm -D BUG=SCAN
-;           => exclusion: the search for rivals starts at 1, and overlooks CPU 0
-;       smplab explore dijkstra.asm -D BUG=WRAP
-;           => deadlock: the ring wraps to 1, so once `lastid` has left 0, CPU 0 never comes to itself
-;       smplab explore dijkstra.asm -D BUG=GLOBAL --cpus 3 --check starvation
-;           => starvation: two locks share one `lastid`, and using one resets the other's turn
-;       smplab explore dijkstra.asm -D BUG=GLOBAL --cpus 3 --check starvation -D FIX
-;           => ok: each lock has its own
-;       smplab explore dijkstra.asm --check starvation -D FIX
-;           => ok: safe, and nobody starves
-;       smplab explore dijkstra.asm --check starvation -D FIX --cpus 3
-;           => ok: nor with three CPUs
+;? explore -D BUG=SCAN => exclusion
+;       the search for rivals starts at 1, and overlooks CPU 0
+;? explore -D BUG=WRAP => deadlock "CPU 0 spins"
+;       the ring wraps to 1, so once `lastid` has left 0, CPU 0 never comes to itself
+;? explore -D BUG=GLOBAL --cpus 3 --check starvation => starvation "'lock_a'"
+;       two locks share one `lastid`, and using one resets the other's turn
+;? explore -D BUG=GLOBAL --cpus 3 --check starvation -D FIX => ok
+;       each lock has its own
+;? explore --check starvation -D FIX => ok
+;       safe, and nobody starves
+;? explore --check starvation -D FIX --cpus 3 => ok
+;       nor with three CPUs
 
 .equ FIX,       0
 .equ BUG,       SCAN

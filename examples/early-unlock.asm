@@ -8,12 +8,12 @@
 ;
 ; Source: Bach, figs. 12.8 and 12.9.
 ;
-;       smplab explore early-unlock.asm
-;           => exclusion: a CPU resumes the sleeper before the last one has left its stack
-;       smplab explore early-unlock.asm -D FIX
-;           => ok: unlock only after leaving the stack, as the kernel does
-;       smplab explore early-unlock.asm -D FIX=ON_CPU
-;           => ok: or have the dispatcher wait for an "on CPU" flag to clear
+;? explore => exclusion "both hold 'stack_"
+;       a CPU resumes the sleeper before the last one has left its stack
+;? explore -D FIX => ok
+;       unlock only after leaving the stack, as the kernel does
+;? explore -D FIX=ON_CPU => ok
+;       or have the dispatcher wait for an "on CPU" flag to clear
 
 .equ FIX,       0
 .equ ON_CPU,    2

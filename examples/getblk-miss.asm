@@ -8,14 +8,12 @@
 ;
 ; Source: Bach, 12.3.3.1.
 ;
-;       smplab explore getblk-miss.asm -D BUG=NO_RECHECK
-;           => assertion: two processes miss together, and one block gets two buffers
-;       smplab explore getblk-miss.asm -D BUG=LATE_V -D BUFFERS=1
-;           => deadlock: a buffer on the free list is still locked, so a process waits for one in vain
-;       smplab explore getblk-miss.asm -D FIX
-;           => ok
-;       smplab explore getblk-miss.asm -D FIX -D BUFFERS=1
-;           => ok
+;? explore -D BUG=NO_RECHECK => assertion "gets a second buffer"
+;       two processes miss together, and one block gets two buffers
+;? explore -D BUG=LATE_V -D BUFFERS=1 => deadlock "any_free"
+;       a buffer on the free list is still locked, so a process waits for one in vain
+;? explore -D FIX => ok
+;? explore -D FIX -D BUFFERS=1 => ok
 
 .include "asm/models/semaphore.asm"
 

@@ -9,14 +9,14 @@
 ;
 ; Source: Bach, fig. 12.14 and its footnote.
 ;
-;       smplab explore getblk.asm
-;           => assertion: the buffer is given another block while a process waits for it
-;       smplab explore getblk.asm -D FIX=CONTINUE
-;           => ok: safe
-;       smplab explore getblk.asm -D FIX=CONTINUE --check starvation
-;           => starvation: a livelock, each holding what the other tries for
-;       smplab explore getblk.asm -D FIX --check starvation
-;           => ok: holding the buffer is enough to check its block
+;? explore => assertion
+;       the buffer is given another block while a process waits for it
+;? explore -D FIX=CONTINUE => ok
+;       safe
+;? explore -D FIX=CONTINUE --check starvation => starvation
+;       a livelock, each holding what the other tries for
+;? explore -D FIX --check starvation => ok
+;       holding the buffer is enough to check its block
 
 .include "asm/models/semaphore.asm"
 

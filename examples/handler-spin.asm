@@ -5,12 +5,12 @@
 ;
 ; Source: Bach, fig. 12.13.
 ;
-;       smplab explore handler-spin.asm
-;           => deadlock: the interrupt comes between P and V
-;       smplab explore handler-spin.asm -D FIX
-;           => ok: masked from before P until after V
-;       smplab explore handler-spin.asm -D FIX --cpus 2
-;           => ok: a handler may spin for a holder on another CPU
+;? explore => deadlock "CPU 0, in an interrupt handler, spins" "'device'"
+;       the interrupt comes between P and V
+;? explore -D FIX => ok
+;       masked from before P until after V
+;? explore -D FIX --cpus 2 => ok
+;       a handler may spin for a holder on another CPU
 
 .include "asm/machine.asm"
 .include "asm/models/semaphore.asm"

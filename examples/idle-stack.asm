@@ -6,10 +6,10 @@
 ;
 ; Source: Bach, 12.3.3.4.
 ;
-;       smplab explore idle-stack.asm
-;           => assertion: CPU 0's timer interrupt overwrites what the process pushed on CPU 1
-;       smplab explore idle-stack.asm -D FIX
-;           => ok: CPU 0 moves to its idle stack before it lets the process go
+;? explore => assertion
+;       CPU 0's timer interrupt overwrites what the process pushed on CPU 1
+;? explore -D FIX => ok
+;       CPU 0 moves to its idle stack before it lets the process go
 
 .include "asm/machine.asm"
 

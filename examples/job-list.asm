@@ -5,8 +5,8 @@
 ;
 ; Source: Tarkov, 3.12.1.
 ;
-;       smplab run job-list.asm --check races,order
-;           => ok: prints the jobs in the order 1, 91, 92, 2, 3, 4, 5, 6
+;? run --check races,order => ok
+;       prints the jobs in the order 1, 91, 92, 2, 3, 4, 5, 6
 
 .include "kernel/sync/structured.asm"
 .cpus 2

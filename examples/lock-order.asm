@@ -6,14 +6,14 @@
 ;
 ; Source: Bach, figs. 12.11 and 12.12; Bovet and Cesati, 1.6.5.5.
 ;
-;       smplab explore lock-order.asm
-;           => deadlock: each holds one and wants the other
-;       smplab run lock-order.asm --check order --quantum 1000
-;           => lock-order: this run did not hang, but another could
-;       smplab explore lock-order.asm -D FIX --check order
-;           => ok: one order
-;       smplab explore lock-order.asm -D FIX=BACK_OFF --check order
-;           => ok: CP, and back off
+;? explore => deadlock "cycle of 2" "'SA'" "'SB'"
+;       each holds one and wants the other
+;? run --check order --quantum 1000 => lock-order "'SA'" "'SB'"
+;       this run did not hang, but another could
+;? explore -D FIX --check order => ok
+;       one order
+;? explore -D FIX=BACK_OFF --check order => ok
+;       CP, and back off
 
 .include "asm/models/semaphore.asm"
 

@@ -6,18 +6,15 @@
 ;
 ; Source: Bach, 12.3.2 and fig. 12.10.
 ;
-;       smplab explore lost-wakeup.asm -D BUG=LOST
-;           => deadlock: the waker reads 0 just before the sleeper's P
-;       smplab explore lost-wakeup.asm -D BUG=ENDLESS --check starvation
-;           => starvation: the sleeper sleeps again as fast as it is woken, so the waker never finishes
-;       smplab explore lost-wakeup.asm -D BUG=SURPLUS --cpus 3
-;           => assertion: two wakers see one sleeper, and leave a V over
-;       smplab explore lost-wakeup.asm -D BUG=LOST -D FIX
-;           => ok
-;       smplab explore lost-wakeup.asm -D BUG=ENDLESS --check starvation -D FIX
-;           => ok
-;       smplab explore lost-wakeup.asm -D BUG=SURPLUS --cpus 3 -D FIX
-;           => ok
+;? explore -D BUG=LOST => deadlock
+;       the waker reads 0 just before the sleeper's P
+;? explore -D BUG=ENDLESS --check starvation => starvation
+;       the sleeper sleeps again as fast as it is woken, so the waker never finishes
+;? explore -D BUG=SURPLUS --cpus 3 => assertion
+;       two wakers see one sleeper, and leave a V over
+;? explore -D BUG=LOST -D FIX => ok
+;? explore -D BUG=ENDLESS --check starvation -D FIX => ok
+;? explore -D BUG=SURPLUS --cpus 3 -D FIX => ok
 
 .equ FIX,       0
 .equ BUG,       LOST

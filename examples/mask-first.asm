@@ -6,12 +6,11 @@
 ;
 ; Source: Tarkov, 3.7.2.
 ;
-;       smplab explore mask-first.asm
-;           => deadlock: the interrupt comes just after the lock is taken
-;       smplab explore mask-first.asm -D FIX
-;           => ok: mask, lock, unlock, restore
-;       smplab explore mask-first.asm -D FIX --cpus 2
-;           => ok
+;? explore => deadlock "CPU 0, in an interrupt handler, spins" "'mutex'"
+;       the interrupt comes just after the lock is taken
+;? explore -D FIX => ok
+;       mask, lock, unlock, restore
+;? explore -D FIX --cpus 2 => ok
 
 .include "asm/machine.asm"
 

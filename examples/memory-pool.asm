@@ -6,10 +6,10 @@
 ;
 ; Source: Tarkov, 3.12.1 (the semaphore `memory`).
 ;
-;       smplab run memory-pool.asm
-;           => deadlock: every worker holds one piece, and the pool is empty
-;       smplab run memory-pool.asm -D FIX --check races,order
-;           => ok: the pool is whole again
+;? run => deadlock "'pool'"
+;       every worker holds one piece, and the pool is empty
+;? run -D FIX --check races,order => ok "at the end: 1\n"
+;       the pool is whole again
 
 .include "kernel/sync/memory.asm"
 .include "kernel/sync/par.asm"

@@ -6,10 +6,10 @@
 ;
 ; Source: Tarkov, 3.8 (Brinch Hansen's primitives).
 ;
-;       smplab run message-server.asm
-;           => assertion: a client believes a dummy answer
-;       smplab run message-server.asm -D FIX --check races,order
-;           => ok: seven squares, and then each client learns that the server has gone
+;? run => assertion
+;       a client believes a dummy answer
+;? run -D FIX --check races,order => ok
+;       seven squares, and then each client learns that the server has gone
 
 .include "kernel/sync/message.asm"
 .include "kernel/sync/par.asm"

@@ -6,10 +6,10 @@
 ;
 ; Source: Tarkov, 3.12.
 ;
-;       smplab run petri-net.asm
-;           => deadlock: one worker has the crane and the other the truck
-;       smplab run petri-net.asm -D FIX --check races,order
-;           => ok: every crate is moved
+;? run => deadlock
+;       one worker has the crane and the other the truck
+;? run -D FIX --check races,order => ok
+;       every crate is moved
 
 .include "kernel/sync/petri.asm"
 .include "kernel/sync/par.asm"

@@ -6,12 +6,12 @@
 ;
 ; Source: Tarkov, 3.8 and 3.12; the problem is Dijkstra's.
 ;
-;       smplab run philosophers.asm
-;           => deadlock: a circle, each holding one fork and waiting for the next
-;       smplab run philosophers.asm -D FIX --check races,order
-;           => ok: the lower fork first
-;       smplab run philosophers.asm -D FIX=BOTH_AT_ONCE --check races,order
-;           => ok: with Delta
+;? run => deadlock "a cycle of 5 waits"
+;       a circle, each holding one fork and waiting for the next
+;? run -D FIX --check races,order => ok
+;       the lower fork first
+;? run -D FIX=BOTH_AT_ONCE --check races,order => ok
+;       with Delta
 
 .include "kernel/sync/enq.asm"
 .include "kernel/sync/delta.asm"

@@ -6,10 +6,10 @@
 ;
 ; Source: Tarkov, 3.11.
 ;
-;       smplab run pipeline.asm
-;           => deadlock: the first stage keeps the end to itself, and the next waits on its channel
-;       smplab run pipeline.asm -D FIX --check races,order
-;           => ok: prints the first ten primes
+;? run => deadlock "on 'pipes[1]'"
+;       the first stage keeps the end to itself, and the next waits on its channel
+;? run -D FIX --check races,order => ok
+;       prints the first ten primes
 
 .include "kernel/sync/channel.asm"
 

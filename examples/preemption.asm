@@ -6,22 +6,19 @@
 ;
 ; Source: Bovet and Cesati, 1.6.5.1 to 1.6.5.4.
 ;
-;       smplab explore preemption.asm
-;           => assertion: on one CPU, the timer fires between the load and the store
-;       smplab explore preemption.asm -D FIX=NEVER_PREEMPT
-;           => ok
-;       smplab explore preemption.asm -D FIX=COUNT
-;           => ok
-;       smplab explore preemption.asm -D FIX=MASK
-;           => ok
-;       smplab explore preemption.asm -D FIX=NEVER_PREEMPT --cpus 2
-;           => assertion: both CPUs load 0
-;       smplab explore preemption.asm -D FIX=COUNT --cpus 2
-;           => assertion: both CPUs load 0
-;       smplab explore preemption.asm -D FIX=MASK --cpus 2
-;           => assertion: both CPUs load 0
-;       smplab explore preemption.asm -D FIX --cpus 2
-;           => ok: masking and a spin lock
+;? explore => assertion
+;       on one CPU, the timer fires between the load and the store
+;? explore -D FIX=NEVER_PREEMPT => ok
+;? explore -D FIX=COUNT => ok
+;? explore -D FIX=MASK => ok
+;? explore -D FIX=NEVER_PREEMPT --cpus 2 => assertion
+;       both CPUs load 0
+;? explore -D FIX=COUNT --cpus 2 => assertion
+;       both CPUs load 0
+;? explore -D FIX=MASK --cpus 2 => assertion
+;       both CPUs load 0
+;? explore -D FIX --cpus 2 => ok
+;       masking and a spin lock
 
 .include "asm/machine.asm"
 

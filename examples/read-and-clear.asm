@@ -5,12 +5,12 @@
 ;
 ; Source: Bach, fig. 12.7.
 ;
-;       smplab explore read-and-clear.asm
-;           => exclusion: both CPUs read 0 and enter
-;       smplab explore read-and-clear.asm -D FIX
-;           => ok: loop while it reads 0
-;       smplab explore read-and-clear.asm -D FIX --check starvation
-;           => starvation: the other CPU can always get the 1 first
+;? explore => exclusion
+;       both CPUs read 0 and enter
+;? explore -D FIX => ok
+;       loop while it reads 0
+;? explore -D FIX --check starvation => starvation
+;       the other CPU can always get the 1 first
 
 .equ FIX, 0
 .cpus 2

@@ -10,20 +10,18 @@
 ;
 ; Source: Tarkov, 3.9.2.
 ;
-;       smplab explore readers-writers.asm -D MODEL
-;           => exclusion: under Mesa, a newcomer starts between a signal and its waiter
-;       smplab explore readers-writers.asm -D MODEL -D FIX=WHILE
-;           => deadlock: with three processes, a reader and a writer wait and the data is free
-;       smplab explore readers-writers.asm -D MODEL -D FIX=WHILE --cpus 2
-;           => ok: two never show it
-;       smplab explore readers-writers.asm -D MODEL -D FIX --check starvation
-;           => ok: under Hoare it is safe, and nobody starves
-;       smplab run readers-writers.asm --cpus 1
-;           => exclusion: the same on the kernel
-;       smplab run readers-writers.asm -D FIX=WHILE
-;           => deadlock
-;       smplab run readers-writers.asm -D FIX --check races,order
-;           => ok
+;? explore -D MODEL => exclusion "'database'"
+;       under Mesa, a newcomer starts between a signal and its waiter
+;? explore -D MODEL -D FIX=WHILE => deadlock
+;       with three processes, a reader and a writer wait and the data is free
+;? explore -D MODEL -D FIX=WHILE --cpus 2 => ok
+;       two never show it
+;? explore -D MODEL -D FIX --check starvation => ok
+;       under Hoare it is safe, and nobody starves
+;? run --cpus 1 => exclusion "'database'"
+;       the same on the kernel
+;? run -D FIX=WHILE => deadlock "'may_read'"
+;? run -D FIX --check races,order => ok
 
 .equ FIX,       0
 .equ WHILE,     2

@@ -6,10 +6,10 @@
 ;
 ; Source: Tarkov, 3.10 and 3.10.1.
 ;
-;       smplab run select-server.asm
-;           => assertion: the task accepts a call that it cannot serve
-;       smplab run select-server.asm -D FIX --check races,order
-;           => ok: every item arrives once
+;? run => assertion "` with the shelf"
+;       the task accepts a call that it cannot serve
+;? run -D FIX --check races,order => ok
+;       every item arrives once
 
 .include "kernel/sync/select.asm"
 .include "kernel/sync/par.asm"

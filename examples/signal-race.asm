@@ -9,12 +9,12 @@
 ;
 ; Source: Bach, fig. 12.8.
 ;
-;       smplab explore signal-race.asm
-;           => exclusion: the sleeper changes and unlocks a semaphore that another is working on
-;       smplab explore signal-race.asm --check none
-;           => deadlock: V hands the semaphore to a sleeper that gives up, and the next is never woken
-;       smplab explore signal-race.asm -D FIX
-;           => ok: the queue decides
+;? explore => exclusion
+;       the sleeper changes and unlocks a semaphore that another is working on
+;? explore --check none => deadlock "asleep] = 1"
+;       V hands the semaphore to a sleeper that gives up, and the next is never woken
+;? explore -D FIX => ok
+;       the queue decides
 
 .include "asm/machine.asm"
 

@@ -6,12 +6,12 @@
 ;
 ; Source: Bovet and Cesati, 1.6.5.4.
 ;
-;       smplab run spin-alone.asm
-;           => deadlock: one process spins while the holder is ready, and never runs
-;       smplab run spin-alone.asm --cpus 2
-;           => ok: the holder runs on the other CPU
-;       smplab explore spin-alone.asm -D FIX
-;           => ok: with a semaphore, one CPU is enough
+;? run => deadlock "for 'spinning', held by process" "ready"
+;       one process spins while the holder is ready, and never runs
+;? run --cpus 2 => ok
+;       the holder runs on the other CPU
+;? explore -D FIX => ok
+;       with a semaphore, one CPU is enough
 
 .equ FIX,       0
 .equ PREEMPT,   0

@@ -5,16 +5,16 @@
 ;
 ; Source: asm/locks/, which credits each.
 ;
-;       smplab explore spin-locks.asm -D KIND=NONE
-;           => assertion: with no lock, an increment is lost
-;       smplab run spin-locks.asm -D KIND=MCS -D ROUNDS=100 --cpus 8 --model tso --check races
-;           => ok: 800 increments
-;       smplab explore spin-locks.asm -D KIND=TICKET --model tso
-;           => ok: safe on every schedule of two rounds
-;       smplab explore spin-locks.asm -D KIND=TTAS -D ROUNDS=0 --check starvation
-;           => starvation: nothing says whose turn it is
-;       smplab explore spin-locks.asm -D KIND=PETERSON -D ROUNDS=0 --check starvation
-;           => ok: the later arrival always gives way
+;? explore -D KIND=NONE => assertion
+;       with no lock, an increment is lost
+;? run -D KIND=MCS -D ROUNDS=100 --cpus 8 --model tso --check races => ok
+;       800 increments
+;? explore -D KIND=TICKET --model tso => ok
+;       safe on every schedule of two rounds
+;? explore -D KIND=TTAS -D ROUNDS=0 --check starvation => starvation
+;       nothing says whose turn it is
+;? explore -D KIND=PETERSON -D ROUNDS=0 --check starvation => ok
+;       the later arrival always gives way
 
 .include "asm/locks/all.asm"
 

@@ -7,8 +7,8 @@
 ;
 ; Source: Bovet and Cesati, 1.6.5.4.
 ;
-;       smplab run spin-or-sleep.asm
-;           => ok: spinning wins in the first rows, and sleeping in the last
+;? run => ok
+;       spinning wins in the first rows, and sleeping in the last
 
 .include "kernel/sync/par.asm"
 

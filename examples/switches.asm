@@ -6,8 +6,8 @@
 ;
 ; Source: Bach, 12.3.2.
 ;
-;       smplab run switches.asm
-;           => ok: the sleep lock wins when the owner comes straight back, and loses to the herd
+;? run => ok
+;       the sleep lock wins when the owner comes straight back, and loses to the herd
 
 .include "kernel/sync/par.asm"
 

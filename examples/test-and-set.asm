@@ -6,12 +6,12 @@
 ;
 ; Source: the text on mutual exclusion, examples 7.3 and 7.4.
 ;
-;       smplab explore test-and-set.asm
-;           => assertion: taking the lock wipes the byte after the flag
-;       smplab explore test-and-set.asm -D FIX
-;           => ok: safe
-;       smplab explore test-and-set.asm -D FIX --check starvation
-;           => starvation: the flag is set whenever the unlucky CPU tries
+;? explore => assertion
+;       taking the lock wipes the byte after the flag
+;? explore -D FIX => ok
+;       safe
+;? explore -D FIX --check starvation => starvation
+;       the flag is set whenever the unlucky CPU tries
 
 .equ FIX, 0
 .cpus 2

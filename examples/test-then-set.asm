@@ -5,10 +5,10 @@
 ;
 ; Source: Bach, fig. 12.5; Tarkov, 3.8 (`lock w` and `unlock w`).
 ;
-;       smplab explore test-then-set.asm
-;           => exclusion: both read 0 before either writes 1
-;       smplab explore test-then-set.asm -D FIX
-;           => ok: `lock bts` leaves no gap
+;? explore => exclusion
+;       both read 0 before either writes 1
+;? explore -D FIX => ok
+;       `lock bts` leaves no gap
 
 .equ FIX, 0
 .cpus 2

@@ -6,12 +6,11 @@
 ;
 ; Source: Bovet and Cesati, 1.6.5.3.
 ;
-;       smplab explore up.asm --cpus 2
-;           => ok: two processes never show it
-;       smplab explore up.asm
-;           => deadlock: with three, `up` leaves the value at -1 and both sleepers asleep
-;       smplab explore up.asm -D FIX
-;           => ok
+;? explore --cpus 2 => ok
+;       two processes never show it
+;? explore => deadlock
+;       with three, `up` leaves the value at -1 and both sleepers asleep
+;? explore -D FIX => ok
 
 .include "asm/machine.asm"
 

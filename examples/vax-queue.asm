@@ -5,10 +5,10 @@
 ;
 ; Source: the text on mutual exclusion, after example 7.3.
 ;
-;       smplab explore vax-queue.asm
-;           => assertion: both link behind the same entry, and a job is lost
-;       smplab explore vax-queue.asm -D FIX --cpus 3
-;           => ok: every job is done once
+;? explore => assertion "a job was lost"
+;       both link behind the same entry, and a job is lost
+;? explore -D FIX --cpus 3 => ok
+;       every job is done once
 
 .include "asm/machine.asm"
 

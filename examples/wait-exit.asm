@@ -5,14 +5,14 @@
 ;
 ; Source: Bach, fig. 12.15.
 ;
-;       smplab explore wait-exit.asm -D BUG=ORDER
-;           => deadlock: V comes before the child is a zombie, so the parent looks, and sleeps again
-;       smplab explore wait-exit.asm -D BUG=CHILDLESS
-;           => deadlock: with no children left, `wait` sleeps for ever
-;       smplab explore wait-exit.asm -D BUG=STACK
-;           => exclusion: the parent frees the child's stack while the child is still on it
-;       smplab explore wait-exit.asm -D FIX
-;           => ok: zombie first, then V; fail with no children; free only once the child has left
+;? explore -D BUG=ORDER => deadlock
+;       V comes before the child is a zombie, so the parent looks, and sleeps again
+;? explore -D BUG=CHILDLESS => deadlock
+;       with no children left, `wait` sleeps for ever
+;? explore -D BUG=STACK => exclusion "'child_stack'"
+;       the parent frees the child's stack while the child is still on it
+;? explore -D FIX => ok
+;       zombie first, then V; fail with no children; free only once the child has left
 
 .include "asm/models/semaphore.asm"
 

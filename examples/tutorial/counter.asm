@@ -15,3 +15,6 @@ again:  inc     dword [total]
         jnz     again
         halt
 endp
+
+; What `smplab test` checks:
+;? explore --show [total] => assertion [[2], [3], [4], [5], [6]]

@@ -1,6 +1,6 @@
 ; A lock that looks right: wait until the flag is clear, then set it.
 ;
-; Both CPUs can see it clear before either sets it. With -D FIXED one atomic step does both.
+; Both CPUs can see it clear before either sets it. With -D FIX one atomic step does both.
 
 .cpus 2
 .expect [total] == 2
@@ -9,7 +9,7 @@ busy:   .dd 0
 total:  .dd 0
 
 proc _start
-.ifdef FIXED
+.ifdef FIX
 again:  mov     eax, 1
         lock xchg eax, [busy]
         test    eax, eax
@@ -25,3 +25,7 @@ again:  cmp     dword [busy], 0
         mov     dword [busy], 0
         halt
 endp
+
+; What `smplab test` checks:
+;? explore => exclusion
+;? explore -D FIX => ok

@@ -6,3 +6,6 @@ proc _start
         print   "hello from CPU ", eax, " of ", ebx, "\n"
         halt
 endp
+
+; What `smplab test` checks:
+;? run --cpus 3 => ok "hello from CPU 2 of 3"

@@ -35,3 +35,7 @@ proc worker
 .endif
         ret
 endp
+
+; What `smplab test` checks:
+;? run --cpus 4 --check races,order => ok "total = 6"
+;? run -D FORGETFUL => deadlock "mutex"

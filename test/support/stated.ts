@@ -1,14 +1,14 @@
 // The `;?` lines of a file or folder as tests of ours, checked in this process.
 import { relative, resolve } from 'node:path';
 import { expect, test } from 'vitest';
-import { check } from '../../src/cli/testing/check';
+import { check, loader } from '../../src/cli/testing/check';
 import { findExpectations } from '../../src/cli/testing/find';
 import { ROOT } from './programs';
 
 /** Fails, with the report, unless the line holds. */
-export function expectToHold(line, settings = {}) {
+export function expectToHold(line, settings = {}, load = loader()) {
   expect(line.problem, `${line.file}:${line.line}`).toBeUndefined();
-  const { status, message, report } = check(line, { timeout: 1700, ...settings });
+  const { status, message, report } = check(line, { timeout: 1700, ...settings }, load);
   expect(status, `${line.file}:${line.line}: ${message}\n${report}`).toBe('passed');
 }
 
@@ -17,10 +17,12 @@ export function expectToHold(line, settings = {}) {
  * `skip` is a reason to run none. The other settings are those of `smplab test`: `define`, `include`, `timeout`.
  */
 export function testStated(path, { only = (_line) => true, skip = undefined, ...settings } = {}) {
-  for (const line of findExpectations([resolve(ROOT, path)]).filter(only)) {
-    test(`${relative(ROOT, line.file)}:${line.line} ${line.text}`, (context) => {
+  const load = loader();
+  const start = resolve(ROOT, path);
+  for (const line of findExpectations([start]).filter(only)) {
+    test(`${relative(start, line.file) || path}:${line.line} ${line.text}`, (context) => {
       if (skip) context.skip(skip);
-      expectToHold(line, settings);
+      expectToHold(line, settings, load);
     });
   }
 }

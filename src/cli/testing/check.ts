@@ -7,10 +7,11 @@ import { indent } from '../../text/columns';
 import { printable } from '../../text/printable';
 import { count } from '../../text/words';
 import { saveAside } from '../files/aside';
-import { loadFile, type SourceOptions } from '../files/load';
+import { type Loaded, loadFile, type SourceOptions } from '../files/load';
 import { expressionWarnings } from '../options/bare-labels';
 import type { Expectation, Place } from './expectations';
 import { type Performance, perform } from './perform';
+import type { StatedCommand } from './stated-command';
 
 /** In seconds. A search has budgets of its own and a run has none, so the run's limit is met far more often. */
 const DEFAULT_LIMITS = { run: 20, explore: 120 };
@@ -78,20 +79,28 @@ function formatOutput(output: string): string[] {
   return ['', heading, ...indent(lines.slice(-OUTPUT_SHOWN.lines).map(printable))];
 }
 
-export function check(expectation: Expectation, settings: TestSettings = {}): TestResult {
+/** Loads the program of a command. It keeps the last, since the lines of a file mostly share one. */
+export function loader(): (command: StatedCommand, settings: TestSettings) => Loaded {
+  let last: { key: string; loaded: Loaded } | undefined;
+  return (command, settings) => {
+    const { flags } = command;
+    const define = { ...flags.define, ...settings.define };
+    const include = [...(settings.include ?? []), ...(flags.include ?? [])];
+    const key = JSON.stringify([command.program, settings]);
+    if (last?.key !== key) last = { key, loaded: loadFile(command.files[0], { ...flags, define, include }) };
+    return last.loaded;
+  };
+}
+
+export function check(expectation: Expectation, settings: TestSettings = {}, load = loader()): TestResult {
   const { file, line, text, command } = expectation;
   const start = performance.now();
   const limit = limitOf(expectation, settings);
   const warnings: string[] = [];
   const attempt = tried(() => {
-    const { flags } = command;
-    const loaded = loadFile(command.files[0], {
-      ...flags,
-      define: { ...flags.define, ...settings.define },
-      include: [...(settings.include ?? []), ...(flags.include ?? [])],
-    });
+    const loaded = load(command, settings);
     warnings.push(...loaded.warnings.map((warning) => formatDiagnostic(warning)));
-    warnings.push(...expressionWarnings(loaded.image, flags).map(printable));
+    warnings.push(...expressionWarnings(loaded.image, command.flags).map(printable));
     return perform(loaded.image, command, limit);
   });
   const seen = attempt instanceof UserError ? refusal(attempt) : attempt;

@@ -8,9 +8,11 @@ import { UserError } from '../../isa/user-error';
 import { addExploreCommand, checkStrategy, type ExploreFlags } from '../commands/explore';
 import { addRunCommand } from '../commands/run';
 
+/** Those that shape the program, and not the machine or the search. */
+const SOURCE_OPTIONS = ['--define', '--include', '--lang', '-O'];
 // biome-ignore format: grouped as the manual groups them
 const SAFE_OPTIONS = new Set([
-  '--define', '--include', '--lang', '-O',
+  ...SOURCE_OPTIONS,
   '--cpus', '--entry', '--model', '--buffer-depth', '--ram', '--disk', '--disk-error', '--input',
   '--seed', '--quantum', '--engine',
   '--expect', '--invariant', '--show', '--check',
@@ -25,12 +27,18 @@ export interface StatedCommand {
   /** What follows `--`. */
   readonly argv: readonly string[];
   readonly flags: ExploreFlags;
+  /** The same for two commands that load the same program. */
+  readonly program: string;
+}
+
+function nameOf({ long, short }: Option): string {
+  return long ?? short ?? '';
 }
 
 function refusing(option: Option): Option {
   return new Option(option.flags).argParser(() => {
     throw new UserError(
-      `${option.long ?? option.short} is not allowed in an expectation, which may only run the program and check it`,
+      `${nameOf(option)} is not allowed in an expectation, which may only run the program and check it`,
     );
   });
 }
@@ -44,7 +52,7 @@ function parserFor(verb: 'run' | 'explore'): Command {
     .exitOverride()
     .configureOutput({ outputError: () => {} });
   for (const option of program.commands[0].options)
-    parser.addOption(SAFE_OPTIONS.has(option.long ?? option.short ?? '') ? option : refusing(option));
+    parser.addOption(SAFE_OPTIONS.has(nameOf(option)) ? option : refusing(option));
   // A test has no standard input, so a run is told its keys as a search is.
   return verb === 'run' ? parser.option('--input <TEXT>') : parser;
 }
@@ -71,10 +79,14 @@ export function parseCommand([verb, ...words]: readonly string[], file: string):
   const odd = Object.keys(flags.define ?? {}).find((name) => !/^[\p{L}_][\p{L}\p{N}_.$]*$/u.test(name));
   if (odd !== undefined) throw new UserError(`-D ${odd}: that cannot be the name of a constant`);
   const beside = (path: string): string => besideFile(file, path);
+  const files = [besideFile('.', file), ...parser.args.map(beside)];
+  const argv = words.slice(end + 1);
+  const shaping = parser.options
+    .filter((option) => SOURCE_OPTIONS.includes(nameOf(option)))
+    .map((option) => parser.getOptionValue(option.attributeName()));
   return {
-    verb,
-    files: [besideFile('.', file), ...parser.args.map(beside)],
-    argv: words.slice(end + 1),
+    ...{ verb, files, argv },
     flags: { ...flags, include: flags.include?.map(beside), disk: flags.disk?.map(beside) },
+    program: JSON.stringify([files, argv, shaping]),
   };
 }

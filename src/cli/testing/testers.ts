@@ -5,7 +5,7 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { PACKAGE_ROOT } from '../files/files';
-import { check, limitOf, overdueMessage, type TestResult, type TestSettings } from './check';
+import { check, limitOf, loader, overdueMessage, type TestResult, type TestSettings } from './check';
 import type { Expectation } from './expectations';
 
 /** The hidden command that makes a process a tester. */
@@ -26,9 +26,10 @@ function untried({ file, line, text }: Expectation, message: string): TestResult
 
 /** The tester's side. Returns when the parent has gone. */
 export async function serve(): Promise<void> {
+  const load = loader();
   process.on('message', ({ expectation, settings }: Job) => {
     try {
-      process.send?.(check(expectation, settings));
+      process.send?.(check(expectation, settings, load));
     } catch (error) {
       const text = process.env.SMPLAB_STACK ? (error as Error).stack : (error as Error).message;
       process.send?.(untried(expectation, `smplab itself failed, which is a bug in it: ${text}`));
