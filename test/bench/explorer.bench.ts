@@ -7,7 +7,7 @@ import { prepare } from '../../src/schedule/setup';
 import { best, execute, figure, imageOfFile, installed, ROOT, row, scratchFolder, smplab } from './harness';
 
 const FILTER = 'test/bench/explorer-filter.asm';
-const KERNEL_TEST = ['test/kernel/programs/semaphores.asm', '-D', 'WORKERS=2', '-D', 'ROUNDS=2'];
+const KERNEL_TEST = ['kernel-tests/stress/semaphores.asm', '-D', 'WORKERS=2', '-D', 'ROUNDS=2'];
 const SCHEDULES = 150_000;
 
 function spinStates(): number {

@@ -6,17 +6,17 @@ import { imageOfFile } from '../support/programs';
 const SMALL = { NPROC: 8, KERNEL_STACK: 1024, USER_STACK: 256 };
 
 export const PROGRAMS = {
-  semaphores: { path: 'test/kernel/programs/semaphores.asm', defines: { WORKERS: 3, ROUNDS: 1, SEATS: 2 } },
-  signals: { path: 'test/kernel/programs/signals.asm' },
-  sleepers: { path: 'test/kernel/programs/sleepers.asm', defines: { WORKERS: 2, ROUNDS: 2 } },
-  family: { path: 'test/kernel/programs/family.asm', defines: { CHILDREN: 2, GRANDCHILDREN: 1 } },
+  semaphores: { path: 'kernel-tests/stress/semaphores.asm', defines: { WORKERS: 3, ROUNDS: 1, SEATS: 2 } },
+  signals: { path: 'kernel-tests/stress/signals.asm' },
+  sleepers: { path: 'kernel-tests/stress/sleepers.asm', defines: { WORKERS: 2, ROUNDS: 2 } },
+  family: { path: 'kernel-tests/stress/family.asm', defines: { CHILDREN: 2, GRANDCHILDREN: 1 } },
   blocks: { path: 'test/explorer/programs/blocks.asm' },
   crossing: { path: 'test/explorer/programs/blocks.asm', defines: { WORKERS: 2, BLOCKS: 4 } },
   scarce: { path: 'test/explorer/programs/blocks.asm', defines: { WORKERS: 2, NBUF: 1 } },
   alone: { path: 'test/explorer/programs/blocks.asm', defines: { WORKERS: 1 }, cpus: 1 },
   handler: { path: 'test/explorer/programs/handler.asm', cpus: 1 },
   dijkstra: {
-    path: 'test/kernel/programs/semaphores.asm',
+    path: 'kernel-tests/stress/semaphores.asm',
     defines: { WORKERS: 2, ROUNDS: 1, LOCK: 'LOCK_DIJKSTRA' },
     model: 'tso',
   },

@@ -9,7 +9,7 @@ const SMALL = { NPROC: 16, KERNEL_STACK: 1024, USER_STACK: 512 };
 
 /** One of programs/. */
 export function stress(name, defines = {}, edit = undefined) {
-  return imageOfFile(`test/kernel/programs/${name}.asm`, { defines: { ...SMALL, ...defines }, edit });
+  return imageOfFile(`kernel-tests/stress/${name}.asm`, { defines: { ...SMALL, ...defines }, edit });
 }
 
 /** Source that may use the kernel and programs/harness.asm. */

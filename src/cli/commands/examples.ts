@@ -1,7 +1,8 @@
 // smplab examples: lists the programs under examples/, prints one, or copies them to the user's folder.
+// `kernel` names the kernel itself, with its tests.
 
 import { lstatSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join, posix } from 'node:path';
+import { dirname, join, posix, sep } from 'node:path';
 import type { Command } from 'commander';
 import { UserError } from '../../isa/user-error';
 import { didYouMean, nearest } from '../../language/spelling';
@@ -12,7 +13,10 @@ import { JSON_OPTION } from '../options/options';
 import { report, write, writeJson } from '../terminal/terminal';
 
 const FOLDER = join(PACKAGE_ROOT, 'examples');
+const KERNEL_README = join(PACKAGE_ROOT, 'kernel-tests/README.md');
 const GROUPS = ['Tutorial', 'On the bare machine', 'On the kernel'] as const;
+
+type Content = readonly [path: string, text: string];
 
 interface Example {
   /** Its path under examples/, without the ending. */
@@ -28,19 +32,21 @@ interface ExamplesFlags {
   readonly json?: boolean;
 }
 
-function readExamples(folder = ''): Example[] {
-  const entries = attempt('read the examples', () =>
-    readdirSync(join(FOLDER, folder), { withFileTypes: true }),
-  );
-  return entries.flatMap((entry): Example[] => {
-    const path = posix.join(folder, entry.name);
-    if (entry.isDirectory()) return readExamples(path);
-    if (!path.endsWith('.asm')) return [];
-    const source = readFileSync(join(FOLDER, path), 'utf8');
+/** The assembly files under a folder, in the order of their paths from there. */
+function readSources(folder: string): Content[] {
+  return attempt(`read ${folder}`, () => readdirSync(folder, { recursive: true, encoding: 'utf8' }))
+    .filter((path) => path.endsWith('.asm'))
+    .map((path): Content => [path.replaceAll(sep, '/'), readFileSync(join(folder, path), 'utf8')])
+    .sort(([a], [b]) => (a < b ? -1 : 1));
+}
+
+function readExamples(): Example[] {
+  return readSources(FOLDER).map(([path, source]) => {
     const onKernel = /^\.include "kernel\//m.test(source);
-    const group = folder === 'tutorial' ? 'Tutorial' : onKernel ? 'On the kernel' : 'On the bare machine';
+    const tutorial = path.startsWith('tutorial/');
+    const group = tutorial ? 'Tutorial' : onKernel ? 'On the kernel' : 'On the bare machine';
     const summary = /^; *(.*)/.exec(source)?.[1] ?? '';
-    return [{ name: path.slice(0, -'.asm'.length), summary, group, source }];
+    return { name: path.slice(0, -'.asm'.length), summary, group, source };
   });
 }
 
@@ -53,7 +59,7 @@ function select(all: readonly Example[], typed: string): Example[] {
   const ways = [(path: string) => path, posix.basename, posix.dirname];
   const found = ways.map((way) => all.filter((each) => way(each.name) === name)).find((some) => some.length);
   if (found && name !== '.') return found;
-  const names = all.flatMap((each) => [each.name, posix.basename(each.name)]);
+  const names = [...all.flatMap((each) => [each.name, posix.basename(each.name)]), 'kernel'];
   const near = nearest(name, names) ?? names.find((each) => name && each.includes(name.toLowerCase()));
   const hint = near ? didYouMean(name, near) : "'smplab examples' lists them";
   throw new UserError(`there is no example '${typed}'; ${hint}`);
@@ -66,7 +72,7 @@ function list(examples: readonly Example[]): string {
     const rows = members.map(({ name, summary }) => `  ${name.padEnd(width)}  ${summary}\n`);
     return rows.length > 0 ? [`${title}\n${rows.join('')}\n`] : [];
   });
-  return `${sections.join('')}'smplab examples NAME' prints one, and 'smplab examples NAME --copy DIR' copies it.\n`;
+  return `${sections.join('')}'smplab examples NAME' prints one, and 'smplab examples NAME --copy DIR' copies it.\n'smplab examples kernel --copy DIR' gives you the kernel to change, with its tests.\n`;
 }
 
 /** Writes the file unless something is there already. Says whether the path now has this content. */
@@ -80,30 +86,65 @@ function place(path: string, content: string): boolean {
   });
 }
 
-function copy(examples: readonly Example[], folder: string, json: boolean): void {
+/** Returns the paths. Copies all that it can, before it complains of files that differ. */
+function copyFiles(contents: readonly Content[], folder: string): string[] {
   if (folder === '') throw new UserError("--copy needs a folder; '.' is the current one");
   if (statOf(folder)?.isDirectory() === false)
     throw new UserError(`cannot copy into ${folder}: it is not a folder`);
   const files: string[] = [];
   const kept: string[] = [];
-  for (const { name, source } of examples) {
-    const path = join(folder, `${name}.asm`);
-    (place(path, source) ? files : kept).push(path);
+  for (const [name, text] of contents) {
+    const path = join(folder, name);
+    (place(path, text) ? files : kept).push(path);
   }
-  const copied = `copied ${examples.length === 1 ? files[0] : `${count(files.length, 'example')} to ${folder}`}`;
-  if (kept.length > 0) {
-    const cause = `will not overwrite what differs from the example: ${kept.join(', ')}`;
-    throw new UserError(`${cause}; ${files.length > 0 ? copied : 'move it, or choose another folder'}`);
+  if (kept.length === 0) return files;
+  const rest =
+    files.length > 0 ? `copied ${count(files.length, 'other file')}` : 'move it, or choose another folder';
+  throw new UserError(`will not overwrite what differs from the example: ${kept.join(', ')}; ${rest}`);
+}
+
+/** The tests reach the kernel as `../kernel`, so in the copy they can only mean the copied one. */
+export function copyKernel(folder: string): string[] {
+  const under = (from: string, to: string): Content[] =>
+    readSources(join(PACKAGE_ROOT, from)).map(([name, text]) => [posix.join(to, name), text]);
+  const contents: Content[] = [
+    ['README.md', readFileSync(KERNEL_README, 'utf8')],
+    ...under('kernel', 'kernel'),
+    ...under('kernel-tests', 'tests'),
+  ];
+  return copyFiles(contents, folder);
+}
+
+function reportCopy(files: readonly string[], message: string, advice: string, json = false): void {
+  if (json) writeJson({ verdict: 'ok', message, files });
+  else report([printable(`${message}; ${advice}`)]);
+}
+
+function copy(examples: readonly Example[], folder: string, json?: boolean): void {
+  const files = copyFiles(
+    examples.map(({ name, source }) => [`${name}.asm`, source]),
+    folder,
+  );
+  const message = `copied ${files.length === 1 ? files[0] : `${count(files.length, 'example')} to ${folder}`}`;
+  reportCopy(files, message, `the commands to try are at the top of ${files[1] ? 'each' : 'it'}`, json);
+}
+
+function kernel({ copy: folder, json }: ExamplesFlags): void {
+  if (folder !== undefined) {
+    const advice = "'smplab test .' there checks it, and README.md says more";
+    reportCopy(copyKernel(folder), `copied the kernel and its tests to ${folder}`, advice, json);
+    return;
   }
-  if (json) writeJson({ verdict: 'ok', message: copied, files });
-  else report([printable(`${copied}; the commands to try are at the top of ${files[1] ? 'each' : 'it'}`)]);
+  const source = readFileSync(KERNEL_README, 'utf8');
+  if (json) writeJson({ verdict: 'ok', message: 'the kernel, with its tests', source });
+  else write(1, source);
 }
 
 function examples(name: string | undefined, flags: ExamplesFlags): void {
   const all = readExamples().sort((a, b) => (a.name < b.name ? -1 : 1));
   const chosen = name === undefined ? all : select(all, name);
   const one = name !== undefined && chosen.length === 1 ? chosen[0] : undefined;
-  if (flags.copy !== undefined) copy(chosen, flags.copy, flags.json === true);
+  if (flags.copy !== undefined) copy(chosen, flags.copy, flags.json);
   else if (!flags.json) write(1, one?.source ?? list(chosen));
   else {
     const listed = chosen.map(({ name, summary }) => ({ name, summary }));
@@ -116,8 +157,8 @@ export function addExamplesCommand(program: Command): void {
   program
     .command('examples')
     .description('list the examples, print one, or copy them')
-    .argument('[NAME]', 'one example (default: all)')
+    .argument('[NAME]', "one example, or 'kernel' for the kernel and its tests (default: all)")
     .option('--copy <DIR>', 'copy into this folder, never over a file that differs')
     .option(...JSON_OPTION)
-    .action(examples);
+    .action((name, flags) => (name?.replace(/\/$/, '') === 'kernel' ? kernel(flags) : examples(name, flags)));
 }

@@ -1,5 +1,7 @@
 ; Independent work: [elapsed] is the simulated time from the first spawn to the last wait.
 
+.equ NPROC,     128
+
 .include "harness.asm"
 
 .equ WORKERS,   16
