@@ -118,3 +118,11 @@ export function ownerAt(section: Section, offset: number): ElfSymbol | undefined
   const isOwner = ({ name, value }: ElfSymbol): boolean => value <= offset && !name.startsWith('.');
   return functionAt(section, offset) ?? section.symbols.findLast(isOwner);
 }
+
+/** `total`, `table+8`. */
+export function nameOf({ symbol, addend }: Relocation): string {
+  const { name, section } = symbol;
+  const label = name || !section ? undefined : section.symbols.findLast(({ value }) => value <= addend);
+  const rest = addend - (label?.value ?? 0);
+  return `${name || label?.name || section?.name || 0}${rest > 0 ? '+' : ''}${rest || ''}`;
+}

@@ -3,6 +3,7 @@
 import type { Scope } from '../../isa/debug-info';
 import type { CodeLine, Image, SourceFile, SourceLine } from '../../isa/image';
 import { lastAtOrBelow } from '../../language/symbols';
+import { linedOffset } from '../lifting/decode';
 import type { Written } from '../linking/contents';
 import type { UnitCode } from '../linking/program';
 import type { SourceRow, Unit } from '../linking/unit';
@@ -67,7 +68,7 @@ export function linesOf(
   let next = 0;
   let row: SourceRow | undefined;
   return written.flatMap(({ x86, addresses }): CodeLine[] => {
-    const at = section.address + x86.offset;
+    const at = section.address + linedOffset(x86);
     for (; next < rows.length && rows[next].start <= at; next++) {
       if (rows[next].line === 0) continue;
       row = rows[next];
@@ -76,7 +77,7 @@ export function linesOf(
     if (!row || at >= rows[next - 1].end) {
       const place = sources.listed(
         unit,
-        `${(labels.get(x86.offset) ?? '').padEnd(7)} ${decoder.textAt(x86.offset)}`.replaceAll('\n', ' '),
+        `${(labels.get(x86.offset) ?? '').padEnd(7)} ${decoder.textOf(x86)}`.replaceAll('\n', ' '),
       );
       return addresses.map((address) => ({ ...place, address }));
     }

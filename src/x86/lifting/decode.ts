@@ -2,8 +2,9 @@
 
 import type * as IcedModule from 'iced-x86';
 import type { Operand, Size } from '../../isa/encoding';
+import { specOf } from '../../isa/instructions';
 import { Reg } from '../../isa/registers';
-import { Fix, isRelative, isSlot, type Relocation, type Section, startOf } from '../object';
+import { Fix, isRelative, isSlot, nameOf, type Relocation, type Section, startOf } from '../object';
 
 export type Iced = typeof IcedModule;
 
@@ -36,8 +37,20 @@ const MARK_LOCK = 0x80;
 /** The prefix `cs`, before a `push` of the address of a string that is to be a text operand. */
 const TEXT_PREFIX = 0x2e;
 
+const STYLE = {
+  hexPrefix: '0x',
+  hexSuffix: '',
+  uppercaseHex: false,
+  spaceAfterOperandSeparator: true,
+  showBranchSize: false,
+};
+const TELLTALE = 0x7e117a10;
+
 const FLOATING = /^(FPU|CYRIX_FPU)/;
 const VECTOR = /^(MMX|SSE|SSSE|AVX|FMA|F16C|D3NOW|AES|PCLMUL|SHA|FXSR|XSAVE)/;
+
+/** The byte whose line is the instruction's. GNU as gives the bytes of a mark no line, but it does its operands. */
+export const linedOffset = ({ offset, next, marked }: X86Instruction): number => (marked ? next - 1 : offset);
 
 export class Decoder {
   private readonly decoder: IcedModule.Decoder;
@@ -63,22 +76,34 @@ export class Decoder {
     return MARK.every((byte, i) => this.section.bytes[offset + i] === byte);
   }
 
+  /** GNU as takes the operands of a marked instruction for instructions. Gives the mark if `offset` is at the first. */
+  startAround(offset: number): number {
+    const marks = [offset - MARK_BYTES, offset - MARK_BYTES - 1];
+    return marks.find((at) => this.isMarked(at) && this.marked(at).next > offset) ?? offset;
+  }
+
   at(offset: number): X86Instruction {
     return this.isMarked(offset) ? this.marked(offset) : this.plain(offset);
   }
 
   /** As NASM would write it. */
-  textAt(offset: number): string {
+  textOf({ offset, operands, marked }: X86Instruction): string {
+    if (marked) return specOf(marked.op)?.name ?? '';
     const formatter = new this.iced.Formatter(this.iced.FormatterSyntax.Nasm);
-    Object.assign(formatter, {
-      hexPrefix: '0x',
-      hexSuffix: '',
-      uppercaseHex: false,
-      spaceAfterOperandSeparator: true,
+    Object.assign(formatter, STYLE);
+    // The formatter knows no symbols, so it is given a telltale number for each.
+    const x86 = this.seek(offset);
+    operands.forEach(({ kind, reference }, i) => {
+      if (reference?.use === 'branch') x86.nearBranch32 = TELLTALE + i;
+      else if (reference && kind === 'memory') x86.memoryDisplacement = BigInt(TELLTALE + i);
+      else if (reference && x86.opKind(i) === this.iced.OpKind.Immediate32) x86.immediate32 = TELLTALE + i;
     });
-    const text = formatter.format(this.seek(offset));
+    const text = formatter.format(x86);
     formatter.free();
-    return text;
+    return text.replace(/0x[0-9a-f]+/g, (number) => {
+      const reference = operands[Number(number) - TELLTALE]?.reference;
+      return reference ? nameOf(reference) : number;
+    });
   }
 
   /** Whether the instruction works on floating-point numbers or on vectors. */
@@ -105,7 +130,7 @@ export class Decoder {
     let expressible = next <= bytes.length;
     while (expressible && operands.length < count) {
       const push = this.plain(next);
-      const operand = bytes[next] === TEXT_PREFIX ? textOf(push.operands[0]) : push.operands[0];
+      const operand = bytes[next] === TEXT_PREFIX ? stringAt(push.operands[0]) : push.operands[0];
       expressible = push.name === 'push' && push.expressible && operand !== undefined;
       if (operand) operands.push(operand);
       next = push.next;
@@ -230,7 +255,7 @@ export class Decoder {
 }
 
 /** The string that an operand points to. */
-function textOf(operand: X86Operand | undefined): Operand | undefined {
+function stringAt(operand: X86Operand | undefined): Operand | undefined {
   const { symbol, addend = 0 } = operand?.reference ?? {};
   if (!symbol?.section) return undefined;
   const rest = symbol.section.bytes.subarray(symbol.value + addend);

@@ -1,7 +1,6 @@
 // Tells instructions from data in sections of code, by following the flow from where code is known to start.
 
 import { specOf } from '../../isa/instructions';
-import type { Row } from '../dwarf/lines';
 import { functionAt, isRelative, type Relocation, type Section } from '../object';
 import type { Decoder, X86Instruction } from './decode';
 import { canLift } from './lift';
@@ -10,10 +9,10 @@ import { canLift } from './lift';
 export interface Code {
   readonly section: Section;
   readonly decoder: Decoder;
-  /** Its part of the line table, in address order. */
-  readonly rows: readonly Row[];
-  /** Whether each row starts with an instruction. NASM gives rows to data too. */
-  readonly rowsAreCode: boolean;
+  /** The offsets at which the line table starts a line that is not plainly data, in order. */
+  readonly lineStarts: ReadonlySet<number>;
+  /** Whether each is sure to hold an instruction. NASM gives lines to data too. */
+  readonly linesAreCode: boolean;
   /** By offset. Two overlap where a jump skips a prefix. */
   readonly instructions: Map<number, X86Instruction>;
 }
@@ -43,7 +42,6 @@ interface Marks {
   /** Offsets that are read, written or declared as data. */
   readonly data: Set<number>;
   readonly labels: Set<number>;
-  readonly rows: Set<number>;
 }
 
 export class Discovery {
@@ -56,12 +54,11 @@ export class Discovery {
     private readonly resolve: Resolver,
   ) {
     for (const code of codes) {
-      const { symbols, size, address } = code.section;
+      const { symbols, size } = code.section;
       this.marks.set(code, {
         covered: new Uint8Array(size),
         data: new Set(symbols.filter(({ kind }) => kind === 'object').map(({ value }) => value)),
         labels: new Set(symbols.map(({ value }) => value)),
-        rows: new Set(code.rows.map(({ start }) => start - address)),
       });
     }
   }
@@ -71,7 +68,9 @@ export class Discovery {
     for (const code of this.codes) {
       for (const { kind, name, value } of code.section.symbols)
         if (kind === 'function' || name === '_start' || name === 'main') this.follow({ code, offset: value });
-      if (code.rowsAreCode) for (const offset of this.marksOf(code).rows) this.follow({ code, offset });
+      for (const offset of code.linesAreCode ? code.lineStarts : [])
+        if (!this.isInInstruction({ code, offset }))
+          this.follow({ code, offset: code.decoder.startAround(offset) });
     }
     this.settle();
     this.tryEach(
@@ -136,10 +135,10 @@ export class Discovery {
   /** Whether the bytes read as sensible instructions, up to the end of their flow or to known code. */
   private looksLikeCode({ code, offset }: Spot): boolean {
     const { section, decoder, instructions } = code;
-    const { covered, data, labels, rows } = this.marksOf(code);
+    const { covered, data, labels } = this.marksOf(code);
     if (offset < 0 || offset >= section.size || covered[offset]) return false;
     if (decoder.isMarked(offset)) return true;
-    const vouched = rows.has(offset) || functionAt(section, offset) !== undefined;
+    const vouched = code.lineStarts.has(offset) || functionAt(section, offset) !== undefined;
     let end = offset + 1;
     while (end < offset + LONGEST_TEXT && !labels.has(end) && !covered[end]) end++;
     if (!vouched && TEXT.test(String.fromCharCode(...section.bytes.subarray(offset, end)))) return false;

@@ -2,7 +2,7 @@
 
 import { effectsOf } from '../../isa/effects';
 import { suggestion } from '../../language/spelling';
-import type { X86Instruction } from '../lifting/decode';
+import { linedOffset, type X86Instruction } from '../lifting/decode';
 import { lift, THREAD_LOOKUP } from '../lifting/lift';
 import { type ElfSymbol, functionAt, ownerAt, type Relocation, type Section } from '../object';
 import { type Resolution, TABLE_NAME } from './addresses';
@@ -52,7 +52,7 @@ export class Checks {
         const owner = trouble && ownerAt(code.section, x86.offset);
         if (!trouble || told.has(owner || undefined)) continue;
         told.add(owner || undefined);
-        this.report(code.section, x86.offset, (who) => `${who} ${trouble}`);
+        this.report(code.section, linedOffset(x86), (who) => `${who} ${trouble}`);
       }
     }
   }
@@ -77,7 +77,7 @@ export class Checks {
 
   private troubleWith({ decoder }: UnitCode, x86: X86Instruction): string | undefined {
     const lifted = lift(x86, { valueOf: () => 0, address: 0 });
-    const quoted = (): string => `'${decoder.textAt(x86.offset)}'`;
+    const quoted = (): string => `'${decoder.textOf(x86)}'`;
     if (lifted) {
       const reference = x86.operands.find((operand) => operand.reference?.use === 'memory')?.reference;
       const target = reference && this.program.resolve(reference);

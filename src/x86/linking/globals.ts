@@ -33,6 +33,12 @@ export class Globals {
         if (linked && symbol.binding !== 'local') this.define({ unit, symbol }, problems);
       }
     }
+    // Whoever forgets to make the entry global still means it.
+    for (const unit of units) {
+      const entry = unit.object.symbols.find(({ name, section }) => name === '_start' && section);
+      if (entry && !this.definitions.has(entry.name))
+        this.definitions.set(entry.name, { unit, symbol: entry });
+    }
     for (const [section] of this.sections) {
       const [symbol] = section.symbols;
       if (symbol?.binding === 'common' && this.meaning(symbol) !== symbol) this.sections.delete(section);

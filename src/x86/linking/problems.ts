@@ -5,7 +5,7 @@ import { MAX_ERRORS } from '../../assembler/limits';
 import { UserError } from '../../isa/user-error';
 import { Damaged } from '../cursor';
 import type { Section } from '../object';
-import { rowAt, type Unit } from './unit';
+import { rowAt, textOf, type Unit } from './unit';
 
 /** A byte of an object. */
 export interface Origin {
@@ -30,7 +30,7 @@ export class Problems {
       return;
     this.seen.add(key);
     const row = typeof at !== 'string' && at.section ? rowAt(at.unit, at.section, at.offset) : undefined;
-    const source = row?.source.text.split('\n')[row.line - 1] ?? '';
+    const source = row ? textOf(row) : '';
     const place = {
       file: row?.source.name ?? name,
       line: row?.line ?? 0,

@@ -5,12 +5,14 @@ import { Decoder, type Iced } from '../lifting/decode';
 import { type Code, Discovery, type Resolver } from '../lifting/discover';
 import type { Relocation, Section } from '../object';
 import type { Globals } from './globals';
-import { rowsIn, type SourceRow, type Unit } from './unit';
+import { rowsIn, type SourceRow, textOf, type Unit } from './unit';
 
 export interface UnitCode extends Code {
   readonly unit: Unit;
   readonly rows: readonly SourceRow[];
 }
+
+const NASM_DATA = /^[^;]*\b(d[bwdq]|res[bwdq]|incbin)\s/i;
 
 export class ForeignProgram {
   readonly codes = new Map<Section, UnitCode>();
@@ -24,13 +26,17 @@ export class ForeignProgram {
     for (const [section, unit] of globals.sections) {
       if (section.kind !== 'code') continue;
       const rows = rowsIn(unit, section);
-      const rowsAreCode = rows[0]?.source.language !== 'nasm';
+      const linesAreCode = rows[0]?.source.language !== 'nasm';
+      const starts = rows
+        .filter((row) => linesAreCode || !NASM_DATA.test(textOf(row)))
+        .map(({ start }) => start - section.address);
       this.codes.set(section, {
         section,
         unit,
         decoder: new Decoder(iced, section),
         rows,
-        rowsAreCode,
+        lineStarts: new Set(starts),
+        linesAreCode,
         instructions: new Map(),
       });
     }

@@ -98,3 +98,12 @@ export function rowAt(unit: Unit, section: Section, offset: number): SourceRow |
   const before = rowsIn(unit, section).filter(({ start }) => start <= address);
   return address < (before.at(-1)?.end ?? 0) ? before.findLast(({ line }) => line > 0) : undefined;
 }
+
+const splitSources = new WeakMap<SourceFile, string[]>();
+
+/** The row's line, as it was written. */
+export function textOf({ source, line }: SourceRow): string {
+  const lines = splitSources.get(source) ?? source.text.split('\n');
+  splitSources.set(source, lines);
+  return lines[line - 1] ?? '';
+}
