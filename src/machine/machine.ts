@@ -18,6 +18,7 @@ import { Interpreter } from './interpreter/interpreter';
 import { Board, Cpu, Page, Status } from './layout';
 import { Ledger } from './ledger/ledger';
 import { inUserMode, setEsp } from './memory/bus';
+import { Journal } from './memory/journal';
 import { Permit } from './memory/memory';
 import { digestOf, PageSaver, type PageTree } from './memory/page-tree';
 import { bufferedCount, drainOne } from './memory/store-buffer';
@@ -36,18 +37,22 @@ export interface Snapshot {
 /** Engines count steps in 32 bits. */
 const LONGEST_RUN = 1 << 30;
 
+/** With fewer steps than this to take, the journal costs more than it saves. */
+const SHORTEST_JOURNALED = 8;
+
 export class Machine extends State {
   readonly ledger = new Ledger(this);
   private readonly saver = new PageSaver(this.memory);
+  private readonly journal = this.tso ? new Journal(this) : undefined;
   private readonly engine: Engine;
   private breakpoints: ReadonlySet<number> = new Set();
   /** Whether engines may read and write memory themselves. */
-  private directly = !this.tso;
+  private directly = true;
 
   constructor(image: Image, config: MachineConfig, host: Host = {}, translator?: EngineFactory) {
     super(image, config, host, EVENT_SOURCES);
     this.reset();
-    const interpreter = new Interpreter(this);
+    const interpreter = new Interpreter(this, this.journal);
     this.engine = translator?.(this, interpreter, this.ledger) ?? interpreter;
   }
 
@@ -172,7 +177,7 @@ export class Machine extends State {
     do {
       if (this.atInstruction(cpu)) {
         if (!this.observers.step && !this.register(cpu, Cpu.Shadow)) {
-          const taken = this.engine.run(cpu, limit - done, this.directly);
+          const taken = this.runEngine(cpu, limit - done);
           this.clock.advance(taken);
           done += taken;
           if (done === limit) break;
@@ -212,7 +217,8 @@ export class Machine extends State {
     this.markWatched(false);
     this.observers = new Observers(observers);
     this.markWatched(true);
-    this.directly = !this.tso && observers.every((observer) => !observer.access || observer.watch);
+    // Under TSO an engine would hide the drains from whoever watches.
+    this.directly = observers.every((observer) => !observer.access || (observer.watch && !this.tso));
   }
 
   /** Costs what has changed since the last snapshot or restore. */
@@ -230,6 +236,15 @@ export class Machine extends State {
   /** A hash of all state but the step count and the time. */
   digest(): string {
     return digestOf(this.saver.save());
+  }
+
+  private runEngine(cpu: number, limit: number): number {
+    const { engine, journal, directly } = this;
+    if (!journal || !directly) return engine.run(cpu, limit, directly);
+    if (limit < SHORTEST_JOURNALED || !journal.open(cpu)) return engine.run(cpu, limit, false);
+    const taken = engine.run(cpu, limit, true);
+    journal.close(cpu);
+    return taken;
   }
 
   private markWatched(watched: boolean): void {

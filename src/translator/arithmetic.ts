@@ -1,10 +1,10 @@
-// The instructions of the ALU, as WebAssembly. A byte is moved to the top of a dword, where it carries,
-// overflows and has its sign just as a dword does.
+// The instructions of the ALU, as WebAssembly. A byte or a word is moved to the top of a dword, where it
+// carries, overflows and has its sign just as a dword does.
 
 import { Use } from '../isa/effects';
 import { Op } from '../isa/instructions';
-import { Flag, Reg } from '../isa/registers';
-import { type Decoded, Kind } from '../machine/program';
+import { Flag, maskOf, Reg } from '../isa/registers';
+import { type Argument, type Decoded, Kind } from '../machine/program';
 import type { Emitter } from './emitter';
 import * as flags from './flags';
 import * as w from './wasm';
@@ -13,8 +13,8 @@ const MIN = -0x80000000;
 
 const not = (value: w.Code): w.Code => w.xor(value, -1);
 const topBit = (value: w.Code): w.Code => w.shr(value, 31);
-const raised = (value: w.Code, size: number): w.Code => (size === 4 ? value : w.shl(value, 24));
-const lowered = (value: w.Code, size: number): w.Code => (size === 4 ? value : w.shr(value, 24));
+const raised = (value: w.Code, size: number): w.Code => (size === 4 ? value : w.shl(value, 32 - 8 * size));
+const lowered = (value: w.Code, size: number): w.Code => (size === 4 ? value : w.shr(value, 32 - 8 * size));
 
 /** A result, and the way to set its flags once nothing can bail out any more. */
 type Outcome = readonly [result: w.Code, known: flags.Known, setFlags: w.Code];
@@ -52,25 +52,70 @@ function withCarry(e: Emitter, op: Op, a: w.Code, b: w.Code, size: number): Outc
 
 const SHIFTS = { [Op.Shl]: w.shl, [Op.Shr]: w.shr, [Op.Sar]: w.sar, [Op.Rol]: w.rol, [Op.Ror]: w.ror };
 
-/** A shift by 0 changes no flag. `always` says that the count is a constant, and not that. */
-function shift(e: Emitter, op: keyof typeof SHIFTS, a: w.Code, by: w.Code, always: boolean): Outcome {
-  const result = e.keep(SHIFTS[op](a, by));
-  const oneLess = SHIFTS[op](a, w.sub(by, 1));
-  const [carries, overflows] = {
-    [Op.Shl]: [topBit(oneLess), topBit(w.xor(result, oneLess))],
-    [Op.Shr]: [w.and(oneLess, 1), topBit(a)],
-    [Op.Sar]: [w.and(oneLess, 1), w.int(0)],
-    [Op.Rol]: [w.and(result, 1), w.xor(topBit(result), w.and(result, 1))],
-    [Op.Ror]: [topBit(result), topBit(w.xor(result, w.shl(result, 1)))],
-  }[op];
-  const setResult = op === Op.Rol || op === Op.Ror ? [] : flags.setResult(result);
-  const setFlags = [setResult, flags.setCarryAndOverflow(carries, overflows)];
-  return always ? [result, 'carry', setFlags] : [result, 'nothing', [w.when(w.and(by, 31)), setFlags, w.END]];
+/** A shift by 0 changes no flag. */
+function unlessZero(count: Argument, by: w.Code, result: w.Code, setFlags: w.Code): Outcome {
+  return count.value & 31
+    ? [result, 'carry', setFlags]
+    : [result, 'nothing', [w.when(w.and(by, 31)), setFlags, w.END]];
 }
 
-function compute(e: Emitter, instruction: Decoded, a: w.Code, b: w.Code): Outcome {
+function shift(e: Emitter, { op, a: { size }, b: count }: Decoded, raw: w.Code, by: w.Code): Outcome {
+  const low = 32 - 8 * size;
+  const how = SHIFTS[op as keyof typeof SHIFTS];
+  const rotates = op === Op.Rol || op === Op.Ror;
+  // A rotation brings in what a copy of the value beside it would.
+  const a = rotates && low ? e.keep(w.mul(lowered(raw, size), size === 1 ? 0x01010101 : 0x10001)) : raw;
+  const result = e.keep(low ? w.and(how(a, by), maskOf(size) << low) : how(a, by));
+  const oneLess = how(a, w.sub(by, 1));
+  const lowBit = (value: w.Code): w.Code => w.and(lowered(value, size), 1);
+  const [carries, overflows] = {
+    [Op.Shl]: [topBit(oneLess), topBit(w.xor(result, oneLess))],
+    [Op.Shr]: [lowBit(oneLess), topBit(a)],
+    [Op.Sar]: [lowBit(oneLess), w.int(0)],
+    [Op.Rol]: [lowBit(result), w.xor(topBit(result), lowBit(result))],
+    [Op.Ror]: [topBit(result), topBit(w.xor(result, w.shl(result, 1)))],
+  }[op as keyof typeof SHIFTS];
+  const setResult = rotates ? [] : flags.setResult(e.parity ? w.sar(result, low) : result);
+  return unlessZero(count, by, result, [setResult, flags.setCarryAndOverflow(carries, overflows)]);
+}
+
+function shiftDouble(e: Emitter, { op, c }: Decoded, a: w.Code, fill: w.Code): Outcome {
+  const by = e.keep(e.read(c));
+  const [along, against] = op === Op.Shld ? [w.shl, w.shr] : [w.shr, w.shl];
+  // In two shifts, so that a count of 0 brings nothing in.
+  const result = e.keep(w.or(along(a, by), against(against(fill, 1), not(by))));
+  const oneLess = along(a, w.sub(by, 1));
+  const carries = op === Op.Shld ? topBit(oneLess) : w.and(oneLess, 1);
+  return unlessZero(c, by, result, [
+    flags.setResult(result),
+    flags.setCarryAndOverflow(carries, topBit(w.xor(a, result))),
+  ]);
+}
+
+function countBits(e: Emitter, op: Op, a: w.Code, b: w.Code): Outcome {
+  const none = w.isZero(b);
+  if (op === Op.Popcnt) {
+    const setResult = flags.setZeroAndSign(none, w.int(0), e.parity ? w.int(0) : undefined);
+    return [w.ones(b), 'nothing', [setResult, flags.setOperands(w.int(0), w.int(0))]];
+  }
+  const zeros = e.keep(op === Op.Bsf || op === Op.Tzcnt ? w.trailingZeros(b) : w.leadingZeros(b));
+  if (op === Op.Bsf || op === Op.Bsr)
+    return [
+      w.select(none, a, op === Op.Bsf ? zeros : w.xor(zeros, 31)),
+      'nothing',
+      flags.setZero(none, e.parity),
+    ];
+  return [
+    zeros,
+    'carry',
+    [flags.setZero(w.isZero(zeros), e.parity), flags.setCarryAndOverflow(none, flags.overflow)],
+  ];
+}
+
+function compute(e: Emitter, instruction: Decoded, a: w.Code, operand: w.Code): Outcome {
   const { op } = instruction;
   const { size } = instruction.a;
+  const b = raised(operand, size);
   switch (op) {
     case Op.Add:
     case Op.Xadd: {
@@ -87,7 +132,7 @@ function compute(e: Emitter, instruction: Decoded, a: w.Code, b: w.Code): Outcom
       return withCarry(e, op, a, b, size);
     case Op.Inc:
     case Op.Dec:
-      return count(e, a, (op === Op.Inc ? 1 : -1) << (size === 4 ? 0 : 24));
+      return count(e, a, (op === Op.Inc ? 1 : -1) << (32 - 8 * size));
     case Op.And:
     case Op.Test:
       return logic(e, w.and(a, b));
@@ -102,13 +147,29 @@ function compute(e: Emitter, instruction: Decoded, a: w.Code, b: w.Code): Outcom
     case Op.Sar:
     case Op.Rol:
     case Op.Ror:
-      return shift(e, op, a, b, (instruction.b.value & 31) !== 0);
+      return shift(e, instruction, a, operand);
+    case Op.Shld:
+    case Op.Shrd:
+      return shiftDouble(e, instruction, a, b);
+    case Op.Bsf:
+    case Op.Bsr:
+    case Op.Tzcnt:
+    case Op.Lzcnt:
+    case Op.Popcnt:
+      return countBits(e, op, a, b);
+    case Op.Bswap:
+      return [w.or(w.and(w.rol(a, 8), 0x00ff00ff), w.and(w.ror(a, 8), 0xff00ff00)), e.known, []];
     case Op.Bt:
     case Op.Bts:
-    case Op.Btr: {
+    case Op.Btr:
+    case Op.Btc: {
       const bit = w.shl(w.int(1), b);
       const setFlags = flags.setCarryAndOverflow(w.and(w.shr(a, b), 1), flags.overflow);
-      return [op === Op.Btr ? w.and(a, not(bit)) : w.or(a, bit), 'carry', setFlags];
+      return [
+        op === Op.Btr ? w.and(a, not(bit)) : op === Op.Btc ? w.xor(a, bit) : w.or(a, bit),
+        'carry',
+        setFlags,
+      ];
     }
     case Op.Cmpxchg: {
       const expected = e.keep(raised(e.register(Reg.Eax), size));
@@ -133,13 +194,13 @@ export function emitModify(e: Emitter, instruction: Decoded): void {
   const second = e.place(b, 'read');
   const old = e.keep(raised(first.value, size));
   const operand = b.kind === Kind.Register || b.kind === Kind.Memory ? e.keep(second.value) : second.value;
-  const [result, known, setFlags] = compute(e, instruction, old, raised(operand, size));
+  const [result, known, setFlags] = compute(e, instruction, old, operand);
 
   if (op === Op.Xchg || op === Op.Xadd) second.write(lowered(old, size));
   if (op === Op.Cmpxchg) e.setRegister(Reg.Eax, lowered(old, size), size);
   if (use === 'write') first.write(lowered(result, size));
   // The parity is that of the lowest byte.
-  const lowers = e.parity && size < 4 && effects.flagsWritten & Flag.Parity;
+  const lowers = e.parity && size < 4 && effects.flagsReplaced & Flag.Parity;
   e.setFlags(known, setFlags, lowers ? flags.lowerResult(size) : []);
 }
 

@@ -19,27 +19,19 @@ export interface Block {
   readonly user: boolean;
 }
 
-/** What the translator knows. Every other instruction is left to `step`. */
-const TRANSLATED = new Set([
-  ...[Op.Mov, Op.Movzx, Op.Movsx, Op.Lea, Op.Xchg, Op.Push, Op.Pop, Op.Pushf, Op.Popf, Op.Setcc, Op.Cmovcc],
-  ...[Op.Add, Op.Adc, Op.Sub, Op.Sbb, Op.Inc, Op.Dec, Op.Neg, Op.Cmp, Op.Xadd, Op.Cmpxchg],
-  ...[Op.Imul, Op.Mul, Op.Div, Op.Idiv, Op.Cdq, Op.Not, Op.And, Op.Or, Op.Xor, Op.Test],
-  ...[Op.Shl, Op.Shr, Op.Sar, Op.Rol, Op.Ror, Op.Bt, Op.Bts, Op.Btr, Op.Jmp, Op.Jcc, Op.Call, Op.Ret, Op.Nop],
-  ...[
-    Op.Mfence,
-    Op.Rdclr,
-    Op.Cas,
-    Op.Insque,
-    Op.Remque,
-    Op.Cli,
-    Op.Sti,
-    Op.Cpuid,
-    Op.Assert,
-    Op.Probe,
-    Op.Tally,
-  ],
+/** What the translator knows for operands of any size, and for dwords alone. The rest is left to `step`. */
+const ANY_SIZE = new Set([
+  ...[Op.Mov, Op.Movzx, Op.Movsx, Op.Lea, Op.Xchg, Op.Setcc, Op.Cmovcc, Op.Xadd, Op.Cmpxchg, Op.Cmpxchg8b],
+  ...[Op.Add, Op.Adc, Op.Sub, Op.Sbb, Op.Inc, Op.Dec, Op.Neg, Op.Cmp, Op.Not, Op.And, Op.Or, Op.Xor, Op.Test],
+  ...[Op.Shl, Op.Shr, Op.Sar, Op.Rol, Op.Ror, Op.Movsb, Op.Movsw, Op.Stosb, Op.Stosw, Op.Assert],
 ]);
-const DWORDS_ONLY = new Set([Op.Mul, Op.Imul, Op.Div, Op.Idiv, Op.Shl, Op.Shr, Op.Sar, Op.Rol, Op.Ror]);
+const ON_DWORDS = new Set([
+  ...[Op.Push, Op.Pop, Op.Pushf, Op.Popf, Op.Leave, Op.Jmp, Op.Jcc, Op.Call, Op.Ret, Op.Nop],
+  ...[Op.Imul, Op.Mul, Op.Div, Op.Idiv, Op.Cdq, Op.Cwde, Op.Shld, Op.Shrd, Op.Bswap, Op.Movsd, Op.Stosd],
+  ...[Op.Bt, Op.Bts, Op.Btr, Op.Btc, Op.Bsf, Op.Bsr, Op.Tzcnt, Op.Lzcnt, Op.Popcnt],
+  ...[Op.Mfence, Op.Sfence, Op.Lfence, Op.Rdclr, Op.Cas, Op.Insque, Op.Remque],
+  ...[Op.Cli, Op.Sti, Op.Cpuid, Op.Probe, Op.Tally],
+]);
 /** What may have `esp` itself as its first operand. */
 const ON_ESP = new Set([
   Op.Mov,
@@ -63,8 +55,13 @@ export function isFixed({ base, index }: Argument): boolean {
   return base === Reg.None && index === Reg.None;
 }
 
+/** An instruction that repeats is taken for a branch to itself. */
+export function targetOf({ effects, address }: Decoded): number | undefined {
+  return effects.repeats ? address : effects.target;
+}
+
 export function isJump({ effects }: Decoded): boolean {
-  return effects.flow !== 'next';
+  return effects.flow !== 'next' || effects.repeats;
 }
 
 /** Whether the next instruction may run straight after this one. */
@@ -77,16 +74,18 @@ function isTranslated(program: Program, instruction: Decoded, user: boolean): bo
   const isDevice = (operand: Argument): boolean =>
     operand.kind === Kind.Memory && isFixed(operand) && operand.value >>> 0 >= DEVICE_START;
   const { target } = instruction.effects;
-  if (!TRANSLATED.has(op) || (target !== undefined && !program.at(target))) return false;
-  if (instruction.args.some(({ size, shift }) => size === 2 || shift)) return false;
+  if (
+    !(ANY_SIZE.has(op) || (ON_DWORDS.has(op) && a.size === 4)) ||
+    (target !== undefined && !program.at(target))
+  )
+    return false;
   if (op === Op.Sti && program.castsShadow(instruction)) return false;
   // User code may also run in kernel mode, where these do something else.
   if (user && (privileged || op === Op.Popf)) return false;
   if (op === Op.Mov && (isDevice(a) || isDevice(b))) return false;
-  if (isEsp(a) && (a.size === 1 || !ON_ESP.has(op))) return false;
+  if (isEsp(a) && (a.size < 4 || !ON_ESP.has(op))) return false;
   if (isEsp(b) && (op === Op.Xchg || op === Op.Xadd)) return false;
-  if (op === Op.Pop && (a.base === Reg.Esp || a.index === Reg.Esp)) return false;
-  return !(a.size === 1 && DWORDS_ONLY.has(op));
+  return !(op === Op.Pop && (a.base === Reg.Esp || a.index === Reg.Esp));
 }
 
 export class Blocks {
@@ -98,7 +97,7 @@ export class Blocks {
 
   constructor(program: Program) {
     const { instructions, firstUser } = program;
-    const targets = new Set(instructions.map((instruction) => instruction?.effects.target));
+    const targets = new Set(instructions.map((instruction) => instruction && targetOf(instruction)));
     this.starting = new Int32Array(instructions.length).fill(-1);
     this.rest = new Uint8Array(instructions.length);
     let open: Decoded[] = [];

@@ -4,18 +4,19 @@
 // bails out: it leaves the function with nothing changed, and `step` takes it from the start.
 
 import { CODE_START } from '../isa/image';
-import { Flag, Reg } from '../isa/registers';
+import { Flag, maskOf, Reg } from '../isa/registers';
 import { Cpu, Page } from '../machine/layout';
 import { Direct } from '../machine/memory/memory';
-import { type Argument, Kind, type Program } from '../machine/program';
+import { type Argument, type Decoded, Kind, type Program } from '../machine/program';
 import { isFixed } from './blocks';
 import type { Known } from './flags';
+import { JournalWriter } from './journal';
 import { Exit, Local, type Target } from './locals';
 import * as w from './wasm';
 
 /** An operand that has passed its checks. */
 export interface Place {
-  /** A byte is zero-extended. */
+  /** Less than a dword is zero-extended. */
   readonly value: w.Code;
   write(value: w.Code): void;
 }
@@ -32,6 +33,10 @@ export class Emitter {
   known: Known = 'nothing';
   /** False if the flags that this instruction sets will be set again before anything can see them. */
   flagsMatter = true;
+  /** Under TSO. */
+  readonly journal: JournalWriter | undefined;
+  /** Whether this instruction's stores go by way of the store buffer. */
+  private buffered = true;
   private nextTemporary: number = Local.Temporaries;
   private bail: w.Label | undefined;
 
@@ -42,17 +47,20 @@ export class Emitter {
     readonly user: boolean,
     /** The registers that live in locals. The others stay in the CPU's record. */
     readonly inLocals: ReadonlySet<number>,
-  ) {}
+  ) {
+    this.journal = target.journal && new JournalWriter((...code) => this.emit(code), target.journal);
+  }
 
   emit(...code: w.Code[]): void {
     this.code.push(code);
   }
 
   /** Writes one instruction. `refund` counts its steps and those of the rest of its block. */
-  instruction(address: number, refund: number, write: () => void): void {
+  instruction({ address, effects }: Decoded, refund: number, write: () => void): void {
     const start = this.code.push([]) - 1;
     this.nextTemporary = Local.Temporaries;
     this.bail = undefined;
+    this.buffered = !effects.atomic;
     write();
     if (!this.bail) return;
     // All its checks share one way out, since the host's optimizer pays dearly for each.
@@ -104,8 +112,10 @@ export class Emitter {
   }
 
   /** Checks nothing, even for `esp`. */
-  setRegister(register: number, value: w.Code, size = 4): void {
-    const whole = size === 4 ? value : w.or(w.and(this.register(register), ~0xff), w.and(value, 0xff));
+  setRegister(register: number, value: w.Code, size = 4, shift = 0): void {
+    const mask = maskOf(size) << shift;
+    const whole =
+      size === 4 ? value : w.or(w.and(this.register(register), ~mask), w.and(w.shl(value, shift), mask));
     if (this.inLocals.has(register)) {
       this.written.add(register);
       this.emit(w.set(Local.Registers + register, whole));
@@ -124,11 +134,13 @@ export class Emitter {
 
   /** Makes the operand's checks. Writing to `esp` makes further ones, so do that before any other change. */
   place(operand: Argument, use: Use): Place {
-    const { kind, size, base, index, value } = operand;
+    const { kind, size, shift, base, index, value } = operand;
     if (kind !== Kind.Memory) {
       return {
-        value: size === 4 ? this.addressOf(operand) : w.and(this.addressOf(operand), 0xff),
-        write: (result) => (base === Reg.Esp ? this.setEsp(result) : this.setRegister(base, result, size)),
+        value:
+          size === 4 ? this.addressOf(operand) : w.and(w.shr(this.addressOf(operand), shift), maskOf(size)),
+        write: (result) =>
+          base === Reg.Esp ? this.setEsp(result) : this.setRegister(base, result, size, shift),
       };
     }
     if (isFixed(operand) && value >>> 0 < this.target.ram && value % size === 0) {
@@ -153,7 +165,7 @@ export class Emitter {
   memory(where: w.Code, use: Use, size = 4): Place {
     const address = this.keep(where);
     // Rotated, an unaligned address is a huge one, so one comparison finds both.
-    const shift = size === 4 ? 2 : 0;
+    const shift = Math.log2(size);
     const unit = shift ? this.keep(w.ror(address, shift)) : address;
     this.bailIf(w.notBelow(unit, this.target.ram >> shift));
     this.checkPage(w.shr(unit, Page.ByteShift - shift), use);
@@ -173,6 +185,14 @@ export class Emitter {
     this.bailIf(w.less(esp, this.field(Cpu.StackLow)));
     this.nearStack(esp, 'write', 4).write(value);
     this.setRegister(Reg.Esp, esp);
+  }
+
+  /** The checks of `leave`, and its new `esp`. Returns what it pops. */
+  unwind(): w.Code {
+    const frame = this.register(Reg.Ebp);
+    const saved = this.keep(this.memory(frame, 'read').value);
+    this.setEsp(w.add(frame, 4));
+    return saved;
   }
 
   /** The dword on top of the stack. */
@@ -208,6 +228,10 @@ export class Emitter {
   }
 
   private at(address: w.Code, size: number): Place {
-    return { value: w.load(address, 0, size), write: (value) => this.emit(w.store(address, 0, value, size)) };
+    const write = (value: w.Code): void => {
+      if (this.buffered) this.journal?.note(address, size);
+      this.emit(w.store(address, 0, value, size));
+    };
+    return { value: w.load(address, 0, size), write };
   }
 }

@@ -21,11 +21,11 @@ export type Known = 'nothing' | 'comparison' | 'no-overflow' | 'carry';
 
 // Each of these is 0 or 1.
 const zero = w.isZero(w.wide.low(result));
-export const sign = w.wide.less(result, 0);
+const sign = w.wide.less(result, 0);
 const carry = w.below(minuend, subtrahend);
 export const overflow = w.xor(w.less(minuend, subtrahend), w.less(w.sub(minuend, subtrahend), 0));
 
-export const parity = w.isZero(
+const parity = w.isZero(
   w.and(w.ones(w.and(w.xor(w.wide.low(result), w.wide.low(w.wide.shr(result, 32))), 0xff)), 1),
 );
 
@@ -53,6 +53,11 @@ export function setZeroAndSign(isZero: w.Code, isNegative: w.Code, isEven?: w.Co
   const high = isEven ? w.or(w.shl(isNegative, 31), w.xor(isEven, isZero)) : w.shl(isNegative, 31);
   const top = w.wide.shl(w.wide.unsigned(high), 32);
   return w.set(Local.Result, w.wide.or(top, w.wide.unsigned(w.isZero(isZero))));
+}
+
+/** Changes ZF alone. */
+export function setZero(isZero: w.Code, withParity: boolean): w.Code {
+  return setZeroAndSign(isZero, sign, withParity ? parity : undefined);
 }
 
 /** From values that are 0 or 1. Subtracting 1 overflows only from the least number, and -1 from the greatest. */

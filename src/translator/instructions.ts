@@ -34,13 +34,18 @@ export function emitInstruction(e: Emitter, instruction: Decoded): void {
   switch (op) {
     case Op.Nop:
     case Op.Mfence:
+    case Op.Sfence:
+    case Op.Lfence:
       break;
     case Op.Mov:
     case Op.Movzx:
       assign(e.read(b));
       break;
     case Op.Movsx:
-      assign(w.sar(w.shl(e.read(b), 24), 24));
+      assign(signExtended(e.read(b), b.size));
+      break;
+    case Op.Cwde:
+      e.setRegister(Reg.Eax, signExtended(e.register(Reg.Eax), 2));
       break;
     case Op.Lea:
       assign(e.addressOf(b));
@@ -70,6 +75,9 @@ export function emitInstruction(e: Emitter, instruction: Decoded): void {
       assign(e.peek());
       e.drop();
       break;
+    case Op.Leave:
+      e.setRegister(Reg.Ebp, e.unwind());
+      break;
     case Op.Pushf:
       e.push(instruction.x86 ? w.or(flagsWord(e), X86_FLAGS) : flagsWord(e));
       break;
@@ -94,10 +102,10 @@ export function emitInstruction(e: Emitter, instruction: Decoded): void {
     case Op.Cas:
     case Op.Insque:
     case Op.Remque:
-      e.setFlags(
-        'nothing',
-        flags.setZeroAndSign(emitAtomic(e, instruction), flags.sign, e.parity ? flags.parity : undefined),
-      );
+      setZero(e, e.keep(emitAtomic(e, instruction)));
+      break;
+    case Op.Cmpxchg8b:
+      setZero(e, emitCompareExchange8(e, instruction));
       break;
     case Op.Assert:
       e.bailIf(w.isZero(RELATED[variant](e.read(a), e.read(b))));
@@ -109,8 +117,48 @@ export function emitInstruction(e: Emitter, instruction: Decoded): void {
       emitProbe(e, instruction);
       break;
     default:
-      emitModify(e, instruction);
+      if (instruction.spec.repeats) emitString(e, instruction);
+      else emitModify(e, instruction);
   }
+}
+
+const signExtended = (value: w.Code, size: number): w.Code =>
+  w.sar(w.shl(value, 32 - 8 * size), 32 - 8 * size);
+
+function setZero(e: Emitter, isZero: w.Code): void {
+  e.setFlags('nothing', flags.setZero(isZero, e.parity));
+}
+
+/** One element of `movs` or `stos`. */
+function emitString(e: Emitter, { a, b }: Decoded): void {
+  const value = e.read(b);
+  e.place(a, 'write').write(value);
+  const down = w.and(e.field(Cpu.Flags), Flag.Direction);
+  const stride =
+    e.program.flags & Flag.Direction ? e.keep(w.select(down, w.int(-a.size), w.int(a.size))) : a.size;
+  for (const { kind, base } of [a, b])
+    if (kind === Kind.Memory) e.setRegister(base, w.add(e.register(base), stride));
+}
+
+/** The same with `rep`. Returns what is not 0 if it must go round again. */
+export function emitRepeated(e: Emitter, instruction: Decoded): w.Code {
+  const count = e.register(Reg.Ecx);
+  e.bailIf(w.isZero(count));
+  emitString(e, instruction);
+  e.setRegister(Reg.Ecx, w.sub(count, 1));
+  return count;
+}
+
+/** Returns the new ZF. */
+function emitCompareExchange8(e: Emitter, { a }: Decoded): w.Code {
+  const halves = [0, 4].map((offset) => e.memory(w.add(e.addressOf(a), offset), 'write'));
+  const [low, high] = halves.map(({ value }) => e.keep(value));
+  const equal = e.keep(w.and(w.eq(low, e.register(Reg.Eax)), w.eq(high, e.register(Reg.Edx))));
+  halves[0].write(w.select(equal, e.register(Reg.Ebx), low));
+  halves[1].write(w.select(equal, e.register(Reg.Ecx), high));
+  e.setRegister(Reg.Eax, low);
+  e.setRegister(Reg.Edx, high);
+  return equal;
 }
 
 /** Sets the flags that are not arithmetic, in kernel code. Letting an interrupt in is for `step`. */
@@ -169,6 +217,9 @@ function emitTally(e: Emitter, { a, b }: Decoded): void {
   const checked = cannotFault ? undefined : e.place(a, 'write');
   e.emit(w.when(w.isZero(w.and(w.get(Local.Mode), Mode.Timeless))));
   const counter = checked ?? e.place(a, 'write');
-  counter.write(w.add(counter.value, b.kind === Kind.None ? 1 : e.read(b)));
+  // It passes by the store buffer, and must not see what waits there.
+  const address = e.keep(e.addressOf(a));
+  if (e.journal) e.bailIf(e.journal.mayHold(address));
+  e.emit(w.store(address, 0, w.add(counter.value, b.kind === Kind.None ? 1 : e.read(b))));
   e.emit(w.END);
 }

@@ -21,9 +21,11 @@ export const enum Local {
   Carry = 7,
   /** On the way out: the `pc`, and above it the steps that were paid for and not taken. */
   Exit = 8,
+  /** Under TSO: `Journal.Count`. */
+  Stores = 9,
   /** One for each guest register, and then the temporaries. */
-  Registers = 9,
-  Temporaries = 25,
+  Registers = 10,
+  Temporaries = 26,
 }
 
 export const enum Exit {
@@ -51,4 +53,6 @@ export interface Target {
   /** The byte addresses of `Memory.direct` and of the table of entries. */
   readonly direct: number;
   readonly entries: number;
+  /** Under TSO: the byte address of the journal, the entries in its ring, and the depth of a store buffer. */
+  readonly journal?: { readonly start: number; readonly ring: number; readonly depth: number };
 }

@@ -1,13 +1,13 @@
 // Finds the loops that can become loops of WebAssembly, which are entered only at the top.
 
-import { type Block, fallsThrough } from './blocks';
+import { type Block, fallsThrough, targetOf } from './blocks';
 
 /** A slice that starts inside a loop is interpreted up to the top, so the way there must be short. */
 const MOST_STEPS = 64;
 
 /** The addresses that a block goes on to without a look at the stack or a register. */
 function successors({ last }: Block): number[] {
-  const { target } = last.effects;
+  const target = targetOf(last);
   return [...(target === undefined ? [] : [target]), ...(fallsThrough(last) ? [last.next] : [])];
 }
 

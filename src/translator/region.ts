@@ -11,10 +11,10 @@ import { CODE_START } from '../isa/image';
 import { Flag, Reg } from '../isa/registers';
 import { Cpu } from '../machine/layout';
 import { type Decoded, Kind, type Program } from '../machine/program';
-import { type Block, fallsThrough, isJump } from './blocks';
+import { type Block, fallsThrough, isJump, targetOf } from './blocks';
 import { Emitter } from './emitter';
 import * as flags from './flags';
-import { emitInstruction, flagsMatterBefore, flagsWord } from './instructions';
+import { emitInstruction, emitRepeated, flagsMatterBefore, flagsWord } from './instructions';
 import { EntryTable, Exit, Local, type Target } from './locals';
 import { groupLoops } from './loops';
 import { IMPORTS } from './probes';
@@ -33,14 +33,12 @@ export interface Region {
 const MOST_REGISTERS_IN_LOCALS = 8;
 
 function busiestRegisters(blocks: readonly Block[], heat: Float64Array): Set<number> {
-  const uses = new Float64Array(Reg.None + 1);
+  const uses = new Float64Array(Reg.None);
   for (const { index, instructions } of blocks) {
-    for (const { effects, args } of instructions) {
-      if (effects.stack) uses[Reg.Esp] += heat[index];
-      for (const operand of args) {
-        uses[operand.base] += heat[index];
-        uses[operand.index] += heat[index];
-      }
+    for (const { effects } of instructions) {
+      const used = effects.reads | effects.addresses | effects.writes;
+      for (let register = 0; register < Reg.None; register++)
+        if (used & (1 << register)) uses[register] += heat[index];
     }
   }
   const used = Array.from({ length: Reg.None }, (_, register) => register).filter((each) => uses[each] > 0);
@@ -71,7 +69,7 @@ class RegionWriter {
     e.emit(w.branchTable(w.get(Local.Entry), firsts, e.exit));
     groups.forEach((group, entry) => {
       this.group = group;
-      const loops = group.some(({ last }) => last.effects.target === group[0].address);
+      const loops = group.some(({ last }) => targetOf(last) === group[0].address);
       e.emit(w.END, loops ? w.loop(group) : [], group.slice(1).toReversed().map(w.block));
       group.forEach((block, i) => {
         if (i > 0) e.emit(w.END);
@@ -88,12 +86,14 @@ class RegionWriter {
     const word = e.keep(e.field(Cpu.Flags));
     const forbidden = w.or(e.isWild(e.field(Reg.Esp)), w.and(word, e.user ? 0 : Flag.User));
     e.emit(w.when(forbidden), w.give(w.get(Local.Budget)), w.END, flags.unpack(word, e.parity));
+    e.journal?.enter();
     for (const register of e.inLocals) e.emit(w.set(Local.Registers + register, e.field(register)));
   }
 
   private leave(): void {
     const { e } = this;
     for (const register of e.written) e.setField(register, e.register(register));
+    e.journal?.leave();
     e.setField(Cpu.Flags, flagsWord(e));
     e.setField(Cpu.Pc, w.and(w.get(Local.Exit), Exit.AddressMask));
     e.emit(w.add(w.get(Local.Budget), w.shr(w.get(Local.Exit), Exit.RefundShift)));
@@ -112,10 +112,11 @@ class RegionWriter {
     e.emit(w.set(Local.Budget, w.sub(w.get(Local.Budget), unspent)));
     instructions.forEach((instruction, i) => {
       e.flagsMatter = flagsMatter[i];
-      e.instruction(instruction.address, unspent, () => {
+      e.instruction(instruction, unspent, () => {
         if (i === 0) e.bailIf(w.less(w.get(Local.Budget), 0));
         if (isJump(instruction)) this.writeJump(instruction);
         else emitInstruction(e, instruction);
+        if (instruction.effects.fence) e.journal?.fence();
       });
       unspent -= instruction.effects.steps;
     });
@@ -126,6 +127,10 @@ class RegionWriter {
     const { e } = this;
     const { a, next, variant } = instruction;
     const { flow, target } = instruction.effects;
+    if (instruction.effects.repeats) {
+      this.goTo(instruction.address, instruction, emitRepeated(e, instruction));
+      return;
+    }
     if (target !== undefined) {
       if (flow === 'call') e.push(w.int(next));
       this.goTo(target, instruction, flow === 'branch' ? flags.holds(variant, e.known) : undefined);

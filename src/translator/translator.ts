@@ -5,6 +5,7 @@ import { CODE_START } from '../isa/image';
 import type { Engine, EngineFactory } from '../machine/interpreter/engine';
 import { Cpu, Page } from '../machine/layout';
 import type { Ledger } from '../machine/ledger/ledger';
+import { ringFor } from '../machine/memory/journal';
 import type { Program } from '../machine/program';
 import type { State } from '../machine/state';
 import { EntryTable, Exit, Mode, type Target } from './locals';
@@ -141,13 +142,16 @@ export class Translator implements Engine {
   };
 }
 
-function targetOf({ config, layout, memory }: State): Target {
+function targetOf({ config, layout, memory, tso }: State): Target {
   return {
     ram: config.ram,
     layout,
     sharedMemory: !(memory.words.buffer instanceof ArrayBuffer),
     direct: memory.direct.byteOffset,
     entries: memory.spare.byteOffset,
+    journal: tso
+      ? { start: memory.journal.byteOffset, ring: ringFor(config.bufferDepth), depth: config.bufferDepth }
+      : undefined,
   };
 }
 

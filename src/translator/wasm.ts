@@ -42,6 +42,8 @@ export const set = (local: number, value: Code): Code => [value, 0x21, unsigned(
 export const select = (condition: Code, yes: Code, no: Code): Code => [yes, no, condition, 0x1b];
 
 export const isZero = unary(0x45);
+export const leadingZeros = unary(0x67);
+export const trailingZeros = unary(0x68);
 export const ones = unary(0x69);
 export const eq = binary(0x46, int);
 export const ne = binary(0x47, int);
@@ -81,13 +83,13 @@ export const wide = {
   unsigned: unary(0xad),
 };
 
-/** A dword, or a byte zero-extended, at `address + offset`. */
+/** A dword, or less zero-extended, at `address + offset`. */
 export function load(address: Code, offset = 0, size = 4): Code {
-  return [address, size === 4 ? 0x28 : 0x2d, 0, unsigned(offset)];
+  return [address, size === 4 ? 0x28 : size === 2 ? 0x2f : 0x2d, 0, unsigned(offset)];
 }
 
 export function store(address: Code, offset: number, value: Code, size = 4): Code {
-  return [address, value, size === 4 ? 0x36 : 0x3a, 0, unsigned(offset)];
+  return [address, value, size === 4 ? 0x36 : size === 2 ? 0x3b : 0x3a, 0, unsigned(offset)];
 }
 
 const depth = (label: Label): Code => ({ kind: 'depth', label });

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { imageOf, imageOfFile } from '../support/programs';
 import { lockstep } from './lockstep';
-import { edgeProgram, tameProgram } from './programs';
-import { agreeOnProbes, agreeOnTame, agreeOnWild, agreeWhileDebugged } from './properties';
+import { edgeProgram } from './programs';
+import { agreeOnProbes, agreeOnTame, agreeOnWild, agreeUnderTso, agreeWhileDebugged } from './properties';
 
 const seeds = (count) => Array.from({ length: count }, (_, i) => i + 1);
 const meanShare = (results) => results.reduce((sum, { share }) => sum + share, 0) / results.length;
@@ -42,9 +42,18 @@ describe('plain steps, the interpreter and the translator reach the same state a
     expect(meanShare(results)).toBeGreaterThan(0.2);
   });
 
-  it('under TSO', () => {
-    for (const seed of seeds(3))
-      lockstep(imageOf(tameProgram(seed)), { seed, model: 'tso', check: ['none'], steps: 3000 });
+  it('under TSO, with store buffers of any depth', () => {
+    expect(meanShare(seeds(12).map(agreeUnderTso))).toBeGreaterThan(0.3);
+  });
+
+  it('on the kernel under TSO', () => {
+    const options = { cpus: 3, model: 'tso', quantum: 100, ram: 4 << 20, steps: 5_000_000 };
+    const { machine, share } = lockstep(imageOfFile('examples/demo.asm'), {
+      ...options,
+      policy: { regionCost: 2000 },
+    });
+    expect(machine.ending).toMatchObject({ kind: 'poweroff', status: 0 });
+    expect(share).toBeGreaterThan(0.4);
   });
 
   it.each(['LOCK_XCHG', 'LOCK_RDCLR', 'LOCK_CAS', 'LOCK_DIJKSTRA'])('on the kernel, with %s', (LOCK) => {

@@ -62,7 +62,7 @@ export function lockstep(
       if (whole) expect(other.digest(), context(other, pc)).toBe(plain.digest());
     }
   }
-  const summary = (each) => [each.digest(), each.steps, each.ending, each.progress];
+  const summary = (each) => [each.digest(), each.steps, each.ending, each.progress, each.depthReached];
   for (const other of others) expect(summary(other), `seed ${options.seed}`).toEqual(summary(plain));
   expect(outputs.slice(1)).toEqual([outputs[0], outputs[0]]);
   return { machine, output: String.fromCharCode(...outputs[0]), share: engine.compiledSteps / machine.steps };

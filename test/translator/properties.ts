@@ -22,6 +22,15 @@ export const agreeOnTame = (seed) =>
 export const agreeOnWild = (seed) =>
   lockstep(imageOf(wildProgram(seed)), { ...optionsOf(seed), check: seed % 4 ? ['none'] : [], steps: 8000 });
 
+export const agreeUnderTso = (seed) =>
+  lockstep(imageOf(seed % 4 ? tameProgram(seed) : wildProgram(seed)), {
+    ...optionsOf(seed),
+    model: 'tso',
+    bufferDepth: [8, 1, 3, 64, 2][seed % 5],
+    quantum: [20, 60, 300][seed % 3],
+    steps: 6000,
+  });
+
 /** Comparing digests takes the changed pages, so a write that failed to note its page shows at the next one. */
 export const agreeOnProbes = (seed) =>
   lockstep(imageOf(probingProgram(seed)), { ...optionsOf(seed), quantum: 25, steps: 1500, thorough: true });

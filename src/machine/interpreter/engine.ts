@@ -9,6 +9,7 @@ export interface Engine {
    * point, even at once, and must stop before a breakpoint and before any step that could be observed, end the
    * slice or let an interrupt in. At the call the CPU is between instructions, has no interrupt to take or to keep waiting, and its
    * record is touched. Unless `directly` is set, it must leave every access to memory to `step`.
+   * If it is set under TSO, the journal is open, and must hear of every store and fence.
    */
   run(cpu: number, limit: number, directly: boolean): number;
   setBreakpoints(addresses: ReadonlySet<number>): void;

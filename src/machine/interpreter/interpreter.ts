@@ -6,8 +6,9 @@
 
 import { CODE_START } from '../../isa/image';
 import { Flag, Reg } from '../../isa/registers';
-import { parityOf } from '../cpu/alu';
+import { holds, parityOf } from '../cpu/alu';
 import { Cpu, Page } from '../layout';
+import type { Journal } from '../memory/journal';
 import { Direct } from '../memory/memory';
 import type { State } from '../state';
 import type { Engine } from './engine';
@@ -45,7 +46,11 @@ function packFlags(zero: number, sign: number, minuend: number, subtrahend: numb
 export class Interpreter implements Engine {
   private code: Int32Array;
 
-  constructor(private readonly state: State) {
+  /** `journal` is for TSO. */
+  constructor(
+    private readonly state: State,
+    private readonly journal: Journal | undefined,
+  ) {
     this.code = microOpsOf(state.program);
   }
 
@@ -61,7 +66,8 @@ export class Interpreter implements Engine {
   // One long, repetitive function over local variables: that is what the host compiles well.
   run(cpu: number, limit: number, directly: boolean): number {
     const { code, state } = this;
-    const { words, bytes, direct } = state.memory;
+    const { journal } = this;
+    const { words, direct } = state.memory;
     const { ordinals, firstUser, flags: kept } = state.program;
     const r = state.record(cpu) | 0;
     const flags = words[r + Cpu.Flags];
@@ -84,22 +90,23 @@ export class Interpreter implements Engine {
       let a = words[target];
       let b = (words[r + code[at + Field.Source]] + code[at + Field.Constant]) | 0;
       let address = 0;
-      if (shape !== Shape.Neither) {
+      if (shape >= Shape.Second) {
         const scaled = Math.imul(words[r + code[at + Field.Index]], code[at + Field.Scale]);
         address = (words[r + code[at + Field.Base]] + scaled + code[at + Field.Displacement]) | 0;
         const page = address >>> Page.ByteShift;
         if (page >= pages || (direct[page] & (shape < Shape.Written ? readBit : writeBit)) === 0) break;
-        if (shape === Shape.WrittenLater && left < 2) break;
-        if (code[at + Field.Detail] === 4) {
-          if (address & 3) break;
-          if (shape === Shape.Second) b = words[address >> 2];
-          else a = words[address >> 2];
-        } else if (shape === Shape.Second) b = bytes[address];
-        else {
-          // At the top of a dword, a byte sets the flags just as a dword does.
-          a = bytes[address] << 24;
-          b <<= 24;
-        }
+        if ((shape === Shape.WrittenLater && left < 2) || address & (code[at + Field.Detail] - 1)) break;
+        if (shape === Shape.Second) b = words[address >> 2] >> (address << 3);
+        else a = words[address >> 2] >> (address << 3);
+        a <<= code[at + Field.Raise];
+        b <<= code[at + Field.Raise];
+      } else if (shape === Shape.Narrow) {
+        a <<= code[at + Field.Raise];
+        b <<= code[at + Field.Raise];
+      } else if (shape === Shape.Stack) {
+        const micro = code[at + Field.Micro];
+        const esp = micro === Micro.Add ? (a + b) | 0 : micro === Micro.Sub ? (a - b) | 0 : b;
+        if (esp < words[r + Cpu.StackLow] || esp > words[r + Cpu.StackHigh]) break;
       }
 
       // A case that ends with `break` has a result for the first operand.
@@ -108,6 +115,18 @@ export class Interpreter implements Engine {
           continue;
         case Micro.Move:
           a = b;
+          break;
+        case Micro.MoveUnsigned:
+          a = (b >>> code[at + Field.Raise]) | 0;
+          break;
+        case Micro.MoveSigned:
+          a = b >> code[at + Field.Raise];
+          break;
+        case Micro.MoveIf:
+          if (holds(code[at + Field.Extra], packFlags(zero, sign, minuend, subtrahend))) a = b;
+          break;
+        case Micro.SetIf:
+          a = holds(code[at + Field.Extra], packFlags(zero, sign, minuend, subtrahend)) ? 1 << 24 : 0;
           break;
         case Micro.Lea: {
           const scaled = Math.imul(words[r + code[at + Field.Index]], code[at + Field.Scale]);
@@ -200,7 +219,12 @@ export class Interpreter implements Engine {
           subtrahend = subtrahendFor(carry);
           break;
         }
-        case Micro.Multiply: {
+        case Micro.Cdq:
+          words[r + Reg.Edx] = words[r + Reg.Eax] >> 31;
+          continue;
+        case Micro.Multiply:
+        case Micro.MultiplyBy: {
+          if (code[at + Field.Micro] === Micro.MultiplyBy) a = code[at + Field.Extra];
           const product = Math.imul(a, b);
           minuend = 0;
           subtrahend = a * b === product ? 0 : Int.Min;
@@ -237,6 +261,7 @@ export class Interpreter implements Engine {
           if (esp < words[r + Cpu.StackLow] || esp & 3 || page >= pages || !(direct[page] & writeBit))
             break loop;
           words[r + Reg.Esp] = esp;
+          journal?.note(esp, 4);
           const micro = code[at + Field.Micro];
           if (micro === Micro.Push) words[esp >> 2] = b;
           else if (micro === Micro.Call) {
@@ -255,6 +280,11 @@ export class Interpreter implements Engine {
           a = words[esp >> 2];
           break;
         }
+        case Micro.Leave:
+          if (address + 4 < words[r + Cpu.StackLow] || address + 4 > words[r + Cpu.StackHigh]) break loop;
+          words[r + Reg.Esp] = address + 4;
+          a = b;
+          break;
         case Micro.Ret: {
           const esp = words[r + Reg.Esp];
           const page = esp >>> Page.ByteShift;
@@ -291,11 +321,17 @@ export class Interpreter implements Engine {
           break loop;
       }
 
-      if (shape < Shape.Written) words[target] = a;
+      if (shape < Shape.Narrow) words[target] = a;
       else {
-        if (code[at + Field.Detail] === 4) words[address >> 2] = a;
-        else bytes[address] = a >>> 24;
-        if (shape === Shape.WrittenLater) left = (left - 1) | 0;
+        const lower = code[at + Field.Lower];
+        if (shape < Shape.Written) words[target] = (words[target] & ~(-1 >>> lower)) | (a >>> lower);
+        else {
+          if (shape === Shape.WrittenLater) left = (left - 1) | 0;
+          if (code[at + Field.Locked]) journal?.fence();
+          else journal?.note(address, code[at + Field.Detail]);
+          const mask = (-1 >>> lower) << (address << 3);
+          words[address >> 2] = (words[address >> 2] & ~mask) | ((a >>> lower) << (address << 3));
+        }
       }
     }
     words[r + Cpu.Pc] = code[at + Field.Address];

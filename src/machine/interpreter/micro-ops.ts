@@ -2,7 +2,7 @@
 
 import { Op } from '../../isa/instructions';
 import { Flag, Reg } from '../../isa/registers';
-import { Decoded, Kind, type Program } from '../program';
+import { type Argument, Decoded, Kind, type Program } from '../program';
 
 /** Each works on two operands, `a` and `b`, and most leave their result in `a`. */
 export const enum Micro {
@@ -10,6 +10,10 @@ export const enum Micro {
   Other,
   Nop,
   Move,
+  MoveUnsigned,
+  MoveSigned,
+  MoveIf,
+  SetIf,
   Lea,
   Add,
   Adc,
@@ -30,6 +34,8 @@ export const enum Micro {
   Rol,
   Ror,
   Multiply,
+  MultiplyBy,
+  Cdq,
   Exchange,
   ExchangeAdd,
   CompareExchange,
@@ -38,6 +44,7 @@ export const enum Micro {
   Push,
   Pushf,
   Pop,
+  Leave,
   Ret,
   // For the rest, `b` is the offset in the array of the entry before the target.
   Jump,
@@ -50,9 +57,15 @@ export const enum Micro {
   IfLessOrEqual,
 }
 
-/** Which operand is in memory. */
+/** Where the operands are. */
 export const enum Shape {
-  Neither,
+  /** Whole registers and constants. */
+  Plain,
+  /** The same, with a result for `esp`. */
+  Stack,
+  /** Bytes or words of registers. */
+  Narrow,
+  /** From here on one operand is in memory. */
   Second,
   /** The first, which is only read. */
   First,
@@ -77,12 +90,20 @@ export const enum Field {
   /** For memory, its size in bytes. For a branch, 1 if it negates its condition. For a call, where it returns. */
   Detail = 9,
   Address = 10,
-  Size = 11,
+  /** How far to shift the operands to the top of a dword, where bytes and words set the flags as dwords do. */
+  Raise = 11,
+  /** How far to shift the result back down. */
+  Lower = 12,
+  /** A condition, or a third operand. */
+  Extra = 13,
+  Locked = 14,
+  Size = 15,
 }
 
 // biome-ignore format: a table reads best in rows
 const MICROS = new Map<Op, Micro>([
-  [Op.Nop, Micro.Nop], [Op.Mov, Micro.Move], [Op.Movzx, Micro.Move], [Op.Lea, Micro.Lea],
+  [Op.Nop, Micro.Nop], [Op.Mov, Micro.Move], [Op.Movzx, Micro.MoveUnsigned], [Op.Lea, Micro.Lea],
+  [Op.Movsx, Micro.MoveSigned], [Op.Cmovcc, Micro.MoveIf], [Op.Setcc, Micro.SetIf], [Op.Cdq, Micro.Cdq], [Op.Leave, Micro.Leave],
   [Op.Add, Micro.Add], [Op.Adc, Micro.Adc], [Op.Sub, Micro.Sub], [Op.Sbb, Micro.Sbb], [Op.Neg, Micro.Neg],
   [Op.Inc, Micro.Inc], [Op.Dec, Micro.Dec], [Op.Cmp, Micro.Cmp], [Op.Imul, Micro.Multiply],
   [Op.And, Micro.And], [Op.Or, Micro.Or], [Op.Xor, Micro.Xor], [Op.Not, Micro.Not], [Op.Test, Micro.Test],
@@ -99,8 +120,12 @@ const BRANCHES = [
   Micro.Other,
 ];
 
-/** What also works on a byte of memory. */
-const ON_BYTES = new Set([Op.Mov, Op.Add, Op.Sub, Op.Cmp, Op.And, Op.Or, Op.Xor, Op.Test]);
+/** What also works on bytes and words. */
+const NARROW = new Set([Op.Mov, Op.Setcc, Op.Add, Op.Sub, Op.Cmp, Op.And, Op.Or, Op.Xor, Op.Test]);
+/** What may give `esp` a new value. */
+const ON_ESP = new Set([Op.Mov, Op.Add, Op.Sub]);
+
+const isEsp = ({ kind, base }: Argument): boolean => kind === Kind.Register && base === Reg.Esp;
 
 /** The same instruction with the memory operand of an `xchg` first. */
 function normalized(instruction: Decoded): Decoded {
@@ -110,48 +135,50 @@ function normalized(instruction: Decoded): Decoded {
     : instruction;
 }
 
-function microOf(
-  program: Program,
-  { op, variant, x86, args, a, b, c, privileged }: Decoded,
-  user: boolean,
-): Micro {
-  if (args.some(({ size, shift, segment }) => size === 2 || shift || segment !== Reg.None))
-    return Micro.Other;
+function microOf(program: Program, instruction: Decoded, user: boolean): Micro {
+  const { op, variant, x86, args, a, b, c, privileged, spec } = instruction;
   const micro = op === Op.Jcc ? BRANCHES[variant >> 1] : (MICROS.get(op) ?? Micro.Other);
   const only = (condition: boolean): Micro => (condition ? micro : Micro.Other);
   if (micro >= Micro.Jump)
     return only(a.kind === Kind.Constant && program.ordinalAt(a.value) >= (user ? program.firstUser : 0));
-  if (op === Op.Push) return only(a.kind !== Kind.Memory);
+  if ((user && privileged) || args.some(({ shift, segment }) => shift || segment !== Reg.None))
+    return Micro.Other;
+  if (op === Op.Push) return only(a.kind !== Kind.Memory && a.size === 4);
   if (op === Op.Pushf) return only(!x86);
   if (op === Op.Ret) return only(a.kind === Kind.None);
-
-  const movesStack =
-    (a.kind === Kind.Register && a.base === Reg.Esp) ||
-    ((op === Op.Xchg || op === Op.Xadd) && b.base === Reg.Esp);
-  if (movesStack || (user && privileged) || c.kind !== Kind.None) return Micro.Other;
+  if (isEsp(a)) return only(ON_ESP.has(op) && a.size === 4 && b.kind !== Kind.Memory);
+  if (isEsp(b) && (op === Op.Xchg || op === Op.Xadd)) return Micro.Other;
+  // At the top of a dword a result has the wrong parity.
+  if (a.size < 4) return only(NARROW.has(op) && !(spec.flags && program.flags & Flag.Parity));
   if (op === Op.Pop) return only(a.kind === Kind.Register);
-  if (op === Op.Imul) return only(b.kind !== Kind.None);
-  if (op === Op.Movzx) return only(b.kind === Kind.Memory);
-  return only(a.size === 4 || (a.kind === Kind.Memory && ON_BYTES.has(op) && !(program.flags & Flag.Parity)));
+  if (op === Op.Imul && c.kind !== Kind.None) return Micro.MultiplyBy;
+  return only(op !== Op.Imul || b.kind !== Kind.None);
 }
 
-function shapeOf({ op, lock, a, b }: Decoded): Shape {
-  if (a.kind !== Kind.Memory) return b.kind === Kind.Memory && op !== Op.Lea ? Shape.Second : Shape.Neither;
-  if (op === Op.Cmp || op === Op.Test) return Shape.First;
-  return lock || op === Op.Mov ? Shape.Written : Shape.WrittenLater;
+function shapeOf({ op, lock, a, b }: Decoded, raise: number): Shape {
+  if (op === Op.Leave) return Shape.Second;
+  if (a.kind === Kind.Memory) {
+    if (op === Op.Cmp || op === Op.Test) return Shape.First;
+    return lock || op === Op.Mov || op === Op.Setcc ? Shape.Written : Shape.WrittenLater;
+  }
+  if (b.kind === Kind.Memory && op !== Op.Lea) return Shape.Second;
+  if (isEsp(a) && op !== Op.Push) return Shape.Stack;
+  return raise ? Shape.Narrow : Shape.Plain;
 }
 
 function pack(program: Program, instruction: Decoded, ordinal: number): number[] {
-  const { op, a, b, address } = instruction;
+  const { op, variant, lock, a, b, c, address } = instruction;
   const micro = microOf(program, instruction, ordinal >= program.firstUser);
-  const shape = micro === Micro.Other ? Shape.Neither : shapeOf(instruction);
+  const raise = 32 - 8 * (op === Op.Movzx || op === Op.Movsx ? b.size : a.size);
+  const shape = micro === Micro.Other ? Shape.Plain : shapeOf(instruction, raise);
   const second = op === Op.Push ? a : b;
   const { base, index, scale, value, size } = a.kind === Kind.Memory ? a : b;
   const fields = [micro, shape, a.base, second.base, second.value, base, index, scale, value, size, address];
   if (micro >= Micro.Jump) {
     fields[Field.Constant] = (program.ordinalAt(a.value) - 1) * Field.Size;
-    fields[Field.Detail] = op === Op.Call ? instruction.next : instruction.variant & 1;
+    fields[Field.Detail] = op === Op.Call ? instruction.next : variant & 1;
   }
+  fields.push(raise, 32 - 8 * a.size, c.kind === Kind.None ? variant : c.value, Number(lock));
   return fields;
 }
 

@@ -1,5 +1,6 @@
 // The array that holds all state, with what is known of each page: who may use it, and whether it changed.
 
+import { MAX_BUFFER_DEPTH } from '../config';
 import { Page } from '../layout';
 
 /**
@@ -31,6 +32,9 @@ const enum Mark {
   Unsaved = 32,
   Listed = Changed | Unsaved,
 }
+
+/** Enough for a header and the deepest buffer. */
+const JOURNAL_WORDS = 2 * (1 + MAX_BUFFER_DEPTH);
 
 function directBits(marks: number): number {
   if (marks & (Mark.Watched | Permit.Guarded)) return 0;
@@ -78,6 +82,8 @@ export class Memory {
   readonly direct: Uint8Array;
   /** Room for an engine's own tables, after that. It is no part of the state. */
   readonly spare: Int32Array;
+  /** And for the journal of stores, under TSO. */
+  readonly journal: Int32Array;
   readonly pageCount: number;
   private readonly marks: Uint8Array;
   private readonly changed: PageList;
@@ -86,13 +92,14 @@ export class Memory {
   constructor(wordCount: number, spareWords = 0) {
     this.pageCount = wordCount >> Page.WordShift;
     const spareStart = wordCount + Math.ceil(this.pageCount / 4);
-    const size = (spareStart + spareWords) * 4;
+    const size = (spareStart + spareWords + JOURNAL_WORDS) * 4;
     this.wasm = wasmMemory(size);
     const buffer = this.wasm?.buffer ?? new ArrayBuffer(size);
     this.words = new Int32Array(buffer, 0, wordCount);
     this.bytes = new Uint8Array(buffer, 0, wordCount * 4);
     this.direct = new Uint8Array(buffer, wordCount * 4, this.pageCount);
     this.spare = new Int32Array(buffer, spareStart * 4, spareWords);
+    this.journal = new Int32Array(buffer, (spareStart + spareWords) * 4, JOURNAL_WORDS);
     this.marks = new Uint8Array(this.pageCount);
     this.changed = new PageList(this.pageCount);
     this.unsaved = new PageList(this.pageCount);

@@ -12,7 +12,7 @@ export interface BufferedStore {
   readonly value: number;
 }
 
-function firstEntry(state: State, cpu: number): number {
+export function firstEntry(state: State, cpu: number): number {
   return state.layout.buffers + cpu * state.layout.bufferStride;
 }
 
