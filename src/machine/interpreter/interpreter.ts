@@ -67,7 +67,7 @@ export class Interpreter implements Engine {
   run(cpu: number, limit: number, directly: boolean): number {
     const { code, state } = this;
     const { journal } = this;
-    const { words, direct } = state.memory;
+    const { words, bytes, direct } = state.memory;
     const { ordinals, firstUser, flags: kept } = state.program;
     const r = state.record(cpu) | 0;
     const flags = words[r + Cpu.Flags];
@@ -90,23 +90,27 @@ export class Interpreter implements Engine {
       let a = words[target];
       let b = (words[r + code[at + Field.Source]] + code[at + Field.Constant]) | 0;
       let address = 0;
-      if (shape >= Shape.Second) {
-        const scaled = Math.imul(words[r + code[at + Field.Index]], code[at + Field.Scale]);
-        address = (words[r + code[at + Field.Base]] + scaled + code[at + Field.Displacement]) | 0;
-        const page = address >>> Page.ByteShift;
-        if (page >= pages || (direct[page] & (shape < Shape.Written ? readBit : writeBit)) === 0) break;
-        if ((shape === Shape.WrittenLater && left < 2) || address & (code[at + Field.Detail] - 1)) break;
-        if (shape === Shape.Second) b = words[address >> 2] >> (address << 3);
-        else a = words[address >> 2] >> (address << 3);
-        a <<= code[at + Field.Raise];
-        b <<= code[at + Field.Raise];
-      } else if (shape === Shape.Narrow) {
-        a <<= code[at + Field.Raise];
-        b <<= code[at + Field.Raise];
-      } else if (shape === Shape.Stack) {
+      let lower = 0;
+      if (shape === Shape.Stack) {
         const micro = code[at + Field.Micro];
         const esp = micro === Micro.Add ? (a + b) | 0 : micro === Micro.Sub ? (a - b) | 0 : b;
         if (esp < words[r + Cpu.StackLow] || esp > words[r + Cpu.StackHigh]) break;
+      } else if (shape !== Shape.Plain) {
+        if (shape !== Shape.Narrow) {
+          const scaled = Math.imul(words[r + code[at + Field.Index]], code[at + Field.Scale]);
+          address = (words[r + code[at + Field.Base]] + scaled + code[at + Field.Displacement]) | 0;
+          const page = address >>> Page.ByteShift;
+          if (page >= pages || (direct[page] & (shape < Shape.Written ? readBit : writeBit)) === 0) break;
+          if ((shape === Shape.WrittenLater && left < 2) || address & (code[at + Field.Detail] - 1)) break;
+          if (shape === Shape.Second) b = words[address >> 2] >> (address << 3);
+          else a = words[address >> 2] >> (address << 3);
+        }
+        const raise = code[at + Field.Raise];
+        if (raise !== 0) {
+          a <<= raise;
+          b <<= raise;
+          lower = code[at + Field.Lower];
+        }
       }
 
       // A case that ends with `break` has a result for the first operand.
@@ -321,16 +325,17 @@ export class Interpreter implements Engine {
           break loop;
       }
 
-      if (shape < Shape.Narrow) words[target] = a;
+      if (shape < Shape.Written) words[target] = lower === 0 ? a : (words[target] & (-1 << (32 - lower))) | (a >>> lower);
       else {
-        const lower = code[at + Field.Lower];
-        if (shape < Shape.Written) words[target] = (words[target] & ~(-1 >>> lower)) | (a >>> lower);
+        if (shape === Shape.WrittenLater) left = (left - 1) | 0;
+        if (journal) {
+          if (code[at + Field.Locked]) journal.fence();
+          else journal.note(address, code[at + Field.Detail]);
+        }
+        if (lower === 0) words[address >> 2] = a;
         else {
-          if (shape === Shape.WrittenLater) left = (left - 1) | 0;
-          if (code[at + Field.Locked]) journal?.fence();
-          else journal?.note(address, code[at + Field.Detail]);
-          const mask = (-1 >>> lower) << (address << 3);
-          words[address >> 2] = (words[address >> 2] & ~mask) | ((a >>> lower) << (address << 3));
+          bytes[address] = a >>> lower;
+          if (lower === 16) bytes[address + 1] = a >>> 24;
         }
       }
     }
