@@ -27,6 +27,8 @@ export const enum Access {
 export interface Observer {
   /** If given, `access` need only be told of these addresses, though it may hear of others. */
   readonly watch?: readonly Extent[];
+  /** Lets translated code run under this observer. */
+  readonly swift?: Swift;
   /** Before each step of a CPU. */
   step?(cpu: number): void;
   /** Before each step that is not a CPU's. */
@@ -45,6 +47,16 @@ export interface Observer {
   enter?(cpu: number, vector: number): void;
   /** The CPU executes `iret` on a frame made for this vector. */
   leave?(cpu: number, vector: number): void;
+}
+
+/**
+ * A quick way to tell an observer of the usual accesses and probes. Of the machine's state, only memory and the CPU's
+ * `pc` and `esp` are up to date during a call. An answer of false leaves the instruction to `step`, which tells it in
+ * the ordinary way. That may also happen after an answer of true. `assert` and `tally` are not told.
+ */
+export interface Swift {
+  access(cpu: number, kind: Access, address: number, size: number): boolean;
+  probe(cpu: number, kind: Probe, x: number, y: number): boolean;
 }
 
 export interface Host {
@@ -67,6 +79,8 @@ export class Observers {
   probe: Observer['probe'];
   enter: Observer['enter'];
   leave: Observer['leave'];
+  /** Only if no other observer hears of accesses or probes. */
+  readonly swift: Swift | undefined;
 
   constructor(readonly all: readonly Observer[]) {
     this.step = merge(all.map((o) => o.step?.bind(o)));
@@ -78,6 +92,8 @@ export class Observers {
     this.probe = merge(all.map((o) => o.probe?.bind(o)));
     this.enter = merge(all.map((o) => o.enter?.bind(o)));
     this.leave = merge(all.map((o) => o.leave?.bind(o)));
+    const listeners = all.filter((o) => o.access || o.probe);
+    this.swift = listeners.length === 1 ? listeners[0].swift : undefined;
   }
 }
 

@@ -187,7 +187,7 @@ export function emitModify(e: Emitter, instruction: Decoded): void {
   const swapped = op === Op.Xchg && instruction.b.kind === Kind.Memory;
   const [a, b] = swapped ? [instruction.b, instruction.a] : [instruction.a, instruction.b];
   const { size } = a;
-  const use = effects.uses[0] & Use.Write ? 'write' : 'read';
+  const use = effects.uses[0] & Use.Write ? 'modify' : 'read';
   const first = effects.elsewhere
     ? e.memory(w.add(e.addressOf(a), w.shl(w.sar(e.addressOf(b), 5), 2)), use)
     : e.place(a, use);
@@ -198,7 +198,7 @@ export function emitModify(e: Emitter, instruction: Decoded): void {
 
   if (op === Op.Xchg || op === Op.Xadd) second.write(lowered(old, size));
   if (op === Op.Cmpxchg) e.setRegister(Reg.Eax, lowered(old, size), size);
-  if (use === 'write') first.write(lowered(result, size));
+  if (use === 'modify') first.write(lowered(result, size));
   // The parity is that of the lowest byte.
   const lowers = e.parity && size < 4 && effects.flagsReplaced & Flag.Parity;
   e.setFlags(known, setFlags, lowers ? flags.lowerResult(size) : []);

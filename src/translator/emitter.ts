@@ -7,11 +7,12 @@ import { CODE_START } from '../isa/image';
 import { Flag, maskOf, Reg } from '../isa/registers';
 import { Cpu, Page } from '../machine/layout';
 import { Direct } from '../machine/memory/memory';
+import { Access } from '../machine/observer';
 import { type Argument, type Decoded, Kind, type Program } from '../machine/program';
 import { isFixed } from './blocks';
 import type { Known } from './flags';
 import { JournalWriter } from './journal';
-import { Exit, Local, type Target } from './locals';
+import { Exit, Import, Local, type Target } from './locals';
 import * as w from './wasm';
 
 /** An operand that has passed its checks. */
@@ -21,7 +22,8 @@ export interface Place {
   write(value: w.Code): void;
 }
 
-export type Use = 'read' | 'write';
+/** `inspect` is a read and `tally` a write of which a `Swift` is not told. */
+export type Use = 'read' | 'write' | 'modify' | 'inspect' | 'tally';
 
 export class Emitter {
   readonly code: w.Code[] = [];
@@ -35,8 +37,9 @@ export class Emitter {
   flagsMatter = true;
   /** Under TSO. */
   readonly journal: JournalWriter | undefined;
-  /** Whether this instruction's stores go by way of the store buffer. */
-  private buffered = true;
+  /** Of the instruction being written. */
+  private address = 0;
+  private atomic = false;
   private nextTemporary: number = Local.Temporaries;
   private bail: w.Label | undefined;
 
@@ -60,7 +63,8 @@ export class Emitter {
     const start = this.code.push([]) - 1;
     this.nextTemporary = Local.Temporaries;
     this.bail = undefined;
-    this.buffered = !effects.atomic;
+    this.address = address;
+    this.atomic = effects.atomic;
     write();
     if (!this.bail) return;
     // All its checks share one way out, since the host's optimizer pays dearly for each.
@@ -73,6 +77,13 @@ export class Emitter {
   bailIf(condition: w.Code): void {
     this.bail ??= {};
     this.emit(w.branchIf(condition, this.bail));
+  }
+
+  /** The host may look at `pc` and `esp`. */
+  callHost(which: Import, ...args: w.Code[]): void {
+    this.setField(Cpu.Pc, w.int(this.address));
+    this.setField(Reg.Esp, this.register(Reg.Esp));
+    this.bailIf(w.call(which, w.get(Local.Record), ...args));
   }
 
   /** A local for the rest of this instruction. */
@@ -145,7 +156,7 @@ export class Emitter {
     }
     if (isFixed(operand) && value >>> 0 < this.target.ram && value % size === 0) {
       this.checkPage(w.int(value >> Page.ByteShift), use);
-      return this.at(w.int(value), size);
+      return this.at(w.int(value), use, size);
     }
     if (
       base === Reg.Esp &&
@@ -169,7 +180,7 @@ export class Emitter {
     const unit = shift ? this.keep(w.ror(address, shift)) : address;
     this.bailIf(w.notBelow(unit, this.target.ram >> shift));
     this.checkPage(w.shr(unit, Page.ByteShift - shift), use);
-    return this.at(address, size);
+    return this.at(address, use, size);
   }
 
   /**
@@ -219,17 +230,23 @@ export class Emitter {
   private nearStack(where: w.Code, use: Use, size: number): Place {
     const address = this.keep(where);
     this.checkPage(w.shr(address, Page.ByteShift), use);
-    return this.at(address, size);
+    return this.at(address, use, size);
   }
 
   private checkPage(page: w.Code, use: Use): void {
-    if (use === 'read') this.requirePage(page, this.user ? Direct.UserRead : Direct.Read);
+    if (use === 'read' || use === 'inspect')
+      this.requirePage(page, this.user ? Direct.UserRead : Direct.Read);
     else this.requirePage(page, this.user ? Direct.UserWrite : Direct.Write);
   }
 
-  private at(address: w.Code, size: number): Place {
+  private at(address: w.Code, use: Use, size: number): Place {
+    const tell = (kind: Access): void => this.callHost(Import.Access, w.int(kind), address, w.int(size));
+    if (this.target.swift) {
+      if (use === 'read' || use === 'modify') tell(this.atomic ? Access.AtomicRead : Access.Read);
+      if (use === 'write' || use === 'modify') tell(this.atomic ? Access.AtomicWrite : Access.Write);
+    }
     const write = (value: w.Code): void => {
-      if (this.buffered) this.journal?.note(address, size);
+      if (!this.atomic) this.journal?.note(address, size);
       this.emit(w.store(address, 0, value, size));
     };
     return { value: w.load(address, 0, size), write };

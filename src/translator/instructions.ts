@@ -102,13 +102,15 @@ export function emitInstruction(e: Emitter, instruction: Decoded): void {
     case Op.Cas:
     case Op.Insque:
     case Op.Remque:
+      // Which words these touch depends on what they find.
+      if (e.target.swift) e.bailIf(w.int(1));
       setZero(e, e.keep(emitAtomic(e, instruction)));
       break;
     case Op.Cmpxchg8b:
       setZero(e, emitCompareExchange8(e, instruction));
       break;
     case Op.Assert:
-      e.bailIf(w.isZero(RELATED[variant](e.read(a), e.read(b))));
+      e.bailIf(w.isZero(RELATED[variant](e.place(a, 'inspect').value, e.place(b, 'inspect').value)));
       break;
     case Op.Tally:
       emitTally(e, instruction);
@@ -151,7 +153,7 @@ export function emitRepeated(e: Emitter, instruction: Decoded): w.Code {
 
 /** Returns the new ZF. */
 function emitCompareExchange8(e: Emitter, { a }: Decoded): w.Code {
-  const halves = [0, 4].map((offset) => e.memory(w.add(e.addressOf(a), offset), 'write'));
+  const halves = [0, 4].map((offset) => e.memory(w.add(e.addressOf(a), offset), 'modify'));
   const [low, high] = halves.map(({ value }) => e.keep(value));
   const equal = e.keep(w.and(w.eq(low, e.register(Reg.Eax)), w.eq(high, e.register(Reg.Edx))));
   halves[0].write(w.select(equal, e.register(Reg.Ebx), low));
@@ -214,9 +216,9 @@ function emitTally(e: Emitter, { a, b }: Decoded): void {
     a.value >= (e.program.image.readOnly?.end ?? e.program.image.data.start) &&
     a.value < e.target.ram &&
     a.value % 4 === 0;
-  const checked = cannotFault ? undefined : e.place(a, 'write');
+  const checked = cannotFault ? undefined : e.place(a, 'tally');
   e.emit(w.when(w.isZero(w.and(w.get(Local.Mode), Mode.Timeless))));
-  const counter = checked ?? e.place(a, 'write');
+  const counter = checked ?? e.place(a, 'tally');
   // It passes by the store buffer, and must not see what waits there.
   const address = e.keep(e.addressOf(a));
   if (e.journal) e.bailIf(e.journal.mayHold(address));

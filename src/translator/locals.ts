@@ -33,6 +33,21 @@ export const enum Exit {
   AddressMask = (1 << RefundShift) - 1,
 }
 
+/** The host's functions, with how many parameters each has. Each returns 1 if `step` must take the instruction instead. */
+export const IMPORTS = [
+  ['note', 5],
+  ['access', 4],
+  ['probe', 4],
+] as const;
+
+export const enum Import {
+  /** `(record, kind, x, y, hasY)` gives a probe to the ledger. */
+  Note = 0,
+  /** `(record, kind, address, size)` and `(record, kind, x, y)` are those of `Swift`. */
+  Access = 1,
+  Probe = 2,
+}
+
 /** What may change between two calls. */
 export const enum Mode {
   ProbesObserved = 1,
@@ -50,6 +65,8 @@ export interface Target {
   readonly ram: number;
   readonly layout: Layout;
   readonly sharedMemory: boolean;
+  /** Whether accesses and probes are told to an observer's `Swift`. */
+  readonly swift: boolean;
   /** The byte addresses of `Memory.direct` and of the table of entries. */
   readonly direct: number;
   readonly entries: number;

@@ -2,18 +2,13 @@
 // commonest ones writes to the ledger's tables itself, just as machine/ledger.ts would. The rest call it.
 
 import { Probe } from '../isa/probes';
-import { Reg } from '../isa/registers';
 import { Actor, Cpu, Hold, HoldMode, NOBODY, Page } from '../machine/layout';
 import { HOLD_MULTIPLIER } from '../machine/ledger/hold-table';
 import { Direct } from '../machine/memory/memory';
 import { type Decoded, Kind } from '../machine/program';
 import type { Emitter } from './emitter';
-import { Local, Mode } from './locals';
+import { Import, Local, Mode } from './locals';
 import * as w from './wasm';
-
-/** `note(record, kind, x, y, hasY)` gives a probe to the ledger, and returns 1 if `step` must take it instead. */
-export const IMPORTS = [['note', 5]] as const;
-const NOTE = 0;
 
 /** A record of the ledger, by its byte address. */
 class Entry {
@@ -95,10 +90,11 @@ function release(e: Emitter, lock: w.Code): void {
   for (const field of [Hold.Mode, Hold.Key, Hold.Holder]) entry.set(field, w.int(0));
 }
 
-export function emitProbe(e: Emitter, { variant, address, a, b }: Decoded): void {
+export function emitProbe(e: Emitter, { variant, a, b }: Decoded): void {
   const { locks, semaphores } = e.target.layout;
-  e.bailIf(w.and(w.get(Local.Mode), Mode.ProbesObserved));
   const x = e.keep(e.addressOf(a));
+  if (e.target.swift) e.callHost(Import.Probe, w.int(variant), x, e.addressOf(b));
+  else e.bailIf(w.and(w.get(Local.Mode), Mode.ProbesObserved));
   switch (variant) {
     case Probe.Want:
       want(e, x);
@@ -130,12 +126,7 @@ export function emitProbe(e: Emitter, { variant, address, a, b }: Decoded): void
     case Probe.Sync:
       // Only observers care about these.
       break;
-    default: {
-      // The ledger notes where a process was switched away from.
-      e.setField(Cpu.Pc, w.int(address));
-      e.setField(Reg.Esp, e.register(Reg.Esp));
-      const hasY = w.int(Number(b.kind !== Kind.None));
-      e.bailIf(w.call(NOTE, w.get(Local.Record), w.int(variant), x, e.addressOf(b), hasY));
-    }
+    default:
+      e.callHost(Import.Note, w.int(variant), x, e.addressOf(b), w.int(Number(b.kind !== Kind.None)));
   }
 }

@@ -15,9 +15,8 @@ import { type Block, fallsThrough, isJump, targetOf } from './blocks';
 import { Emitter } from './emitter';
 import * as flags from './flags';
 import { emitInstruction, emitRepeated, flagsMatterBefore, flagsWord } from './instructions';
-import { EntryTable, Exit, Local, type Target } from './locals';
+import { EntryTable, Exit, IMPORTS, Local, type Target } from './locals';
 import { groupLoops } from './loops';
-import { IMPORTS } from './probes';
 import * as w from './wasm';
 
 export interface Region {

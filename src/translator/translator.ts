@@ -6,6 +6,7 @@ import type { Engine, EngineFactory } from '../machine/interpreter/engine';
 import { Cpu, Page } from '../machine/layout';
 import type { Ledger } from '../machine/ledger/ledger';
 import { ringFor } from '../machine/memory/journal';
+import type { Swift } from '../machine/observer';
 import type { Program } from '../machine/program';
 import type { State } from '../machine/state';
 import { EntryTable, Exit, Mode, type Target } from './locals';
@@ -34,6 +35,8 @@ export class Translator implements Engine {
   private warmth = 0;
   private breakpoints: ReadonlySet<number> = new Set();
   private plan: Plan | undefined;
+  /** The observer for which `plan` was made. */
+  private swift: Swift | undefined;
   private installed: readonly Region[] = [];
   /** By a region's id. */
   private functions: Compiled[] = [];
@@ -44,7 +47,7 @@ export class Translator implements Engine {
     private readonly interpreter: Engine,
     private readonly ledger: Ledger,
     private readonly policy: Policy,
-    private readonly profile: () => Profile,
+    private readonly profile: (swift: boolean) => Profile,
   ) {}
 
   setBreakpoints(addresses: ReadonlySet<number>): void {
@@ -55,17 +58,20 @@ export class Translator implements Engine {
 
   run(cpu: number, limit: number, directly: boolean): number {
     const { policy, interpreter } = this;
-    if (!directly || limit < policy.shortestRun) return interpreter.run(cpu, limit, directly);
+    const swift = directly || this.state.tso ? undefined : this.state.observers.swift;
+    if (!(directly || swift) || limit < policy.shortestRun) return interpreter.run(cpu, limit, directly);
+    if (swift !== this.swift) this.plan = undefined;
+    this.swift = swift;
     if (this.plan) return this.runWarm(this.plan, cpu, limit);
 
     let taken = 0;
     if (this.warmth < policy.warmUp) {
-      taken = interpreter.run(cpu, Math.min(limit, policy.warmUp), true);
+      taken = interpreter.run(cpu, Math.min(limit, policy.warmUp), directly);
       // The caller goes on with one step of its own.
       this.warmth += taken + 1;
       if (this.warmth < policy.warmUp) return taken;
     }
-    this.plan = this.profile().planFor(this.breakpoints);
+    this.plan = this.profile(swift !== undefined).planFor(this.breakpoints);
     return taken + this.runWarm(this.plan, cpu, limit - taken);
   }
 
@@ -95,7 +101,7 @@ export class Translator implements Engine {
         if (taken > 0) continue;
       }
 
-      const taken = this.interpreter.run(cpu, Math.min(left, rest[ordinal]), true);
+      const taken = this.interpreter.run(cpu, Math.min(left, rest[ordinal]), !this.swift);
       left -= taken;
       if (taken < rest[ordinal]) break;
     }
@@ -120,7 +126,12 @@ export class Translator implements Engine {
 
   /** Undefined if a browser finds the module too large for its main thread. */
   private instantiate(region: Region): Compiled | undefined {
-    const host = { memory: this.state.memory.wasm as WebAssembly.Memory, note: this.note };
+    const host = {
+      memory: this.state.memory.wasm as WebAssembly.Memory,
+      note: this.note,
+      access: this.access,
+      probe: this.probe,
+    };
     try {
       const compiled = new WebAssembly.Instance(region.module, { host }).exports.run as Compiled;
       this.instances.set(region, compiled);
@@ -131,21 +142,31 @@ export class Translator implements Engine {
     }
   }
 
+  private cpuAt(record: number): number {
+    return (record >> Page.ByteShift) - (this.state.layout.cpus >> Page.WordShift);
+  }
+
+  private readonly access = (record: number, kind: number, address: number, size: number): number =>
+    this.swift?.access(this.cpuAt(record), kind, address, size) ? 0 : 1;
+
+  private readonly probe = (record: number, kind: number, x: number, y: number): number =>
+    this.swift?.probe(this.cpuAt(record), kind, x, y) ? 0 : 1;
+
   /** Only `step` may end a run. A probe that would end it can be given to the ledger twice, to the same effect. */
   private readonly note = (record: number, kind: number, x: number, y: number, hasY: number): number => {
     const { state } = this;
-    const cpu = (record >> Page.ByteShift) - (state.layout.cpus >> Page.WordShift);
-    this.ledger.note(cpu, kind, x, hasY ? y : undefined);
+    this.ledger.note(this.cpuAt(record), kind, x, hasY ? y : undefined);
     if (!state.ending) return 0;
     state.ending = undefined;
     return 1;
   };
 }
 
-function targetOf({ config, layout, memory, tso }: State): Target {
+function targetOf({ config, layout, memory, tso }: State, swift: boolean): Target {
   return {
     ram: config.ram,
     layout,
+    swift,
     sharedMemory: !(memory.words.buffer instanceof ArrayBuffer),
     direct: memory.direct.byteOffset,
     entries: memory.spare.byteOffset,
@@ -169,7 +190,9 @@ export function translatorWith(changes: Partial<Policy>): EngineFactory {
   return (state, interpreter, ledger) => {
     const { program, memory } = state;
     if (!memory.wasm || CODE_START + program.ordinals.length * 4 > Exit.AddressMask) return interpreter;
-    return new Translator(state, interpreter, ledger, policy, () => profileOf(program, targetOf(state)));
+    return new Translator(state, interpreter, ledger, policy, (swift) =>
+      profileOf(program, targetOf(state, swift)),
+    );
   };
 }
 

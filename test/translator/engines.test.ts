@@ -2,7 +2,14 @@ import { describe, expect, it } from 'vitest';
 import { imageOf, imageOfFile } from '../support/programs';
 import { lockstep } from './lockstep';
 import { edgeProgram } from './programs';
-import { agreeOnProbes, agreeOnTame, agreeOnWild, agreeUnderTso, agreeWhileDebugged } from './properties';
+import {
+  agreeOnProbes,
+  agreeOnTame,
+  agreeOnWild,
+  agreeUnderTso,
+  agreeWhenSwift,
+  agreeWhileDebugged,
+} from './properties';
 
 const seeds = (count) => Array.from({ length: count }, (_, i) => i + 1);
 const meanShare = (results) => results.reduce((sum, { share }) => sum + share, 0) / results.length;
@@ -39,6 +46,12 @@ describe('plain steps, the interpreter and the translator reach the same state a
     const results = seeds(12).map(agreeWhileDebugged);
     for (const { heard } of results) expect(heard.slice(1)).toEqual([heard[0], heard[0]]);
     expect(results.flatMap(({ heard }) => heard[0]).length).toBeGreaterThan(100);
+    expect(meanShare(results)).toBeGreaterThan(0.2);
+  });
+
+  it('with a swift observer, which hears of every access and probe', () => {
+    const results = seeds(6).map(agreeWhenSwift);
+    for (const { heard } of results) expect(heard[2]).toEqual(heard[0]);
     expect(meanShare(results)).toBeGreaterThan(0.2);
   });
 

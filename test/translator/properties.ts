@@ -1,4 +1,5 @@
 // The engines agree, whatever the program and the schedule. Each function tries one seed.
+import { Access } from '../../src/machine/observer';
 import { imageOf } from '../support/programs';
 import { dice, wildProgram } from '../support/random-programs';
 import { lockstep } from './lockstep';
@@ -54,4 +55,26 @@ export function agreeWhileDebugged(seed) {
   };
   const result = lockstep(image, { ...optionsOf(seed), quantum: 40, steps: 10_000, meddle });
   return { ...result, heard: [...heard.values()] };
+}
+
+/** The observer may hear of an instruction twice, so it keeps a set. It declines every third address. */
+export function agreeWhenSwift(seed) {
+  const heard = [];
+  const meddle = (machine, slice) => {
+    if (slice > 0) return;
+    const events = new Set();
+    const hear = (cpu, ...what) => events.add([machine.pc(cpu), ...what].join());
+    const access = (cpu, kind, address, size) => kind < Access.Inspect && hear(cpu, kind, address, size);
+    const probe = (cpu, kind, x, y) => hear(cpu, 'probe', kind, x, y);
+    const swift = { access: (...args) => args[2] % 3 !== 0 && Boolean(access(...args)), probe };
+    machine.observe({ access, probe, swift });
+    heard.push(events);
+  };
+  const result = lockstep(imageOf(tameProgram(seed)), {
+    ...optionsOf(seed),
+    quantum: 60,
+    steps: 6000,
+    meddle,
+  });
+  return { ...result, heard: heard.map((events) => [...events].sort()) };
 }

@@ -325,7 +325,8 @@ export class Interpreter implements Engine {
           break loop;
       }
 
-      if (shape < Shape.Written) words[target] = lower === 0 ? a : (words[target] & (-1 << (32 - lower))) | (a >>> lower);
+      if (shape < Shape.Written)
+        words[target] = lower === 0 ? a : (words[target] & (-1 << (32 - lower))) | (a >>> lower);
       else {
         if (shape === Shape.WrittenLater) left = (left - 1) | 0;
         if (journal) {
