@@ -2,6 +2,7 @@
 // fresh image, so the translator's time includes its compiling.
 
 import assert from 'node:assert/strict';
+import { MODELS } from '../../src/machine/config';
 import type { EngineName } from '../../src/translator/translator';
 import { best, figure, imageOfFile, row } from './harness';
 import { runToEnd } from './workloads';
@@ -27,3 +28,14 @@ for (const [title, name, ROUNDS] of [
     });
   }
 }
+
+const semaphores = imageOfFile('test/bench/workloads/semaphores.asm', { ROUNDS: '150000' });
+const [sc, tso] = MODELS.map(
+  (model) => best(TRIES, () => runToEnd({ ...semaphores }, { cpus: 4, model })).seconds,
+);
+row({
+  measure: 'Semaphore hand-offs, 4 CPUs: the time under `--model tso`',
+  result: `${figure(tso / sc)} times as long`,
+  goal: '3 times',
+  met: tso / sc <= 3,
+});
