@@ -1,5 +1,5 @@
 // smplab test
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -20,6 +20,7 @@ _start:
 .endif
         halt
 `;
+const HAS_COMPILER = ['gcc', 'clang'].some((name) => spawnSync(name, ['--version']).status === 0);
 const ENDLESS = '_start: inc eax\n jmp _start\n';
 
 /** The results of the lines, put above the program. */
@@ -71,8 +72,7 @@ test.each([
   ['run --record x => ok', '--record is not allowed'],
   ['explore --timeline=x.html => error', '--timeline is not allowed'],
   ['run --trace => ok', '--trace is not allowed'],
-  ['run --cflags -o => ok', '--cflags'],
-  ['run -D @options => ok', 'cannot be the name of a constant'],
+  ['run --cflags -o => ok', '--cflags is not allowed'],
 ])('refuses %s', (line, problem) => {
   expect(expectationsIn(`\n;? ${line}\n`, 'a.asm')).toEqual([
     { file: 'a.asm', line: 2, text: line, problem: expect.stringContaining(problem) },
@@ -96,14 +96,23 @@ test('knows the three marks, and no line that only looks like one', () => {
   ]);
 });
 
-test('no path of a line can pass for an option of the compiler', () => {
-  const [{ command }] = expectationsIn(';? run @more -I @dir -I -x -- --record y => ok', '-a.c');
-  expect(command).toMatchObject({
-    files: ['./-a.c', './@more'],
-    argv: ['--record', 'y'],
-    flags: { include: ['./@dir', './-x'] },
-  });
-});
+test.skipIf(!HAS_COMPILER)(
+  'a line of C links further files and has arguments, but gives its compiler no options',
+  () => {
+    const folder = folderWith({
+      'a.c': `//? run @more.c -O2 -I @dir -- $'\\x41' --record => ok "A --record 7"
+//? run @more.c -D @options => error "cannot be the name"
+//? run => error "seven"
+#include <stdio.h>
+int seven(void);
+int main(int argc, char **argv) { printf("%s %s %d", argv[1], argv[2], seven()); return argc - 3; }`,
+      '@more.c': 'int seven(void) { return 7; }',
+    });
+    mkdirSync(join(folder, '@dir'));
+    const { status, stderr } = smplab(['test', 'a.c', '--jobs', '1'], { cwd: folder });
+    expect(status, stderr).toBe(0);
+  },
+);
 
 test('a guest gets its keys and its disk, and its writes stay in memory', () => {
   const program = `.include "kernel/kernel.asm"

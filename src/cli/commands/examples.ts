@@ -109,7 +109,8 @@ export function copyKernel(folder: string): string[] {
     readSources(join(PACKAGE_ROOT, from)).map(([name, text]) => [posix.join(to, name), text]);
   const contents: Content[] = [
     ['README.md', readFileSync(KERNEL_README, 'utf8')],
-    ...under('kernel', 'kernel'),
+    // C is always linked with the installed kernel.
+    ...under('kernel', 'kernel').filter(([name]) => !name.startsWith('kernel/include/')),
     ...under('kernel-tests', 'tests'),
   ];
   return copyFiles(contents, folder);

@@ -18,7 +18,7 @@ const DEFAULT_LIMITS = { run: 20, explore: 120 };
 const OUTPUT_SHOWN = { lines: 20, characters: 2000 };
 const LONGEST_VALUES = 300;
 
-/** What `smplab test` adds to every line. Its `-D` and `-I` come before the line's own. */
+/** What `smplab test` adds to every line. Its options win over the line's own. */
 export interface TestSettings extends SourceOptions {
   /** The most seconds that one line may take. */
   readonly timeout?: number;
@@ -82,12 +82,16 @@ function formatOutput(output: string): string[] {
 /** Loads the program of a command. It keeps the last, since the lines of a file mostly share one. */
 export function loader(): (command: StatedCommand, settings: TestSettings) => Loaded {
   let last: { key: string; loaded: Loaded } | undefined;
-  return (command, settings) => {
-    const { flags } = command;
-    const define = { ...flags.define, ...settings.define };
-    const include = [...(settings.include ?? []), ...(flags.include ?? [])];
-    const key = JSON.stringify([command.program, settings]);
-    if (last?.key !== key) last = { key, loaded: loadFile(command.files[0], { ...flags, define, include }) };
+  return ({ files, argv, flags, program }, settings) => {
+    const key = JSON.stringify([program, settings]);
+    const options = {
+      ...flags,
+      ...settings,
+      define: { ...flags.define, ...settings.define },
+      include: [...(settings.include ?? []), ...(flags.include ?? [])],
+      args: argv,
+    };
+    if (last?.key !== key) last = { key, loaded: loadFile(files, options) };
     return last.loaded;
   };
 }
@@ -99,6 +103,7 @@ export function check(expectation: Expectation, settings: TestSettings = {}, loa
   const warnings: string[] = [];
   const attempt = tried(() => {
     const loaded = load(command, settings);
+    warnings.push(...loaded.notes.map(printable));
     warnings.push(...loaded.warnings.map((warning) => formatDiagnostic(warning)));
     warnings.push(...expressionWarnings(loaded.image, command.flags).map(printable));
     return perform(loaded.image, command, limit);

@@ -7,6 +7,7 @@
 import { tried, UserError } from '../../isa/user-error';
 import { didYouMean, nearest } from '../../language/spelling';
 import { VERDICTS, type Verdict } from '../../schedule/verdict';
+import { QUOTED, wordsOf } from '../options/words';
 import { parseCommand, type StatedCommand } from './stated-command';
 
 export interface Place {
@@ -33,29 +34,9 @@ export interface Malformed extends Place {
 const MARKED = /^\s*(?:;|\/\/|#)\?(?!\?)(.*)/;
 /** Passing over these in silence would leave a test that never runs. */
 const AFTER_CODE = /^[^;#/"']*(?:;|\/\/|#)\?(\s*(?:run|explore)\b.*=>.*)/;
-const QUOTED = /"(?:[^"\\]|\\.)*"|'[^']*'/;
-const ESCAPES: Readonly<Record<string, string>> = { b: '\b', e: '\x1b', n: '\n', r: '\r', t: '\t' };
 const COMMAND = new RegExp(`^((?:${QUOTED.source}|[^"'])*?)=>(.*)`);
-const WORD = new RegExp(`(?:${QUOTED.source}|[^\\s"'])+`, 'g');
 const TEXT_FIRST = new RegExp(`^(${QUOTED.source})\\s*(.*)`);
 const FORM = 'write it as: explore --cpus 3 => ok';
-
-/** Between `$'` and `'`, as in bash, a control character can be written as an escape. */
-function unquoted(quoted: string): string {
-  if (quoted.startsWith("'")) return quoted.slice(1, -1);
-  if (quoted.startsWith('"')) return quoted.slice(1, -1).replace(/\\(["\\])/g, '$1');
-  return quoted
-    .slice(2, -1)
-    .replace(/\\(?:x([0-7][\da-fA-F])|(.))/g, (_, code, letter) =>
-      code ? String.fromCharCode(Number.parseInt(code, 16)) : (ESCAPES[letter] ?? letter),
-    );
-}
-
-/** As a shell would split them, but with nothing expanded. */
-function wordsOf(command: string): string[] {
-  const quotes = new RegExp(`\\$'[^']*'|${QUOTED.source}`, 'g');
-  return (command.match(WORD) ?? []).map((word) => word.replace(quotes, unquoted));
-}
 
 function verdictOf(word: string): Verdict | 'error' {
   const names = [...VERDICTS, 'error' as const];

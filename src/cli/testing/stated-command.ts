@@ -2,7 +2,7 @@
 // none writes a file or runs anything but the guest and its compiler. An option that is added to `run` or `explore`
 // is refused here until it is listed.
 
-import { dirname, isAbsolute, join, sep } from 'node:path';
+import { dirname, isAbsolute, join } from 'node:path';
 import { Command, CommanderError, Option } from 'commander';
 import { UserError } from '../../isa/user-error';
 import { addExploreCommand, checkStrategy, type ExploreFlags } from '../commands/explore';
@@ -57,9 +57,8 @@ function parserFor(verb: 'run' | 'explore'): Command {
   return verb === 'run' ? parser.option('--input <TEXT>') : parser;
 }
 
-/** A compiler takes a word that starts with `-` for an option, and one with `@` for a file of options. */
 function besideFile(file: string, path: string): string {
-  return (isAbsolute(path) ? path : join(dirname(file), path)).replace(/^(?=[-@])/, `.${sep}`);
+  return isAbsolute(path) ? path : join(dirname(file), path);
 }
 
 /** Throws a `UserError` if the words are no such command. Paths in them start at the folder of `file`. */
@@ -76,10 +75,8 @@ export function parseCommand([verb, ...words]: readonly string[], file: string):
   }
   const flags = parser.opts<ExploreFlags>();
   checkStrategy(flags);
-  const odd = Object.keys(flags.define ?? {}).find((name) => !/^[\p{L}_][\p{L}\p{N}_.$]*$/u.test(name));
-  if (odd !== undefined) throw new UserError(`-D ${odd}: that cannot be the name of a constant`);
   const beside = (path: string): string => besideFile(file, path);
-  const files = [besideFile('.', file), ...parser.args.map(beside)];
+  const files = [file, ...parser.args.map(beside)];
   const argv = words.slice(end + 1);
   const shaping = parser.options
     .filter((option) => SOURCE_OPTIONS.includes(nameOf(option)))
