@@ -29,6 +29,20 @@ const { metafile } = await build({
 for (const name of readdirSync('dist'))
   if (name.startsWith('part-') && !metafile.outputs[`dist/${name}`]) rmSync(`dist/${name}`);
 
+// `smplab web` puts these three into one page.
+await build({
+  entryPoints: {
+    page: 'src/workbench/page/main.tsx',
+    style: 'src/workbench/page/style/index.css',
+    worker: 'src/workbench/worker/main.ts',
+  },
+  outdir: 'dist/workbench',
+  bundle: true,
+  minify: true,
+  target: 'es2023',
+  logLevel: 'warning',
+});
+
 // The x86 decoder reads its WebAssembly from beside itself. It seldom changes, and is slow to build.
 const iced = 'node_modules/iced-x86/iced_x86';
 if (!(statSync('dist/iced.cjs', { throwIfNoEntry: false })?.mtimeMs > statSync(`${iced}.js`).ctimeMs)) {

@@ -6,7 +6,7 @@ import { Repl } from './debugger/repl/repl';
 import { Session } from './debugger/session';
 import { Exploration } from './explorer/explore';
 import { UserError } from './isa/user-error';
-import { fileInMemoryWith, includeFromMemory } from './library/includes';
+import { filesInMemory } from './library/includes';
 import { setupFor } from './library/options';
 import {
   type AssembleOptions,
@@ -40,6 +40,9 @@ export type {
   Verdict,
 } from './library/types.js';
 export { SmplabError } from './library/types.js';
+
+/** The text of every file under asm/ and kernel/, by path. The bundler fills it in. */
+declare const PACKAGE_FILES: Readonly<Record<string, string>>;
 
 /** How many steps a run takes between two looks at the host's clock. */
 const PIECE = 100_000;
@@ -78,7 +81,7 @@ export function assemble(source: string | Uint8Array, options: AssembleOptions =
   const { name = 'main.asm', defines, files } = options;
   const { image, diagnostics } = assembleSource(
     { name, content: source },
-    { defines, include: includeFromMemory(files), fileWith: fileInMemoryWith },
+    { defines, ...filesInMemory(Object.entries(files ?? {}), Object.entries(PACKAGE_FILES)) },
   );
   const plain = diagnostics.map(({ severity, message, file, line, column }) => ({
     severity,

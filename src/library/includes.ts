@@ -1,11 +1,9 @@
 // `.include` without a file system.
 
-import type { SourceInput } from '../assembler/assemble';
-import { fileFinder } from './offers';
-import type { AssembleOptions } from './types';
+import type { AssembleOptions, SourceInput } from '../assembler/assemble';
+import { fileFinder, type PackageFiles } from './offers';
 
-/** The text of every file under asm/ and kernel/, by path. The bundler fills it in. */
-declare const PACKAGE_FILES: Readonly<Record<string, string>>;
+type Files = Iterable<readonly [path: string, content: string | Uint8Array]>;
 
 function normalized(path: string): string {
   const parts: string[] = [];
@@ -16,20 +14,22 @@ function normalized(path: string): string {
   return parts.join('/');
 }
 
-/** Looks beside the including file, then from the top of `files`, then in the package. */
-export function includeFromMemory(
-  files: AssembleOptions['files'] = {},
-): (path: string, from: SourceInput) => SourceInput | undefined {
-  const own = new Map(Object.entries(files).map(([path, content]) => [normalized(path), content]));
-  const packaged = new Map(Object.entries(PACKAGE_FILES));
+/** `.include` looks beside the including file, then from the top of the user's `files`, then in the package's. */
+export function filesInMemory(
+  files: Files,
+  packageFiles: PackageFiles,
+): Required<Pick<AssembleOptions, 'include' | 'fileWith'>> {
+  const own = new Map([...files].map(([path, content]) => [normalized(path), content]));
+  const packaged = new Map(packageFiles);
   const find = (name: string, library: boolean): SourceInput | undefined => {
     const content = (library ? packaged : own).get(name);
     return content === undefined ? undefined : { name, content, library, id: `${library}:${name}` };
   };
-  return (path, from) =>
-    find(normalized(`${from.name}/../${path}`), from.library === true) ??
-    find(normalized(path), false) ??
-    find(normalized(path), true);
+  return {
+    include: (path, from) =>
+      find(normalized(`${from.name}/../${path}`), from.library === true) ??
+      find(normalized(path), false) ??
+      find(normalized(path), true),
+    fileWith: fileFinder(() => packaged),
+  };
 }
-
-export const fileInMemoryWith = fileFinder(() => Object.entries(PACKAGE_FILES));

@@ -1,7 +1,7 @@
 // Which file of the package offers a name, for the program that has forgotten to include it.
 
 /** The text of each file under asm/ and then kernel/, by its path in the package. */
-type PackageFiles = Iterable<readonly [path: string, text: string]>;
+export type PackageFiles = Iterable<readonly [path: string, text: string]>;
 
 /** `constant` is the macro by which asm/machine.asm defines and exports a name. */
 function namesIn(text: string): string[] {

@@ -12,7 +12,7 @@ import { Run } from './run';
 
 const MOST_OUTCOMES_LISTED = 1000;
 
-function formatOutcomes({ outcomes, complete }: ExploreResult, shown: readonly string[]): string[] {
+export function formatOutcomes({ outcomes, complete }: ExploreResult, shown: readonly string[]): string[] {
   if (shown.length === 0) return [];
   if (outcomes.length === 0)
     return ['', complete ? 'No run ends, so there is no outcome.' : 'No run has ended so far.'];
@@ -41,6 +41,13 @@ function sceneOf(recording: Recording, { verdict, details = [] }: ExploreResult)
   return inCalls && machine.ending?.kind !== 'halted' && machine.ending?.kind !== 'poweroff' ? cpus : [];
 }
 
+export function howFound({ states, schedules }: ExploreResult, recording: Recording): string {
+  const searched = [states > 0 && count(states, 'state'), schedules > 0 && count(schedules, 'schedule')]
+    .filter(Boolean)
+    .join(' and ');
+  return `This run of ${count(recording.choices.steps, 'step')} was found among ${searched}, and confirmed by replay.`;
+}
+
 /** `shown` are the texts of the `show` expressions. */
 export function formatExploration(
   result: ExploreResult,
@@ -48,21 +55,18 @@ export function formatExploration(
   color = false,
   width = USUAL_WIDTH,
 ): string[] {
-  const { recording, states, schedules } = result;
+  const { recording } = result;
   const head = formatFinding(result, color);
   if (!recording) return [...head, ...formatOutcomes(result, shown)];
 
   const story = formatStory(tellStory(recording), width - 2);
   const scene = sceneOf(recording, result);
-  const searched = [states > 0 && count(states, 'state'), schedules > 0 && count(schedules, 'schedule')]
-    .filter(Boolean)
-    .join(' and ');
   return [
     ...head,
     ...(story.length > 0 ? ['', ...indent(story)] : []),
     ...(scene.length > 0 ? ['', 'At the end:', ...indent(scene)] : []),
     ...formatOutcomes(result, shown),
     '',
-    `This run of ${count(recording.choices.steps, 'step')} was found among ${searched}, and confirmed by replay.`,
+    howFound(result, recording),
   ];
 }

@@ -20,6 +20,13 @@ export interface Recording extends Setup {
 const strings = v.pipe(v.array(v.string()), v.readonly());
 const naturals = v.pipe(v.array(natural), v.readonly());
 
+export const findingSchema = v.object({
+  verdict: v.picklist(VERDICTS),
+  message: v.string(),
+  details: v.optional(strings),
+  cycleStart: v.optional(natural),
+});
+
 const schema = v.object({
   image: imageSchema,
   config: v.object({
@@ -49,14 +56,7 @@ const schema = v.object({
     }),
   ),
   choices: byteArray,
-  finding: v.optional(
-    v.object({
-      verdict: v.picklist(VERDICTS),
-      message: v.string(),
-      details: v.optional(strings),
-      cycleStart: v.optional(natural),
-    }),
-  ),
+  finding: v.optional(findingSchema),
 });
 
 const RECORDING: Format<v.InferOutput<typeof schema>> = {

@@ -14,7 +14,10 @@ const flatName = (path) => relative(source, path).replace(/\.ts$/, '').replaceAl
 /** Vitest's global set-up. */
 export async function setup() {
   const { onNode } = await import('../../scripts/build.js');
-  const files = readdirSync(source, { recursive: true }).filter((file) => /(?<!\.d)\.ts$/.test(file));
+  const files = readdirSync(source, { recursive: true }).filter(
+    // The workbench's page is tested in a browser.
+    (file) => /(?<!\.d)\.ts$/.test(file) && !/^workbench.page/.test(file),
+  );
   rmSync(compiled, { recursive: true, force: true });
   await build({
     ...onNode,

@@ -44,8 +44,9 @@ export function includeFromDisk(
   };
 }
 
-function readPackage(): [path: string, text: string][] {
-  return ['asm', 'kernel'].flatMap((folder) =>
+/** The assembly under these folders of the package. */
+export function readPackage(folders = ['asm', 'kernel']): [path: string, text: string][] {
+  return folders.flatMap((folder) =>
     readdirSync(join(PACKAGE_ROOT, folder), { recursive: true, encoding: 'utf8' })
       .filter((entry) => entry.endsWith('.asm'))
       .map((entry) => [folder, ...entry.split(sep)].join('/'))

@@ -32,7 +32,11 @@ document.title = timeline.title + ': ' + timeline.verdict;
 const kit = (${createKit})(document, timeline, {});
 const chart = (${createChart})(kit, (${createPainter})(kit), document);
 (${fillPanels})(kit, chart);
-(${drawWaitGraph})(kit);
+if (timeline.waits) {
+  const link = (node, place) => kit.onChoose(node, () => kit.showPlace(place));
+  kit.find('#waits').hidden = false;
+  kit.find('#waits').append((${drawWaitGraph})(timeline.waits, kit.color, link));
+}
 </script>
 </html>
 `;

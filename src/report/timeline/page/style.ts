@@ -4,6 +4,17 @@ const DARK = `
   --page: #12151b; --card: #1b2029; --ink: #e4e8ef; --dim: #98a2b3; --rule: #2d3442; --band: #1f2530;
   --idle: #2a313e; --inner: #7d889b; --interrupt: #d5dbe6; --good: #2f9e63; --bad: #e5484d; --mark: #4a4020;`;
 
+/** A cycle is thicker, so that it does not rest on colour. */
+export const GRAPH_STYLE = `
+svg text { fill: var(--ink); font-size: 12px; text-anchor: middle; dominant-baseline: central; }
+svg .edge path { fill: none; stroke: var(--dim); stroke-width: 1.5; }
+svg .edge polygon { fill: var(--dim); }
+svg .edge text { paint-order: stroke; stroke: var(--card); stroke-width: 6px; font-family: var(--mono); }
+svg .cycle path { stroke: var(--bad); stroke-width: 3.5; }
+svg .cycle :is(polygon, text) { fill: var(--bad); }
+svg .actor text { fill: #10151d; }
+svg .thing rect { stroke: var(--dim); stroke-dasharray: 4 3; }`;
+
 export const STYLE = `
 :root, :host {
   color-scheme: light dark;
@@ -64,14 +75,7 @@ th { position: sticky; top: 0; background: var(--card); font-weight: 500; }
 tr[tabindex], svg g[tabindex] { cursor: pointer; }
 tr[tabindex]:hover { background: var(--band); }
 svg { display: block; width: 100%; max-height: 520px; }
-svg text { fill: var(--ink); font-size: 12px; text-anchor: middle; dominant-baseline: central; }
-svg .edge path { fill: none; stroke: var(--dim); stroke-width: 1.5; }
-svg .edge polygon { fill: var(--dim); }
-svg .edge text { paint-order: stroke; stroke: var(--card); stroke-width: 6px; font-family: var(--mono); }
-svg .cycle path { stroke: var(--bad); stroke-width: 2.2; }
-svg .cycle :is(polygon, text) { fill: var(--bad); }
-svg .actor text { fill: #10151d; }
-svg .thing rect { fill: var(--card); stroke: var(--dim); stroke-dasharray: 4 3; }
+${GRAPH_STYLE}
 #tip { position: fixed; z-index: 1; max-width: min(620px, 92vw); padding: 7px 10px; border: 1px solid var(--rule); border-radius: 6px; background: var(--card); box-shadow: 0 4px 16px #0003; pointer-events: none; overflow-wrap: anywhere; }
 #tip .code { white-space: pre-wrap; }
 `;

@@ -1,10 +1,13 @@
-// In the page: a deadlock's wait-for graph. The nodes stand on an ellipse, so a cycle looks like one.
+// In a page: a wait-for graph. The nodes stand on an ellipse, so a cycle looks like one.
 
-import type { Kit } from './kit';
+import type { WaitPicture } from '../model';
 
-export function drawWaitGraph({ timeline, find, color, onChoose, showPlace }: Kit): void {
-  if (!timeline.waits) return;
-  const { nodes, edges } = timeline.waits;
+/** `link` is given each node that has a place in the source. */
+export function drawWaitGraph(
+  { nodes, edges }: WaitPicture,
+  color: (index: number) => string,
+  link: (node: SVGElement, place: number) => void = () => {},
+): SVGElement {
   type Point = readonly [x: number, y: number];
 
   function shape(
@@ -77,17 +80,23 @@ export function drawWaitGraph({ timeline, find, color, onChoose, showPlace }: Ki
   }
   for (const [i, node] of nodes.entries()) {
     const { x, y, reach } = boxes[i];
-    const fill = node.color === undefined ? 'none' : color(node.color);
+    const fill = node.color === undefined ? 'var(--card)' : color(node.color);
     const group = shape(
       'g',
       { class: node.color === undefined ? 'thing' : 'actor' },
       shape('title', {}, node.name),
-      shape('rect', { x: x - reach, y: y - half, width: 2 * reach, height: 2 * half, rx: 7, fill }),
+      shape('rect', {
+        x: x - reach,
+        y: y - half,
+        width: 2 * reach,
+        height: 2 * half,
+        rx: 7,
+        style: `fill: ${fill}`,
+      }),
       shape('text', { x, y }, short(node.name)),
     );
-    if (node.place >= 0) onChoose(group, () => showPlace(node.place));
+    if (node.place >= 0) link(group, node.place);
     svg.append(group);
   }
-  find('#waits').hidden = false;
-  find('#waits').append(svg);
+  return svg;
 }
