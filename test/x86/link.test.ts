@@ -122,6 +122,9 @@ describe.skipIf(!HAS_GCC)('objects', () => {
       "a.c:9: error: undefined symbol 'missing', used by 'main'",
     ]);
     expect(linked([input]).messages).toContain("did you mean 'mising'?");
+    expect(errors([objectOf('a.c', text, { flags: ['-mno-80387'] })])).toContain(
+      "a.c:5: error: 'scaled' uses floating point or vector code, and this machine has only integers",
+    );
   });
 
   describe('that are wrong', () => {

@@ -8,6 +8,13 @@ import { type ElfSymbol, functionAt, ownerAt, type Relocation, type Section } fr
 import { type Resolution, TABLE_NAME } from './addresses';
 import type { Problems } from './problems';
 import type { ForeignProgram, UnitCode } from './program';
+import { rowAt } from './unit';
+
+/** What a compiler calls in place of floating-point instructions when it is told to use none: `__adddf3`, `__fixsfsi`. */
+const SOFT_FLOAT = /^__([a-z]+[sdxth]f[a-z]*\d?|(mul|div)[sdxt]c3)$/;
+
+const floating = (what: string): string =>
+  `uses floating point or vector code${what}, and this machine has only integers`;
 
 /** The functions that nothing reaches from `main`. Headers are full of them, and they may hold anything. */
 export function unusedFunctions(
@@ -64,6 +71,10 @@ export class Checks {
         const { name, binding } = symbol;
         if (binding !== 'global' || name === TABLE_NAME || name === THREAD_LOOKUP) continue;
         if (resolution.addressOf(symbol, 0, 'value') !== undefined) continue;
+        if (SOFT_FLOAT.test(name)) {
+          this.report(section, offset, (who) => `${who} ${floating('')}`);
+          continue;
+        }
         const hider = this.program.globals.units.find(({ object }) =>
           object.symbols.some((other) => other.name === name && other.defined),
         );
@@ -90,8 +101,7 @@ export class Checks {
         : undefined;
     }
     if (x86.marked) return "marks an instruction of smplab's that does not exist with those operands";
-    if (decoder.isFloating(x86.offset))
-      return `uses floating point or vector code (${quoted()}), and this machine has only integers`;
+    if (decoder.isFloating(x86.offset)) return floating(` (${quoted()})`);
     return `uses ${quoted()}, which this machine does not have`;
   }
 
@@ -100,8 +110,12 @@ export class Checks {
     const owner = ownerAt(section, offset);
     const text = message(owner ? `'${owner.name}'` : `section ${section.name}`);
     if (!unit) return;
-    if (owner && this.unused.has(owner))
-      this.problems.add('warning', { unit, section, offset }, text, 'nothing calls it, so the rest can run');
-    else this.problems.add('error', { unit, section, offset }, text, hint);
+    const at = { unit, section, offset };
+    if (!owner || !this.unused.has(owner)) this.problems.add('error', at, text, hint);
+    // What a header offers and the program does not use is not worth a word.
+    else if (
+      (rowAt(unit, section, offset)?.source ?? unit.compilations[0]?.main) === unit.compilations[0]?.main
+    )
+      this.problems.add('warning', at, text, 'nothing calls it, so the rest can run');
   }
 }
