@@ -51,6 +51,7 @@ test.each(pages.filter((page) => commandsOf(page).length > 0))(
   (page) => {
     const cwd = folderWith();
     cpSync(join(ROOT, 'examples'), join(cwd, 'examples'), { recursive: true });
+    cpSync(join(ROOT, 'docs/grading'), join(cwd, 'grading'), { recursive: true });
     for (const { line, status, input, shown } of commandsOf(page)) {
       const script = `smplab() { "${process.execPath}" "${CLI}" "$@"; }\nexec 2>&1\n${line}`;
       const result = spawnSync('bash', ['-c', script], {

@@ -1,24 +1,25 @@
-; Two CPUs take a student's lock for ever. grade.js supplies lock.asm.
+; Two CPUs take a student's lock for ever. lock.asm defines lock_acquire and lock_release, which get
+; the CPU's id in eax and may change eax, ecx and edx.
 ;
-; enter(eax = CPU id) and leave(eax = CPU id) may change eax, ecx and edx.
+;? explore => ok
+;? explore --model tso => ok
+;? explore --check starvation => ok
 
-.include "lock.asm"
 .cpus 2
+.expect 0                               ; the run must never end
 
-.scope harness
-.export _start
-
-section: .dd 0
+critical: .dd 0                         ; a name for the probes
 
 proc _start
-again:  probe   want, section
+again:  probe   want, critical
         cpuid   eax
-        call    enter
-        probe   acquire, section
+        call    lock_acquire
+        probe   acquire, critical
         probe   progress
-        probe   release, section
+        probe   release, critical
         cpuid   eax
-        call    leave
+        call    lock_release
         jmp     again
 endp
-.endscope
+
+.include "lock.asm"

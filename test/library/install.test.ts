@@ -2,7 +2,6 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import {
   cpSync,
-  existsSync,
   mkdirSync,
   mkdtempSync,
   readdirSync,
@@ -133,14 +132,6 @@ test("the manual's example prints what its comments say, and passes the type che
     status: 0,
     stdout: '',
   });
-});
-
-test('the grader gives the marks that the manual shows, and saves the failing runs', () => {
-  cpSync(join(project, 'node_modules/smplab/docs/grading'), project, { recursive: true });
-  expect(sh(project, process.execPath, 'grade.js', 'submissions', 'failures')).toBe(
-    /\$ node grade.js submissions\n(.*?)```/s.exec(MANUAL)[1],
-  );
-  expect(existsSync(join(project, 'failures/swap.smr'))).toBe(true);
 });
 
 test('the library takes files and disks, and names the cause of an error', () => {

@@ -3,7 +3,7 @@
 wants:  .dd 0, 0
 turn:   .dd 0
 
-proc enter
+proc lock_acquire
         mov     dword [wants + eax*4], 1
         xor     eax, 1
         mov     [turn], eax
@@ -15,7 +15,7 @@ spin:   cmp     dword [wants + eax*4], 0
 done:   ret
 endp
 
-proc leave
+proc lock_release
         mov     dword [wants + eax*4], 0
         ret
 endp

@@ -2,14 +2,14 @@
 
 busy:   .dd 0
 
-proc enter
+proc lock_acquire
         cmp     dword [busy], 0
-        jne     enter
+        jne     lock_acquire
         mov     dword [busy], 1
         ret
 endp
 
-proc leave
+proc lock_release
         mov     dword [busy], 0
         ret
 endp

@@ -2,15 +2,15 @@
 
 busy:   .dd 0
 
-proc enter
+proc lock_acquire
         mov     eax, 1
         lock xchg eax, [busy]
         test    eax, eax
-        jnz     enter
+        jnz     lock_acquire
         ret
 endp
 
-proc leave
+proc lock_release
         mov     dword [busy], 0
         ret
 endp
