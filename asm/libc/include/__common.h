@@ -15,3 +15,5 @@ struct timeval { time_t tv_sec; suseconds_t tv_usec; };
 #define __OPERAND(n) "push{l} %" #n "; "
 #define __FAIL(text) \
   __extension__({ __asm__ __volatile__(__INSTRUCTION(125, 0, 1) __OPERAND(0) : : "ri"(text) : "memory"); __builtin_unreachable(); })
+
+#define __INLINE static __inline__ __attribute__((always_inline, unused))

@@ -4,7 +4,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import type { SourceInput } from '../../assembler/assemble';
 import { PACKAGE_ROOT } from '../files/files';
-import { sourceAt } from '../files/includes';
+import { fileOnDiskWith, sourceAt } from '../files/includes';
 
 const FOLDER = join(PACKAGE_ROOT, 'asm', 'libc');
 
@@ -58,6 +58,8 @@ export function runtimeLibrary(
   const read = (path: string): SourceInput => sourceAt(path, readFileSync(path));
   return (name) => {
     if (name === KERNEL_MARK) return read(join(PACKAGE_ROOT, 'kernel', 'include', 'c.asm'));
+    const primitive = onKernel ? fileOnDiskWith(name) : undefined;
+    if (primitive?.startsWith('kernel/sync/')) return read(join(PACKAGE_ROOT, primitive));
     const member = runtimeNames().get(name);
     if (member === undefined || (onKernel && NOT_ON_KERNEL.test(member))) return undefined;
     return name === '_start' ? startWith(argv) : read(join(FOLDER, member));
