@@ -193,12 +193,11 @@ void syscall_install(int number, void (*routine)(void));
 #define syscall_install(number, routine) syscall_install(number, (void (*)(void))(routine))
 int user_range(const void *address, int count);
 
-// User mode can run only functions marked USER, and touch only its stack and what is marked USER_DATA.
+// User mode can run only functions marked USER, and touch only its stack, what is marked USER_DATA,
+// and the constants of a file that has such functions.
 
 #define USER __attribute__((section(".user.text"), noinline))
 #define USER_DATA __attribute__((section(".user.data")))
-#define USER_STRING(text) \
-  __extension__({ static const char __text[] __attribute__((section(".user.rodata"))) = text; __text; })
 
 struct procinfo { int pid, parent, state, user; void *entry; };
 enum { PROCESS_READY = 1, PROCESS_RUNNING, PROCESS_ASLEEP, PROCESS_ZOMBIE };
@@ -207,5 +206,4 @@ long long __syscall(long a, long b, long c, int number);
 #define __SYSCALL(number, a, b, c, ...) __syscall((long)(a), (long)(b), (long)(c), number)
 #define syscall(...) __both(__SYSCALL(__VA_ARGS__, 0, 0, 0, 0), NULL)
 #define syscall_wait(...) __both(__SYSCALL(SYS_WAIT, 0, 0, 0, 0), __PLACE(__VA_ARGS__))
-void __user_printf(const char *pattern, ...) __attribute__((format(printf, 1, 2)));
-#define user_printf(pattern, ...) __user_printf(USER_STRING(pattern), ##__VA_ARGS__)
+void user_printf(const char *pattern, ...) __asm__("__user_printf") __attribute__((format(printf, 1, 2)));

@@ -79,9 +79,8 @@ function compiler(command: readonly string[], clang = command.some((word) => /cl
       const [given, kind] = needsPreprocessor(job.path) ? [macros, '-with-cpp'] : [symbols, ''];
       return [...target, '-g', `-I${asPath(dirname(job.path))}`, ...given, ...rest, `assembler${kind}`];
     }
-    // User mode could not read a jump table, which is the kernel's data.
     const lock = `-D__SMPLAB_LOCK__=${job.define?.LOCK ?? 'LOCK_XCHG'}`;
-    const kernel = job.forKernel ? ['-mregparm=3', '-fno-jump-tables', '-D__SMPLAB_KERNEL__', lock] : [];
+    const kernel = job.forKernel ? ['-mregparm=3', '-D__SMPLAB_KERNEL__', lock] : [];
     // Clang looks for the host's headers only when it compiles for the host.
     const host = clang ? ['-idirafter', '/usr/local/include', '-idirafter', '/usr/include'] : [];
     return [...target, `-O${job.O ?? 'g'}`, ...C_FLAGS, ...host, ...kernel, ...macros, ...rest, 'c'];

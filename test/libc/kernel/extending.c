@@ -4,6 +4,8 @@
 #include <assert.h>
 #include <smplab/kernel.h>
 
+static int busy;
+
 static int sys_log(const char *bytes, int count, int bonus) {
   if (user_range(bytes, count) < 0) return -1;
   kprintf("logged ");
@@ -15,16 +17,14 @@ USER static int child(int n) { return n; }
 
 USER static int program(void) {
   static int status USER_DATA;
-  if (syscall(SYS_SPARE, "the kernel's", 6) != -1) return 1;
-  int answer = syscall(SYS_SPARE, USER_STRING("hello\n"), 6, 7);
+  if (syscall(SYS_SPARE, &busy, 4) != -1) return 1;
+  int answer = syscall(SYS_SPARE, "hello\n", 6, 7);
   user_printf("user %d got %d\n", syscall(SYS_GETPID), answer);
   int pid = syscall(SYS_SPAWN, child, 5);
   if (syscall_wait(&status) != pid) return 2;
   user_printf("child %d\n", status);
   return 0;
 }
-
-static int busy;
 
 static int raw_read(struct dev *device, void *bytes, int count) {
   busy = 1;
