@@ -23,6 +23,8 @@ const inert = (script: string): string => script.replace(/<(?=\/script|!--)/gi, 
 /** `sha256` gives a text's hash in base 64. No text of the user's stands in the page unpacked. */
 export function workbenchPage(parts: Parts, sha256: (text: string) => string): string {
   const script = inert(parts.script);
+  // Packed as a project of one file, it takes less than half the room.
+  const worker = { main: 'worker.js', files: new Map([['worker.js', parts.worker]]), settings: new Map() };
   return `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -34,7 +36,7 @@ export function workbenchPage(parts: Parts, sha256: (text: string) => string): s
 <div id="app"><noscript>The smplab workbench needs JavaScript.</noscript></div>
 <script type="text/plain" id="start">${saveProject(parts.start)}</script>
 <script type="text/plain" id="packaged">${saveProject(parts.packaged)}</script>
-<script type="text/plain" id="worker">${inert(parts.worker)}</script>
+<script type="text/plain" id="worker">${saveProject(worker)}</script>
 <script>${script}</script>
 </html>
 `;

@@ -44,6 +44,7 @@ export interface State {
   readonly timeline?: OfRun & { readonly end: number; readonly data?: Timeline };
   readonly transcript: string;
   readonly panel: Panel;
+  /** Whether the cards leave out their registers, to make room for the panel. */
   readonly enlarged: boolean;
   readonly dialog?: 'files' | 'settings' | 'share';
   /** What the share dialog offers. A project may be too large for a link. */

@@ -2,6 +2,7 @@
 
 import { UserError } from '../../isa/user-error';
 import type { Answer, Call, Progress } from '../messages';
+import { openProject, type Project } from '../project';
 import type { Services } from '../worker/main';
 
 export type Remote<Service> = {
@@ -16,10 +17,13 @@ export interface Connection<Name extends keyof Services> {
   end(): void;
 }
 
-/** The text of one of the elements in which the page carries its data. */
-export const carried = (id: string): string => document.getElementById(id)?.textContent ?? '';
+/** What the page carries in the element of that name. */
+export const carried = (id: string): Project =>
+  openProject(document.getElementById(id)?.textContent ?? '', 'The page');
 
-const script = URL.createObjectURL(new Blob([carried('worker')], { type: 'text/javascript' }));
+const script = URL.createObjectURL(
+  new Blob([String(carried('worker').files.get('worker.js'))], { type: 'text/javascript' }),
+);
 
 export function connect<Name extends keyof Services>(
   service: Name,

@@ -84,7 +84,7 @@ export function makeMain(main: string): void {
     transcript: '',
     notice: undefined,
   });
-  set({ loaded: undefined, view: undefined, stop: undefined, output: '' });
+  set({ loaded: undefined, view: undefined, stop: undefined, enlarged: false, output: '' });
   void load();
 }
 

@@ -47,9 +47,10 @@ async function look(): Promise<void> {
     stop: view.stop ?? (moved ? undefined : state.stop),
   });
   if (view.stop) showLine(placeToShow(view, view.stop));
-  // With no story to show, what a run has printed or asks for is the thing to see.
-  const talks = view.stop?.reason === 'input' || (view.stop?.finding?.verdict === 'ok' && view.output !== '');
-  if (talks && state.panel === 'Story' && !state.report && !state.search) set({ panel: 'Terminal' });
+  // What a run asks for is the thing to see, and so is what it has printed if there is no story.
+  const asks = view.stop?.reason === 'input' && state.panel !== 'Console';
+  const printed = view.stop?.finding?.verdict === 'ok' && view.output !== '' && state.panel === 'Story';
+  if (asks || (printed && !state.report && !state.search)) set({ panel: 'Terminal' });
 }
 
 async function work(): Promise<void> {

@@ -8,6 +8,9 @@ import { machine, redirect, request } from './machine';
 
 type Job = 'report' | 'timeline';
 
+/** So many rows fit under the CPUs' whole cards. */
+const SHORT_STORY = 10;
+
 const workers = new Map<Job, Connection<'analyst'>>();
 
 /** Does the job in a worker of its own, in place of an earlier job of the same kind. */
@@ -48,7 +51,11 @@ export function visit(job: Job, step?: number): Promise<void> {
 export async function explore(): Promise<void> {
   set({ search: { states: 0, schedules: 0 }, report: undefined, panel: 'Story', notice: undefined });
   const report = await analyse('report', (analyst) => analyst.explore(state.project));
-  set({ search: undefined, report });
+  set({
+    search: undefined,
+    report,
+    enlarged: state.enlarged || (report?.story?.rows.length ?? 0) > SHORT_STORY,
+  });
   await visit('report');
 }
 

@@ -2,7 +2,7 @@
 
 import { tried, UserError } from '../../../isa/user-error';
 import { fragmentOf, projectIn } from '../../link';
-import { isLibrary, openProject, type Project, type Schedule } from '../../project';
+import { isLibrary, type Project, type Schedule } from '../../project';
 import { complain, set, state } from '../state';
 import { restore } from '../storage';
 import { carried } from '../workers';
@@ -10,7 +10,7 @@ import { adopt, load, settled } from './files';
 import { machine, pause, redirect } from './machine';
 import { presentRun, tellStory } from './reports';
 
-const packaged = openProject(carried('packaged'), 'The page').files;
+const packaged = carried('packaged').files;
 
 async function showRun(recording: Uint8Array): Promise<void> {
   await redirect(() => machine.visit(recording, undefined));
@@ -27,7 +27,7 @@ async function follow(schedule: Schedule): Promise<void> {
 export async function begin(): Promise<void> {
   const found = tried(() => projectIn(location.hash));
   const link = found instanceof UserError ? undefined : found;
-  const start = link ?? openProject(carried('start'), 'The page');
+  const start = link ?? carried('start');
   // The main file comes last, as the one to go back to.
   const base = new Map(
     [...packaged, ...start.files].sort(([a], [b]) => Number(a === start.main) - Number(b === start.main)),

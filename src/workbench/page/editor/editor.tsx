@@ -36,6 +36,7 @@ function editorFor(file: string, text: string, editable: boolean): EditorState {
     highlighting(file),
     history(),
     drawSelection(),
+    EditorView.lineWrapping,
     EditorState.tabSize.of(TAB_STOP),
     EditorState.readOnly.of(!editable),
     EditorView.contentAttributes.of({

@@ -47,11 +47,11 @@ export function App({ state }: Props): JSX.Element {
           </div>
         )}
         <Source state={state} />
-        <div class="machine">
+        <div class={enlarged ? 'machine enlarged' : 'machine'}>
           <Transport state={state} />
           <Status state={state} />
-          {!enlarged && <Cpus state={state} />}
-          {!enlarged && <Memory state={state} />}
+          <Cpus state={state} />
+          <Memory state={state} />
           <Panels state={state} />
         </div>
       </main>

@@ -86,7 +86,7 @@ function Card({ state, card }: Props & { card: CpuCard }): JSX.Element {
       </p>
       <dl class="registers">
         {registers.filter(worthShowing).map(({ name, text, was }) => (
-          <div key={name}>
+          <div key={name} data-register={name}>
             <dt>{name}</dt>
             <dd>
               <Changed text={text} was={was} />

@@ -18,7 +18,8 @@ export function Header({ state }: Props): JSX.Element {
     <header>
       <h1>smplab</h1>
       <button type="button" class="program" aria-haspopup="dialog" onClick={() => set({ dialog: 'files' })}>
-        <span class="dim">Files</span> <b>{baseName(project.main)}</b> <span aria-hidden="true">▾</span>
+        <span class="dim">Files</span> <b>{baseName(loaded?.sources[0]?.name ?? project.main)}</b>{' '}
+        <span aria-hidden="true">▾</span>
       </button>
       {!loaded?.threaded && (
         <label>

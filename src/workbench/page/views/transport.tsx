@@ -77,9 +77,14 @@ function statusOf({ view, stop, running, broken, stale }: State): string {
 
 export function Status({ state }: Props): JSX.Element {
   const finding = isReady(state) && state.running === undefined ? state.view?.finding : undefined;
+  const told = state.panel === 'Story' && state.report?.message === finding?.message;
   return (
     <p class="status" role="status">
-      {finding ? <Verdict finding={finding} /> : statusOf(state)}
+      {finding ? (
+        <Verdict finding={told ? { ...finding, message: 'The run ends here.' } : finding} />
+      ) : (
+        statusOf(state)
+      )}
     </p>
   );
 }

@@ -34,6 +34,7 @@ export function FilesDialog({ state: { project, base } }: Props): JSX.Element {
     .map(([path, content]) => ({ path, content, group: groupOf(path, content), summary: summaryOf(content) }))
     .filter(({ path, summary }) => `${path} ${summary}`.toLowerCase().includes(wanted.toLowerCase()))
     .sort((a, b) => a.path.localeCompare(b.path));
+  const best = files.find(({ path }) => path.includes(wanted)) ?? files[0];
   const named = (): void => {
     const name = prompt('The name of the new file', 'program.asm');
     if (name !== null) create(name);
@@ -47,7 +48,7 @@ export function FilesDialog({ state: { project, base } }: Props): JSX.Element {
           placeholder="Find a file…"
           autofocus
           onInput={(event) => setWanted(event.currentTarget.value)}
-          onKeyDown={({ key }) => key === 'Enter' && files[0] && choose(files[0].path)}
+          onKeyDown={({ key }) => key === 'Enter' && best && choose(best.path)}
         />
         <button type="button" onClick={named}>
           New file

@@ -56,7 +56,7 @@ export function Panels({ state }: Props): JSX.Element {
           ))}
         </div>
         <button type="button" class="quiet" onClick={() => set({ enlarged: !enlarged })}>
-          {enlarged ? 'Show CPUs' : 'Enlarge'}
+          {enlarged ? 'Show registers' : 'Hide registers'}
         </button>
       </div>
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard must reach it */}
