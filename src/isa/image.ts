@@ -119,3 +119,11 @@ export interface Image {
 export function segmentEnd(segment: Segment): number {
   return segment.start + segment.bytes.length;
 }
+
+const splitSources = new WeakMap<SourceFile, string[]>();
+
+export function linesIn(source: SourceFile): readonly string[] {
+  const lines = splitSources.get(source) ?? source.text.split('\n');
+  splitSources.set(source, lines);
+  return lines;
+}

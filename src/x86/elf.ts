@@ -49,6 +49,14 @@ const SYMBOL_BYTES = 16;
 const SYMBOL_KINDS = ['label', 'object', 'function', 'section', 'file', 'object', 'object'] as const;
 /** Sections that speak of the program, and are no part of it. */
 const ABOUT = /^\.(z?debug|eh_frame|comment|note|stab|gnu[._](?!linkonce)|llvm|GCC\.)/;
+const OTHER_FORMATS = [
+  ['!<arch>\n', 'an archive'],
+  ['BC\xc0\xde', "LLVM's bitcode (from -flto)"],
+  ['\xce\xfa\xed\xfe', 'a Mach-O object'],
+  ['\xcf\xfa\xed\xfe', 'a 64-bit Mach-O object'],
+  ['\x4c\x01', 'a COFF object'],
+  ['\x64\x86', 'a 64-bit COFF object'],
+];
 const NO_BYTES = new Uint8Array(0);
 
 export function isObjectFile(bytes: Uint8Array): boolean {
@@ -56,6 +64,9 @@ export function isObjectFile(bytes: Uint8Array): boolean {
 }
 
 function readHeaders(bytes: Uint8Array): { headers: Header[]; names: number } {
+  const start = String.fromCharCode(...bytes.subarray(0, 8));
+  const [, other] = OTHER_FORMATS.find(([magic]) => start.startsWith(magic)) ?? [];
+  if (other) throw new UserError(`this is ${other}, and smplab takes ELF objects for i386`);
   if (!isObjectFile(bytes)) throw new Damaged('it does not start as an ELF file');
   const file = new Cursor(bytes, 'its header', 4);
   const [wordSize, byteOrder] = file.take(12);
@@ -179,6 +190,7 @@ class ElfReader {
       address,
       relocations: [],
       symbols: [],
+      functions: [],
     };
     this.sections.push(section);
     return section;
@@ -214,7 +226,11 @@ class ElfReader {
         section.kind = 'code';
       return symbol;
     });
-    for (const { symbols } of this.sections) symbols.sort((a, b) => a.value - b.value);
+    for (const section of this.sections) {
+      const sorted = section.symbols.sort((a, b) => a.value - b.value);
+      const functions = sorted.filter(({ kind, size }) => kind === 'function' && size > 0);
+      section.functions = functions.filter(({ value }, i) => value !== functions[i - 1]?.value);
+    }
   }
 
   private readGroup(header: Header): void {

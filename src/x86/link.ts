@@ -24,7 +24,7 @@ import { Globals } from './linking/globals';
 import { Layout, type Place } from './linking/layout';
 import { Problems } from './linking/problems';
 import { ForeignProgram } from './linking/program';
-import { readCompilations, SourceFiles, type SourceReader, type Unit } from './linking/unit';
+import { readCompilations, SourceFiles, type SourceReader, type Unit, unitOf } from './linking/unit';
 import type { ElfSymbol } from './object';
 
 export interface ObjectInput {
@@ -52,11 +52,11 @@ function openUnits(objects: readonly ObjectInput[], options: LinkOptions, proble
     const object = problems.reading(name, () => readObject(name, bytes));
     if (!object) return [];
     const sections = sectionsOf(object);
-    return {
+    return unitOf(
       object,
       sections,
-      compilations: problems.readingDebug(name, () => readCompilations(sections, files)) ?? [],
-    };
+      problems.readingDebug(name, () => readCompilations(sections, files)) ?? [],
+    );
   });
 }
 
@@ -159,7 +159,10 @@ function linkProgram(
   let linked: Image | undefined;
   if (image && resolve) {
     const [assembled, resolution] = resolve(image);
-    checks.symbols(resolution, () => image.symbols.map(({ name, alias }) => alias ?? name));
+    checks.symbols(
+      resolution,
+      image.symbols.map(({ name, alias }) => alias ?? name),
+    );
     if (!problems.failed)
       linked = complete(
         assembled,

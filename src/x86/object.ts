@@ -15,6 +15,8 @@ export interface Section {
   readonly relocations: Relocation[];
   /** In the order of their values. */
   readonly symbols: ElfSymbol[];
+  /** Those of them that are functions with a size, without their aliases. */
+  functions: readonly ElfSymbol[];
   /** Of the COMDAT groups with one name, only the first is linked. */
   group?: string;
 }
@@ -102,14 +104,8 @@ export function startOf(section: Section): ElfSymbol {
 }
 
 /** The function whose bytes include the offset. Compilers give functions a size; people seldom do. */
-export function functionAt({ symbols }: Section, offset: number): ElfSymbol | undefined {
-  let found: ElfSymbol | undefined;
-  for (
-    let i = lastAtOrBelow(symbols, offset, ({ value }) => value);
-    i >= 0 && (!found || symbols[i].value === found.value);
-    i--
-  )
-    if (symbols[i].kind === 'function' && symbols[i].size > 0) found = symbols[i];
+export function functionAt({ functions }: Section, offset: number): ElfSymbol | undefined {
+  const found = functions[lastAtOrBelow(functions, offset, ({ value }) => value)];
   return found && offset < found.value + found.size ? found : undefined;
 }
 

@@ -127,6 +127,14 @@ describe.skipIf(!HAS_GCC)('objects', () => {
     );
   });
 
+  test('name the function that was written, even if it was inlined', () => {
+    const text =
+      'volatile int n;\nstatic int scaled(void) { return n * 1.5; }\nint main(void) { return scaled(); }';
+    expect(errors([objectOf('a.c', text, { flags: ['-O2', '-mno-80387'] })])).toEqual([
+      expect.stringContaining("a.c:2: error: 'scaled' (inlined in 'main') uses floating point"),
+    ]);
+  });
+
   describe('that are wrong', () => {
     const text = '.globl f\nnop\nf: ret\n';
 
@@ -151,6 +159,7 @@ describe.skipIf(!HAS_GCC)('objects', () => {
       expect(refusal(object.subarray(0, -30))).toContain(
         'this object file is damaged (its table of sections is cut short)',
       );
+      expect(refusal(new TextEncoder().encode('!<arch>\n/ '))).toContain('this is an archive');
       expect(refusal(new Uint8Array(0))).toContain('this object file is damaged');
     });
   });

@@ -22,7 +22,7 @@ export function describeDebug(resolution: Resolution, sources: SourceList, probl
     const { name } = unit.object;
     const addresses = resolution.addressesIn(unit);
     unwinding.push(problems.readingDebug(name, () => readUnwinding(unit.sections, addresses)) ?? []);
-    for (const { root, rows, file, language } of unit.compilations) {
+    for (const { root, file, language } of unit.compilations) {
       if (language !== 'c') continue;
       problems.readingDebug(name, () => {
         compilers.add(withoutOptions(root.text(At.Producer)));
@@ -35,7 +35,7 @@ export function describeDebug(resolution: Resolution, sources: SourceList, probl
           const source = file(number);
           return source && line > 0 && line < 2 ** 31 ? { file: sources.numberOf(source), line } : undefined;
         };
-        readScopes(root, moreScopes, { addresses, types: reader, rows, lineOf });
+        readScopes(root, moreScopes, { addresses, types: reader, rows: unit.rows, lineOf });
         reader.finish();
         if (!typesAreSound(moreTypes)) throw new Damaged('a type is made of itself');
         [types, scopes] = [moreTypes, moreScopes];

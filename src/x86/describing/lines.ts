@@ -33,7 +33,7 @@ export class SourceList {
 
   private listingOf(unit: Unit): { file: SourceFile & { text: string }; lines: number } {
     // Beside code that has lines, this is only what the compiler added of its own.
-    const library = unit.compilations.some(({ rows }) => rows.length > 0);
+    const library = unit.rows.length > 0;
     const name = library ? `${unit.object.name} (the compiler's own)` : unit.object.name;
     const listing = this.listings.get(unit) ?? {
       file: { name, text: '', library, language: 'nasm' },

@@ -3,6 +3,7 @@
 import type { CType, DebugInfo, TypeId } from '../../isa/debug-info';
 import type { Extent, ImageSymbol } from '../../isa/image';
 import { bareType, isSyncType, sizeOfType } from '../../language/c-types';
+import { lastAtOrBelow } from '../../language/symbols';
 import { placeOf, type Resolution } from '../linking/addresses';
 import type { Place } from '../linking/layout';
 import { type ElfSymbol, functionAt, type Section } from '../object';
@@ -58,8 +59,12 @@ function describe(symbol: ElfSymbol, resolution: Resolution, routines: ReadonlyS
   const { program, layout, locate } = resolution;
   const { name, section, value: offset } = symbol;
   if (!section) return { name, kind: 'constant', value: offset | 0, size: 0 };
-  const nextOf = (accept: (other: ElfSymbol) => boolean): number =>
-    section.symbols.find((other) => other.value > offset && accept(other))?.value ?? section.size;
+  const nextOf = (accept: (other: ElfSymbol) => boolean): number => {
+    const { symbols } = section;
+    let i = lastAtOrBelow(symbols, offset, ({ value }) => value) + 1;
+    while (i < symbols.length && !accept(symbols[i])) i++;
+    return symbols[i]?.value ?? section.size;
+  };
   if (program.codes.get(section)?.instructions.has(offset)) {
     const value = locate(layout.codeAt(section, offset));
     if (!routines.has(symbol)) return { name, kind: 'label', value, size: 0 };

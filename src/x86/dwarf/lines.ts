@@ -1,5 +1,7 @@
 // The line table of .debug_line: a little program whose output says which line each address came from.
 
+import type { CodeRange } from '../../isa/debug-info';
+import { lastAtOrBelow } from '../../language/symbols';
 import type { Cursor } from '../cursor';
 import { openUnit, readValue, type Sections } from './entries';
 
@@ -136,4 +138,12 @@ export function readLineTable(sections: Sections, offset: number): LineTable {
     else for (let left = operandCounts[opcode - 1]; left > 0; left--) body.uleb();
   }
   return { paths, rows };
+}
+
+/** Those that start in a range, of rows that are in address order. */
+export function rowsIn<T extends Row>(rows: readonly T[], { start, end }: CodeRange): T[] {
+  const [first, last] = [start, end].map(
+    (address) => lastAtOrBelow(rows, address - 1, (row) => row.start) + 1,
+  );
+  return rows.slice(first, last);
 }

@@ -4,7 +4,7 @@ import type { CodeRange, Formula, Location, Scope, Variable } from '../../isa/de
 import type { SourceLine } from '../../isa/image';
 import { At, type Entry } from './entries';
 import { type Addresses, formulaOf, knownPieces, piecesOf } from './expressions';
-import type { Row } from './lines';
+import { type Row, rowsIn } from './lines';
 import { expressionsOf, type Ranged, rangesOf } from './lists';
 import type { TypeReader } from './types';
 
@@ -25,6 +25,7 @@ const KINDS: Readonly<Record<number, Scope['kind']>> = {
 export interface Surroundings {
   readonly addresses: Addresses;
   readonly types: TypeReader;
+  /** In address order. */
   readonly rows: readonly Row[];
   /** From the numbers of the line table to those of the image. */
   lineOf(file: number, line: number): SourceLine | undefined;
@@ -62,7 +63,7 @@ function locationsOf(entry: Entry, frameBases: readonly Ranged[], addresses: Add
 
 /** Where the prologue ends: where the compiler says so, or else at the first statement on another line. */
 function bodyOf({ start, end }: CodeRange, { rows, addresses }: Surroundings): number | undefined {
-  const own = rows.filter((row) => row.start >= start && row.start < end);
+  const own = rowsIn(rows, { start, end });
   const later = own.filter((row, i) => i > 0 && row.statement);
   const row =
     own.find((each) => each.endsPrologue) ?? later.find(({ line }) => line !== own[0].line) ?? later[0];
@@ -125,4 +126,15 @@ export function readScopes(root: Entry, scopes: Scope[], surroundings: Surroundi
     }
   };
   visit(root, 'file', undefined, []);
+}
+
+/** The innermost function that was inlined at an object address. */
+export function inlinedAt(entry: Entry, address: number): string | undefined {
+  const inner = entry.children.find(
+    (child) =>
+      KINDS[child.tag] && rangesOf(child).some(({ start, end }) => address >= start && address < end),
+  );
+  return (
+    (inner && inlinedAt(inner, address)) || (entry.tag === Tag.Inlined ? entry.text(At.Name) : undefined)
+  );
 }

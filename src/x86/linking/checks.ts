@@ -1,14 +1,15 @@
 // Refuses what cannot run: instructions that the machine lacks, and names that nothing defines.
 
-import { effectsOf } from '../../isa/effects';
+import { effectsOf, Use } from '../../isa/effects';
 import { suggestion } from '../../language/spelling';
+import { inlinedAt } from '../dwarf/scopes';
 import { linedOffset, type X86Instruction } from '../lifting/decode';
 import { lift, THREAD_LOOKUP } from '../lifting/lift';
 import { type ElfSymbol, functionAt, ownerAt, type Relocation, type Section } from '../object';
 import { type Resolution, TABLE_NAME } from './addresses';
 import type { Problems } from './problems';
 import type { ForeignProgram, UnitCode } from './program';
-import { rowAt } from './unit';
+import { rowAt, type Unit } from './unit';
 
 /** What a compiler calls in place of floating-point instructions when it is told to use none: `__adddf3`, `__fixsfsi`. */
 const SOFT_FLOAT = /^__([a-z]+[sdxth]f[a-z]*\d?|(mul|div)[sdxt]c3)$/;
@@ -56,32 +57,44 @@ export class Checks {
       const told = new Set<ElfSymbol | undefined>();
       for (const x86 of [...code.instructions.values()].sort((a, b) => a.offset - b.offset)) {
         const trouble = this.troubleWith(code, x86);
-        const owner = trouble && ownerAt(code.section, x86.offset);
-        if (!trouble || told.has(owner || undefined)) continue;
-        told.add(owner || undefined);
+        if (!trouble) continue;
+        const owner = ownerAt(code.section, x86.offset);
+        if (told.has(owner)) continue;
+        told.add(owner);
         this.report(code.section, linedOffset(x86), (who) => `${who} ${trouble}`);
       }
     }
   }
 
-  /** `known` gives the names that a misspelt one may have meant. */
-  symbols(resolution: Resolution, known: () => string[]): void {
-    for (const section of this.program.globals.sections.keys()) {
+  /** `known` has the names that a misspelt one may have meant. */
+  symbols(resolution: Resolution, known: readonly string[]): void {
+    const { sections, units } = this.program.globals;
+    const hintFor = (name: string): string | undefined => {
+      const hider = units.find(({ object }) =>
+        object.symbols.some((other) => other.name === name && other.defined),
+      );
+      return hider
+        ? `${hider.object.name} has one, but keeps it to itself (it is static, or not global)`
+        : suggestion(name, known);
+    };
+    for (const section of sections.keys()) {
+      const told = new Set<string>();
       for (const { symbol, offset } of section.relocations) {
         const { name, binding } = symbol;
         if (binding !== 'global' || name === TABLE_NAME || name === THREAD_LOOKUP) continue;
         if (resolution.addressOf(symbol, 0, 'value') !== undefined) continue;
-        if (SOFT_FLOAT.test(name)) {
-          this.report(section, offset, (who) => `${who} ${floating('')}`);
-          continue;
-        }
-        const hider = this.program.globals.units.find(({ object }) =>
-          object.symbols.some((other) => other.name === name && other.defined),
-        );
-        const hint = hider
-          ? `${hider.object.name} has one, but keeps it to itself (it is static, or not global)`
-          : suggestion(name, known());
-        this.report(section, offset, (who) => `undefined symbol '${name}', used by ${who}`, hint);
+        const soft = SOFT_FLOAT.test(name);
+        const key = `${ownerAt(section, offset)?.name} ${soft || name}`;
+        if (told.has(key)) continue;
+        told.add(key);
+        if (soft) this.report(section, offset, (who) => `${who} ${floating('')}`);
+        else
+          this.report(
+            section,
+            offset,
+            (who) => `undefined symbol '${name}', used by ${who}`,
+            () => hintFor(name),
+          );
       }
     }
   }
@@ -93,29 +106,36 @@ export class Checks {
       const reference = x86.operands.find((operand) => operand.reference?.use === 'memory')?.reference;
       const target = reference && this.program.resolve(reference);
       const inCode = target && this.program.isInInstruction(target.code.section, target.offset);
-      return inCode &&
-        x86.operands[0].kind === 'memory' &&
-        effectsOf(lifted[0]).stores &&
-        !/^(push|call)$/.test(x86.name)
-        ? `writes to its own code (${quoted()}), and code cannot change on this machine`
-        : undefined;
+      const { uses, memory } = inCode ? effectsOf(lifted[0]) : { uses: [], memory: [] };
+      if (!memory.some((position) => uses[position] & Use.Write)) return undefined;
+      return `writes to its own code (${quoted()}), and code cannot change on this machine`;
     }
     if (x86.marked) return "marks an instruction of smplab's that does not exist with those operands";
     if (decoder.isFloating(x86.offset)) return floating(` (${quoted()})`);
     return `uses ${quoted()}, which this machine does not have`;
   }
 
-  private report(section: Section, offset: number, message: (who: string) => string, hint?: string): void {
-    const unit = this.program.globals.sections.get(section);
+  private report(
+    section: Section,
+    offset: number,
+    message: (who: string) => string,
+    hint?: () => string | undefined,
+  ): void {
+    const { problems } = this;
+    if (problems.full) return;
+    const unit = this.program.globals.sections.get(section) as Unit;
     const owner = ownerAt(section, offset);
-    const text = message(owner ? `'${owner.name}'` : `section ${section.name}`);
-    if (!unit) return;
-    const at = { unit, section, offset };
-    if (!owner || !this.unused.has(owner)) this.problems.add('error', at, text, hint);
+    const unused = owner !== undefined && this.unused.has(owner);
+    const main = unit.compilations[0]?.main;
     // What a header offers and the program does not use is not worth a word.
-    else if (
-      (rowAt(unit, section, offset)?.source ?? unit.compilations[0]?.main) === unit.compilations[0]?.main
-    )
-      this.problems.add('warning', at, text, 'nothing calls it, so the rest can run');
+    if (unused && (rowAt(unit, section, offset)?.source ?? main) !== main) return;
+    const inlined = problems.readingDebug(unit.object.name, () =>
+      unit.compilations.map(({ root }) => inlinedAt(root, section.address + offset)).find(Boolean),
+    );
+    const outer = owner ? `'${owner.name}'` : `section ${section.name}`;
+    const text = message(inlined ? `'${inlined}' (inlined in ${outer})` : outer);
+    if (unused)
+      problems.add('warning', { unit, section, offset }, text, 'nothing calls it, so the rest can run');
+    else problems.add('error', { unit, section, offset }, text, hint?.());
   }
 }

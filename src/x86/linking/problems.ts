@@ -22,12 +22,16 @@ export class Problems {
     return this.found.some(({ severity }) => severity === 'error');
   }
 
+  /** Whether no more will be told. Warnings never crowd out the first error. */
+  get full(): boolean {
+    return this.found.length >= MAX_ERRORS && this.failed;
+  }
+
   /** `at` may be just the name of a file. Each message is given once for each file. */
   add(severity: Diagnostic['severity'], at: Origin | string, message: string, hint?: string): void {
     const name = typeof at === 'string' ? at : at.unit.object.name;
     const key = `${name}\0${message}`;
-    if (this.seen.has(key) || (this.found.length >= MAX_ERRORS && (this.failed || severity === 'warning')))
-      return;
+    if (this.seen.has(key) || this.full) return;
     this.seen.add(key);
     const row = typeof at !== 'string' && at.section ? rowAt(at.unit, at.section, at.offset) : undefined;
     const source = row ? textOf(row) : '';

@@ -1,11 +1,12 @@
 // The code of all the objects, decoded and told apart from the data among it.
 
+import { rowsIn } from '../dwarf/lines';
 import { type Arithmetic, findArithmetic } from '../lifting/arithmetic';
 import { Decoder, type Iced } from '../lifting/decode';
 import { type Code, Discovery, type Resolver } from '../lifting/discover';
 import type { Relocation, Section } from '../object';
 import type { Globals } from './globals';
-import { rowsIn, type SourceRow, textOf, type Unit } from './unit';
+import { type SourceRow, textOf, type Unit } from './unit';
 
 export interface UnitCode extends Code {
   readonly unit: Unit;
@@ -25,7 +26,7 @@ export class ForeignProgram {
   ) {
     for (const [section, unit] of globals.sections) {
       if (section.kind !== 'code') continue;
-      const rows = rowsIn(unit, section);
+      const rows = rowsIn(unit.rows, { start: section.address, end: section.address + section.size });
       const linesAreCode = rows[0]?.source.language !== 'nasm';
       const starts = rows
         .filter((row) => linesAreCode || !NASM_DATA.test(textOf(row)))

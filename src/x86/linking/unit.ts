@@ -2,10 +2,10 @@
 
 import type { SourceInput } from '../../assembler/assemble';
 import { decodeSource } from '../../assembler/reading/source-text';
-import type { SourceFile } from '../../isa/image';
+import { linesIn, type SourceFile } from '../../isa/image';
 import { tried, UserError } from '../../isa/user-error';
 import { At, type Entry, readEntries, type Sections } from '../dwarf/entries';
-import { type Row, readLineTable } from '../dwarf/lines';
+import { type Row, readLineTable, rowsIn } from '../dwarf/lines';
 import type { ObjectFile, Section } from '../object';
 
 /** Finds a file that debug information names. `folder` is where the compiler ran. */
@@ -25,6 +25,8 @@ export interface Unit {
   readonly object: ObjectFile;
   readonly sections: Sections;
   readonly compilations: readonly Compilation[];
+  /** Those of all its compilations, in address order. */
+  readonly rows: readonly SourceRow[];
 }
 
 const ASSEMBLY = 0x8001;
@@ -81,29 +83,19 @@ export interface SourceRow extends Row {
   readonly source: SourceFile;
 }
 
-/** The rows for a section, in address order. */
-export function rowsIn({ compilations }: Unit, { address, size }: Section): SourceRow[] {
-  return compilations
-    .flatMap(({ rows, file }) =>
-      rows
-        .filter(({ start }) => start >= address && start < address + size)
-        .map((row) => ({ ...row, source: file(row.file) as SourceFile })),
-    )
-    .sort((a, b) => a.start - b.start);
+export function unitOf(object: ObjectFile, sections: Sections, compilations: readonly Compilation[]): Unit {
+  const rows = compilations.flatMap(({ rows, file }) =>
+    rows.map((row) => ({ ...row, source: file(row.file) as SourceFile })),
+  );
+  return { object, sections, compilations, rows: rows.sort((a, b) => a.start - b.start) };
 }
 
 /** The row that a byte of a section belongs to, if that has a line. */
-export function rowAt(unit: Unit, section: Section, offset: number): SourceRow | undefined {
+export function rowAt({ rows }: Unit, section: Section, offset: number): SourceRow | undefined {
   const address = section.address + offset;
-  const before = rowsIn(unit, section).filter(({ start }) => start <= address);
+  const before = rowsIn(rows, { start: section.address, end: address + 1 });
   return address < (before.at(-1)?.end ?? 0) ? before.findLast(({ line }) => line > 0) : undefined;
 }
 
-const splitSources = new WeakMap<SourceFile, string[]>();
-
 /** The row's line, as it was written. */
-export function textOf({ source, line }: SourceRow): string {
-  const lines = splitSources.get(source) ?? source.text.split('\n');
-  splitSources.set(source, lines);
-  return lines[line - 1] ?? '';
-}
+export const textOf = ({ source, line }: SourceRow): string => linesIn(source)[line - 1] ?? '';
