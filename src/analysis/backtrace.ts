@@ -143,13 +143,23 @@ function callerOf(machine: Machine, frame: StackFrame): StackFrame | undefined {
   return undefined;
 }
 
-function unwind(machine: Machine, cpu: number | undefined, pc: number, esp: number): StackFrame[] {
+/** The innermost frame of a CPU, or with `pc` and `esp` of a process that is on none. */
+export function topFrame(
+  machine: Machine,
+  cpu: number | undefined,
+  pc = machine.pc(cpu ?? 0),
+  esp = machine.register(cpu ?? 0, Reg.Esp),
+): StackFrame {
   const registers = Array.from({ length: X86_REGISTERS }, (_, register) =>
     register === Reg.Esp ? esp : cpu === undefined ? undefined : machine.register(cpu, register),
   );
+  return { pc, esp, cpu, registers };
+}
+
+function unwind(machine: Machine, top: StackFrame): StackFrame[] {
   const frames: StackFrame[] = [];
   const seen = new Set<number>();
-  let frame: StackFrame | undefined = { pc, esp, cpu, registers };
+  let frame: StackFrame | undefined = top;
   for (; frame && !seen.has(frame.esp) && frames.length < MAX_FRAMES; frame = callerOf(machine, frame)) {
     frames.push(frame);
     seen.add(frame.esp);
@@ -159,10 +169,12 @@ function unwind(machine: Machine, cpu: number | undefined, pc: number, esp: numb
 
 /** Innermost first. */
 export function backtrace(machine: Machine, cpu: number): StackFrame[] {
-  return unwind(machine, cpu, machine.pc(cpu), machine.register(cpu, Reg.Esp));
+  return unwind(machine, topFrame(machine, cpu));
 }
 
 /** Of a process or a CPU's idle loop, running or not. Empty if it has yet to run. */
 export function actorBacktrace(machine: Machine, actor: ActorView): StackFrame[] {
-  return actor.pc === 0 && actor.cpu === undefined ? [] : unwind(machine, actor.cpu, actor.pc, actor.esp);
+  return actor.pc === 0 && actor.cpu === undefined
+    ? []
+    : unwind(machine, topFrame(machine, actor.cpu, actor.pc, actor.esp));
 }

@@ -9,36 +9,31 @@ import { type Choice, END_OF_INPUT } from '../machine/choice';
 import { inputEnded, keysReceived } from '../machine/devices/terminal';
 import type { Recording } from '../schedule/recording';
 import type { Setup } from '../schedule/setup';
-import type { Work } from './history/history';
+import { completed, type Work } from './history/history';
 import { lastWrite } from './motion/last-write';
-import { findingOf, type Outcome, settle } from './motion/outcome';
+import { findingOf, lookBack, type Outcome, settle } from './motion/outcome';
 import { BACKWARD_MOVES } from './motion/reversing';
 import { FORWARD_MOVES } from './motion/stepping';
 import { breakpointView, configure } from './points/breakpoints';
 import { Target } from './target';
 import type * as T from './types';
 import { assignment } from './values/assignment';
-import { globalsOf, membersOf, valueNamed } from './values/members';
-import { processOf, Scope } from './values/scope';
+import { globalsOf, localsOf, membersOf, valueNamed } from './values/members';
 import { frameViews, instructionViews } from './views/code';
 import { cpuView } from './views/cpus';
 import { lockViews, whyView } from './views/locks';
 import { processViews } from './views/processes';
 import { stepsBetween } from './views/trace';
-import { unitIn } from './words';
 
 const MOVES: Record<T.Move['kind'], (target: Target, count: number, place: string) => Work<Outcome>> = {
   ...FORWARD_MOVES,
   ...BACKWARD_MOVES,
 };
 
-/** Runs the work to its end at once. */
-export function completed<Result>(work: Work<Result>): Result {
-  for (;;) {
-    const piece = work.next();
-    if (piece.done) return piece.value;
-  }
-}
+/** The moves that may end in the C runtime on purpose. */
+const BY_INSTRUCTION = /stepi|nexti|half|all|ward/;
+
+export { completed };
 
 export class Session extends Target {
   /** How the latest move ended, whichever client made it. */
@@ -60,15 +55,16 @@ export class Session extends Target {
 
   /** From now on stepping counts this process's instructions while the whole machine runs; without one, a lone CPU's. */
   follow(pid: number | undefined, cpu?: number): void {
-    if (pid !== undefined || cpu !== undefined) this.select({ pid, cpu });
+    if (pid !== undefined) this.select({ pid });
+    else if (cpu !== undefined) this.select({ cpu, frame: 0 });
     this.followed = pid;
   }
 
   /** Keeps CPUs out of `continue`, or lets them in again. Returns all that are frozen. */
   freeze(cpus: readonly number[], frozen = true): number[] {
-    const all = this.cpuNumbers.filter((cpu) => (cpus.includes(cpu) ? frozen : this.frozen.has(cpu)));
-    this.frozen = new Set(all);
-    return all;
+    const all = [...this.frozen, ...cpus].filter((cpu) => frozen || !cpus.includes(cpu));
+    this.frozen = new Set(all.sort((a, b) => a - b));
+    return [...this.frozen];
   }
 
   /** Starts again on an edited program. Breakpoints stay with their statements; it says which could not. */
@@ -90,7 +86,7 @@ export class Session extends Target {
 
   /** An empty condition removes the one that it has. */
   changeBreakpoint(id: number, settings: T.BreakpointSettings): T.BreakpointView {
-    configure(this.image, this.points.get(id), settings);
+    configure(this.scope, this.points.get(id), settings);
     return breakpointView(this.image, this.points.get(id));
   }
 
@@ -106,11 +102,8 @@ export class Session extends Target {
     return { step, end: route.end, focus: { cpu, pid, frame }, finding: findingOf(this) };
   }
 
-  /** Of a process that is on no CPU, the default frame is the innermost in the user's own source. */
   select(focus: T.Focus): void {
-    const away = this.scopeAt(focus).pid !== undefined;
-    const own = away ? this.frames(focus).findIndex((frame) => frame.own) : 0;
-    this.scope = this.scopeAt({ ...focus, frame: focus.frame ?? Math.max(0, own) });
+    this.scope = this.scopeAt(focus);
   }
 
   cpus(): T.CpuView[] {
@@ -128,6 +121,11 @@ export class Session extends Target {
 
   members(expression: string, focus?: T.Focus, first = 0, most = 1000): T.Value[] {
     return membersOf(this.scopeAt(focus), expression, first, most);
+  }
+
+  /** The parameters and local variables of a frame of C. */
+  locals(focus?: T.Focus): T.Value[] {
+    return localsOf(this.scopeAt(focus));
   }
 
   globals(focus?: T.Focus): T.Value[] {
@@ -156,7 +154,7 @@ export class Session extends Target {
   }
 
   why(): T.Why {
-    return whyView(this.machine);
+    return whyView(this);
   }
 
   /** What the known steps after `from`, up to `to`, did. */
@@ -204,7 +202,7 @@ export class Session extends Target {
     value: string,
     focus?: T.Focus,
     operator = '',
-  ): T.Progress & { reading: string; value: number } {
+  ): T.Progress & { reading: string; text: string } {
     const { choices, refusal, ...result } = assignment(this.scopeAt(focus), target, value, operator);
     return { ...this.cause(choices, refusal), ...result };
   }
@@ -226,14 +224,6 @@ export class Session extends Target {
     return { ...progress(), arrived, waiting: all.length };
   }
 
-  private scopeAt(focus: T.Focus | undefined): Scope {
-    if (!focus) return this.scope;
-    const { machine } = this;
-    const actor = focus.pid === undefined ? undefined : processOf(machine, focus.pid);
-    const cpu = actor?.cpu ?? unitIn(String(focus.cpu ?? this.cpu), 'CPU', machine.cpus);
-    return new Scope(machine, cpu, actor?.cpu === undefined ? actor?.id : undefined, focus.frame);
-  }
-
   private *travel({ kind, count = 1, place = '' }: T.Move): Work<T.Stop> {
     const { unfinished } = this;
     const progress = this.measure();
@@ -244,7 +234,8 @@ export class Session extends Target {
       this.earlier = records;
       if (this.unfinished === unfinished) this.unfinished = undefined;
     }
-    this.lastStop = settle(this, outcome, progress());
+    yield* lookBack(this);
+    this.lastStop = settle(this, outcome, progress(), BY_INSTRUCTION.test(kind));
     return this.lastStop;
   }
 

@@ -1,14 +1,20 @@
 // What the parts of a session work on: the run, the breakpoints, and what is selected.
 
+import { isOwnCode } from '../analysis/places';
 import type { Image } from '../isa/image';
+import { UserError } from '../isa/user-error';
 import { Cpu, Status } from '../machine/layout';
 import type { Machine } from '../machine/machine';
 import type { Recording } from '../schedule/recording';
 import type { Setup } from '../schedule/setup';
+import type { Finding } from '../schedule/verdict';
 import { History, type HistoryOptions } from './history/history';
 import type { Aim, Subject } from './motion/goals';
 import { Breakpoints } from './points/breakpoints';
-import { Scope } from './values/scope';
+import type { Focus } from './types';
+import { processOf, Scope } from './values/scope';
+import { isRuntime } from './views/code';
+import { unitIn } from './words';
 
 export interface SessionOptions extends HistoryOptions {
   /** The whole machine runs no further than this step. */
@@ -36,6 +42,10 @@ export class Target {
   toldOfInput: object | undefined;
   /** Each CPU's registers before the last move or change. */
   earlier: Int32Array[] = [];
+  /** A verdict's finding with what its past adds to it, and the state that it is of. */
+  hindsight: { readonly digest: string; readonly finding: Finding } | undefined;
+  /** For each CPU that a step has left at the start of inlined calls: where, and how many it has yet to enter. */
+  readonly unentered = new Map<number, { readonly pc: number; readonly count: number }>();
 
   /** The machine starts at reset. If `setup` is a recording, its run is the known future. */
   constructor(
@@ -59,8 +69,9 @@ export class Target {
     return this.scope.cpu;
   }
 
+  /** Those that have been started. A C program starts one for each thread. */
   get cpuNumbers(): number[] {
-    return Array.from({ length: this.machine.cpus }, (_, cpu) => cpu);
+    return Array.from({ length: this.machine.cpusStarted }, (_, cpu) => cpu);
   }
 
   /** Whose instructions `step` and its kin count. */
@@ -68,9 +79,26 @@ export class Target {
     return this.followed === undefined ? { cpu: this.cpu } : { pid: this.followed };
   }
 
-  /** Selects the CPU's innermost frame. */
-  turnTo(cpu = this.cpu): void {
-    this.scope = new Scope(this.machine, cpu);
+  /** Selects the CPU's innermost frame. `hidden` is how many inlined calls there it has yet to enter. */
+  turnTo(cpu = this.cpu, hidden?: number): void {
+    if (hidden !== undefined) this.unentered.set(cpu, { pc: this.machine.pc(cpu), count: hidden });
+    this.scope = this.scopeAt({ cpu: cpu < this.machine.cpusStarted ? cpu : 0, frame: 0 });
+  }
+
+  /** The default frame is the innermost, but for the C runtime's, and those in which a process sleeps. */
+  scopeAt(focus: Focus | undefined): Scope {
+    if (!focus) return this.scope;
+    const { machine, image } = this;
+    const actor = focus.pid === undefined ? undefined : processOf(machine, focus.pid);
+    const pid = actor?.cpu === undefined ? actor?.id : undefined;
+    const cpu = actor?.cpu ?? unitIn(String(focus.cpu ?? this.cpu), 'CPU', machine.cpus);
+    if (cpu >= machine.cpusStarted) throw new UserError(`CPU ${cpu} has yet to be given a thread`);
+    const { pc, count } = this.unentered.get(cpu) ?? {};
+    const hidden = pid === undefined && pc === machine.pc(cpu) ? count : 0;
+    const scope = new Scope(machine, cpu, { pid, frame: focus.frame, hidden });
+    if (focus.frame !== undefined || (pid === undefined && !isRuntime(image, scope.pc))) return scope;
+    const own = scope.frames().findIndex((frame) => isOwnCode(image, frame.pc));
+    return scope.but({ frame: Math.max(0, own) });
   }
 
   /** Back to reset, with no future but a recording's. */
@@ -79,9 +107,10 @@ export class Target {
     this.history = new History(setup, this.options);
     this.turnTo(0);
     this.frozen = new Set();
-    this.followed = this.unfinished = this.toldOfInput = undefined;
+    this.followed = this.unfinished = this.toldOfInput = this.hindsight = undefined;
     this.earlier = [];
     this.seen.clear();
+    this.unentered.clear();
     this.midwayStarts.clear();
   }
 

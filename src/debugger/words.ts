@@ -19,7 +19,9 @@ export function pick<T extends { readonly name: string; readonly aliases?: reado
   const namesOf = ({ name, aliases = [] }: T): string[] => [name, ...aliases];
   const exact = items.find((item) => namesOf(item).includes(word));
   const begun = exact ? [exact] : items.filter((item) => namesOf(item).some((name) => name.startsWith(word)));
-  if (begun.length === 1) return begun[0];
+  // What begins both `reverse-step` and `reverse-stepi` means the first.
+  if (begun.length > 0 && begun.every(({ name }) => name === begun[0].name || name === `${begun[0].name}i`))
+    return begun[0];
   if (begun.length > 1) throw new UserError(`'${word}' could be ${begun.map(({ name }) => name).join(', ')}`);
   const long = items.flatMap(namesOf).filter((name) => name.length > 2);
   throw new UserError(`there is no ${noun} '${word}'; ${suggestion(word, long) ?? help}`);

@@ -3,7 +3,8 @@
 import type { Variable } from '../isa/debug-info';
 
 export type Storage =
-  | { readonly kind: 'memory'; readonly address: number }
+  /** `readByte` takes the place of the view's. */
+  | { readonly kind: 'memory'; readonly address: number; readByte?(address: number): number }
   /** It is worked out from registers, or lies in one. */
   | { readonly kind: 'value'; readonly bytes: Uint8Array; readonly register?: number }
   /** The compiler has optimized it out. */

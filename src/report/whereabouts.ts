@@ -1,8 +1,9 @@
 // Where every CPU and process is, by source line and backtrace.
 
-import { actorBacktrace, backtrace, type StackFrame } from '../analysis/backtrace';
+import { actorBacktrace, backtrace } from '../analysis/backtrace';
+import { type CallFrame, withCalls } from '../analysis/c/frames';
 import { maskedInterrupts } from '../analysis/hangs/waits';
-import { actorName, placeName, routineName, statementAt } from '../analysis/names';
+import { actorName, lineName, placeName, routineName, sourceLines, statementAt } from '../analysis/names';
 import { isOwnCode } from '../analysis/places';
 import type { Image } from '../isa/image';
 import { Flag } from '../isa/registers';
@@ -12,7 +13,7 @@ import { ActorState, Status } from '../machine/layout';
 import type { Machine } from '../machine/machine';
 import { indent, table } from '../text/columns';
 import { printable } from '../text/printable';
-import { count, hex, ranges } from '../text/words';
+import { count, ranges } from '../text/words';
 
 const MAX_FRAMES_SHOWN = 24;
 const MAX_PROCESSES_SHOWN = 32;
@@ -20,27 +21,29 @@ const MAX_PROCESSES_SHOWN = 32;
 /** One line a frame, from number `first`. A run of equal frames, as in a recursion, is counted instead. */
 export function formatBacktrace(
   image: Image,
-  frames: readonly Pick<StackFrame, 'pc' | 'vector'>[],
+  frames: readonly Pick<CallFrame, 'pc' | 'vector' | 'routine' | 'file' | 'line'>[],
   first = 0,
 ): string[] {
   const rows: string[][] = [];
   for (let i = first; i < frames.length; i++) {
-    const { pc, vector } = frames[i];
+    const { pc, vector, routine, file, line } = frames[i];
     if (rows.length >= MAX_FRAMES_SHOWN && frames.length - i > 4) {
       rows.push(['', '...', count(frames.length - 3 - i, 'more frame')]);
       i = frames.length - 4;
       continue;
     }
     const known = symbolTable(image).lineAt(pc) !== undefined;
-    const statement = statementAt(image, pc) + (vector === undefined ? '' : `   <- ${vectorName(vector)}`);
+    // In C, several frames may stand at one instruction, each on its own line.
+    const inC = file !== undefined && line !== undefined && image.sources[file].language === 'c';
+    const statement = inC ? (sourceLines(image, file)[line - 1] ?? '').trim() : statementAt(image, pc);
     rows.push([
       `#${i}`,
-      known ? routineName(image, pc) : '?',
-      known ? placeName(image, pc) : hex(pc),
-      statement,
+      known ? (routine ?? routineName(image, pc)) : '?',
+      inC ? lineName(image, { file, line }) : placeName(image, pc),
+      statement + (vector === undefined ? '' : `   <- ${vectorName(vector)}`),
     ]);
     let same = 0;
-    while (frames[i + same + 1]?.pc === pc) same++;
+    while (frames[i + same + 1]?.pc === pc && frames[i + same + 1].routine === routine) same++;
     if (same > 2) {
       rows.push(['', '...', `the same ${count(same, 'more time')}`]);
       i += same;
@@ -74,7 +77,7 @@ export function whereCpusAre(machine: Machine): string[] {
   const groups = new Map<string, { cpus: number[]; condition: string; frames: string[] }>();
   for (let cpu = 0; cpu < machine.cpus; cpu++) {
     const condition = cpuCondition(machine, cpu);
-    const all = backtrace(machine, cpu);
+    const all = withCalls(machine.image, backtrace(machine, cpu));
     const frames = formatBacktrace(
       machine.image,
       machine.status(cpu) === Status.Halted ? all.slice(0, 1) : all,
@@ -98,7 +101,7 @@ export function whereSleepersAre(machine: Machine): string[] {
   const groups = new Map<string, { ids: number[]; channel: string; frames: string[] }>();
   for (const actor of sleepers) {
     const channel = symbolTable(image).describe(actor.blockedOn);
-    const all = actorBacktrace(machine, actor);
+    const all = withCalls(image, actorBacktrace(machine, actor));
     // The way from the routine that the user called down to the switch is the same for every sleeper.
     const called = all.findIndex(({ pc }) => isOwnCode(image, pc)) - 1;
     const frames = formatBacktrace(image, all, Math.max(0, called));

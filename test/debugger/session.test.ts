@@ -100,3 +100,14 @@ test('an interrupt that is pending and masked shows in cpus', () => {
   expect(run('interrupt ipi cpu 1', 'cpus')).toMatch(/\npending +masked: /);
   expect(session.cpus()[1]).toMatchObject({ masked: true, pending: [expect.any(String)] });
 });
+
+test('why tells of a masked interrupt, and of a lock that the interrupted code had just taken', () => {
+  const { run, session } = open(`.include "asm/machine.asm"\n.cpus 1\nbusy: .dd 0
+proc _start\nmov dword [VECTORS + 4 * VEC_TIMER], offset take\nsti\ncall take\nhalt\nendp
+proc take\nprobe want, busy\nspin: lock bts dword [busy], 0\njc spin\nprobe acquire, busy\nret\nendp`);
+  run('step 5', 'interrupt timer', 'step 6', 'interrupt ipi');
+  const { lines } = session.why();
+  expect(lines.join('\n')).toMatch(/pending.*masked/);
+  expect(lines.join('\n')).toMatch(/CPU 0 wrote \[busy\] = 1 .* was then interrupted/);
+  expect(run('continue')).toMatch(/^deadlock: .*was then interrupted/s);
+});

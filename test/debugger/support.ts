@@ -1,4 +1,6 @@
 // Sessions of the debugger in this process, and the programs that several tests share.
+import { vi } from 'vitest';
+import { loadFile } from '../../src/cli/files/load';
 import { Repl } from '../../src/debugger/repl/repl';
 import { Session } from '../../src/debugger/session';
 import { prepare } from '../../src/schedule/setup';
@@ -86,3 +88,14 @@ proc handler
         iret
 endp
 `;
+
+const compiled = new Map();
+
+/** `bank.c`, compiled once for each compiler and level. */
+export function bank(compiler = 'gcc', level = '0') {
+  const key = `${compiler} ${level}`;
+  vi.stubEnv('CC', compiler);
+  if (!compiled.has(key)) compiled.set(key, loadFile('test/debugger/bank.c', { O: level }).image);
+  vi.unstubAllEnvs();
+  return compiled.get(key);
+}

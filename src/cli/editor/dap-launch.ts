@@ -4,7 +4,6 @@
 import { dirname, join, relative, resolve } from 'node:path';
 import { Command, CommanderError, type Option } from 'commander';
 import * as v from 'valibot';
-import { formatDiagnostic } from '../../assembler/diagnostics/diagnostics';
 import { checked, type Launched } from '../../editor/dap/debuggee';
 import type { SourceFile } from '../../isa/image';
 import { tried, UserError } from '../../isa/user-error';
@@ -15,10 +14,17 @@ import { addMachineOptions, type MachineFlags } from '../options/options';
 import { wholeNumber } from '../options/values';
 
 /** The library's names for those options that it spells otherwise. */
-const SYNONYMS: Record<string, string> = { define: 'defines', disk: 'disks', diskError: 'diskErrors' };
+const SYNONYMS: Record<string, string> = {
+  define: 'defines',
+  disk: 'disks',
+  diskError: 'diskErrors',
+  O: 'optimize',
+};
 
+const path = v.pipe(v.string(), v.nonEmpty());
 const schema = v.looseObject({
-  program: v.pipe(v.string(), v.nonEmpty()),
+  program: v.union([path, v.pipe(v.array(path), v.nonEmpty())]),
+  args: v.optional(v.array(v.string())),
   cwd: v.optional(v.string()),
   input: v.optional(v.string()),
 });
@@ -49,20 +55,22 @@ function flagsOf(args: Record<string, unknown>): MachineFlags & { maxSteps?: num
 }
 
 export function launch(args: Record<string, unknown>): Launched {
-  const { program, cwd, input } = checked(schema, args);
+  const { program, cwd, input, args: words } = checked(schema, args);
+  const files = [program].flat();
   if (cwd) attempt(`work in ${cwd}`, () => process.chdir(cwd));
-  const flags = flagsOf(args);
+  const flags = { ...flagsOf(args), args: words };
   // Reports are easier to read with short names.
-  const near = relative('.', program);
-  const host = new SessionFiles(/^(\.\.|-|$)/.test(near) ? program : near, flags);
+  const short = (file: string): string =>
+    /^(\.\.|[-@]|$)/.test(relative('.', file)) ? file : relative('.', file);
+  const host = new SessionFiles(files.map(short), flags);
   const setup = host.open();
   const keys =
     input === undefined ? [] : [[...new TextEncoder().encode(input), END_OF_INPUT], [END_OF_INPUT]];
   const pathOf = ({ name, text, library }: SourceFile): string | undefined =>
     (library
       ? [join(PACKAGE_ROOT, name), resolve(name)]
-      : [resolve(name), resolve(dirname(program), name)]
+      : [resolve(name), resolve(dirname(files[0]), name)]
     ).find((path) => statOf(path)?.isFile() && tried(() => readText(path)) === text);
-  const warnings = host.warnings.map((warning) => formatDiagnostic(warning));
+  const { warnings } = host;
   return { setup, host, warnings, pathOf, isSameFile, options: { ...flags, keys } };
 }

@@ -1,6 +1,6 @@
 // The files of a debugging session. None that it has read may be written over.
 
-import type { Diagnostic } from '../../assembler/diagnostics/diagnostics';
+import { formatDiagnostic } from '../../assembler/diagnostics/diagnostics';
 import { decodeSource, MAX_SOURCE_BYTES } from '../../assembler/reading/source-text';
 import type { ReplHost } from '../../debugger/repl/dialog';
 import { naming, UserError } from '../../isa/user-error';
@@ -18,7 +18,7 @@ export function readText(path: string): string {
 
 export class SessionFiles implements ReplHost {
   inputs: readonly string[] = [];
-  warnings: readonly Diagnostic[] = [];
+  warnings: readonly string[] = [];
 
   /** `others` are the files that it reads besides the program. */
   constructor(
@@ -33,7 +33,7 @@ export class SessionFiles implements ReplHost {
     const setup = setupOf(loaded, flags, false);
     if (!loaded.recording) refuseStarvation(flags);
     this.inputs = [...inputsOf(loaded, flags), ...this.others];
-    this.warnings = loaded.warnings;
+    this.warnings = [...loaded.notes, ...loaded.warnings.map((warning) => formatDiagnostic(warning))];
     return setup;
   }
 

@@ -24,6 +24,14 @@ import { Route } from './route';
 /** A job that may take long. It yields every millisecond or so, to let output out and Ctrl-C in. */
 export type Work<T = void> = Generator<void, T, void>;
 
+/** Runs the work to its end at once. */
+export function completed<Result>(work: Work<Result>): Result {
+  for (;;) {
+    const piece = work.next();
+    if (piece.done) return piece.value;
+  }
+}
+
 export interface HistoryOptions extends SeededOptions {
   /** Default `translator`. */
   readonly engine?: EngineName;

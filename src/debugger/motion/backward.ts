@@ -3,7 +3,6 @@
 
 import type { StackFrame } from '../../analysis/backtrace';
 import { Reg } from '../../isa/registers';
-import { compileExpression } from '../../language/expression';
 import { cpuOf } from '../../machine/choice';
 import { isInterrupt } from '../../machine/ending';
 import { Status } from '../../machine/layout';
@@ -20,6 +19,8 @@ export interface Search {
   readonly points: readonly Point[];
   /** Also stop at the start of the subject's `count`th instruction back, or with `halves` its step. */
   readonly counting?: { readonly subject: Subject; readonly count: number; readonly halves?: boolean };
+  /** Go no further back than this. */
+  readonly floor?: Mark;
 }
 
 interface Mark {
@@ -87,9 +88,10 @@ export function* searchBack(target: Target, search: Search): Work<Found> {
     if (search.points.length > 0) return history.step;
     return subject === undefined ? 0 : 'cpu' in subject ? history.lastRan[subject.cpu] : history.step;
   };
+  const floor = search.floor?.step ?? 0;
   let end = latest();
-  for (let stretch = FIRST_STRETCH; end > 0; stretch = Math.min(stretch * 4, LONGEST_STRETCH)) {
-    const wanted = Math.max(0, end - stretch);
+  for (let stretch = FIRST_STRETCH; end > floor; stretch = Math.min(stretch * 4, LONGEST_STRETCH)) {
+    const wanted = Math.max(floor, end - stretch);
     const saved = history.checkpoints.upTo(wanted).snapshot.steps;
     const start = wanted - saved <= stretch ? saved : wanted;
     yield* history.seek(start);
@@ -100,20 +102,38 @@ export function* searchBack(target: Target, search: Search): Work<Found> {
     const hit = hits[0];
     if (mark && mark.step >= (hit?.step ?? 0))
       return { ...mark, why: 'counted', hits: hit?.step === mark.step ? hits : [] };
-    if (hit) return { why: 'hit', step: hit.step, cpu: hit.by?.cpu, hits };
+    if (hit && hit.step >= floor) return { why: 'hit', step: hit.step, cpu: hit.by?.cpu, hits };
     left -= marks.length;
     end = earlier;
   }
+  if (search.floor) return { ...search.floor, why: 'counted', hits: [] };
   // To undo all that the others did would be no answer.
   if (present > 0 && left === search.counting?.count)
     return { why: 'never-ran', step: present, cpu: undefined, hits: [] };
   return { why: 'start', step: 0, cpu: undefined, hits: [] };
 }
 
+/** Goes to the first time, from a step on, that a CPU stands at the point. Undefined if it is interrupted. */
+export function* firstAfter(target: Target, step: number, point: Point): Work<Mark | undefined> {
+  const { history, machine } = target;
+  const lookout = new Lookout(machine, [point]);
+  yield* history.seek(step);
+  history.stopAt(lookout.addresses);
+  while (!history.atEnd && !target.interrupted) {
+    const choice = history.route.known();
+    const cpu = cpuOf(choice);
+    if (cpu !== undefined && lookout.before(cpu).length > 0) return { step: history.step, cpu };
+    history.take(choice);
+    if (history.isRestDue()) yield;
+  }
+  return undefined;
+}
+
 /** Goes back to what the search finds, or to a breakpoint on the way. Its own points are goals. */
-export function* goBack(target: Target, { points, counting }: Search): Work<Outcome> {
+export function* goBack(target: Target, search: Search): Work<Outcome> {
+  const { points } = search;
   const all = [...points, ...target.points.enabled()];
-  const found = yield* searchBack(target, { points: all, counting });
+  const found = yield* searchBack(target, { ...search, points: all });
   target.seen.clear();
   yield* target.history.seek(found.step);
   if (found.why === 'interrupted') return INTERRUPTED;
@@ -136,7 +156,9 @@ export function* goBack(target: Target, { points, counting }: Search): Work<Outc
 /** The moment at which this frame made its call, or was stopped for a handler. */
 export function departureOf(machine: Machine, { pc, esp, vector }: StackFrame): Point {
   if (vector === undefined) {
-    const condition = compileExpression(`esp == ${esp}`, machine.image);
+    const condition: Point['condition'] = {
+      evaluate: (view) => Number(view.register(view.currentCpu, Reg.Esp) === esp),
+    };
     return { trigger: { kind: 'code', addresses: [pc] }, condition };
   }
   const accepts = (entered: number, cpu: number): boolean =>

@@ -62,6 +62,7 @@ class Journey {
   private stallCheck: number;
   private lastCpu: number | undefined;
   private begun = false;
+  private goals: readonly number[];
 
   constructor(
     private readonly target: Target,
@@ -71,6 +72,7 @@ class Journey {
     this.lookout = new Lookout(machine, plan.blind ? [] : target.points.enabled());
     this.spins = plan.impatient && plan.alone !== undefined ? new SpinWatch(machine, plan.alone) : undefined;
     this.start = history.step;
+    this.goals = plan.aim?.goal.addresses ?? [];
     this.bound = target.options.maxSteps ?? Infinity;
     this.firstActor = machine.ledger.actorOn(plan.alone ?? 0);
     this.stallCheck = nextStallCheck(history.step);
@@ -80,7 +82,7 @@ class Journey {
   *travel(): Work<Outcome> {
     const { target, lookout, plan } = this;
     const { history } = target;
-    history.stopAt([...lookout.addresses, ...(plan.aim?.goal.addresses ?? [])]);
+    history.stopAt([...lookout.addresses, ...this.goals]);
     history.observe([...lookout.observers, ...switchObserver(target, plan.aim?.subject)]);
     try {
       for (;;) {
@@ -112,6 +114,8 @@ class Journey {
         target.noteStepping(cpu, !this.begun);
         this.begun = true;
         limit = Math.min(limit, aim.goal.begin(cpu));
+        if (aim.goal.addresses !== this.goals) history.stopAt([...lookout.addresses, ...aim.goal.addresses]);
+        this.goals = aim.goal.addresses;
       }
       target.seen.delete(cpu);
       this.lastCpu = cpu;
@@ -123,7 +127,8 @@ class Journey {
 
     const hits = target.points.accept(lookout.after(taker));
     const reached = cpu !== undefined && !!aim && isOn(target, aim.subject, cpu) && aim.goal.reached(cpu);
-    if (reached) return { reached, hits: [...hits, ...this.breakpointsOf(cpu)], cpu };
+    if (reached)
+      return { reached, hits: [...hits, ...this.breakpointsOf(cpu)], cpu, hidden: aim.goal.hidden };
     if (hits.length > 0) return { reached, hits, cpu: hits[0].by?.cpu };
     return history.verdict ? { reached, cpu } : this.exited(cpu);
   }

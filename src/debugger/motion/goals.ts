@@ -10,8 +10,10 @@ import type { Machine } from '../../machine/machine';
 
 /** It is told only of the CPU that is being stepped, which for a process may change on the way. */
 export interface Goal {
-  /** Slices must stop before these instructions. */
+  /** Slices must stop before these instructions. `begin` and `reached` may replace the list. */
   readonly addresses: readonly number[];
+  /** As `Outcome.hidden`, once it is reached. */
+  readonly hidden?: number;
   /** The CPU is about to run. Returns how many steps it may take. */
   begin(cpu: number): number;
   reached(cpu: number): boolean;
@@ -26,16 +28,16 @@ export interface Aim {
 }
 
 /** A place in a routine under way. The stack tells it from other calls, and from other processes. */
-interface Spot {
+export interface Spot {
   readonly pc: number;
   readonly esp: number;
 }
 
-function spotOf(machine: Machine, cpu: number): Spot {
+export function spotOf(machine: Machine, cpu: number): Spot {
   return { pc: machine.pc(cpu), esp: machine.register(cpu, Reg.Esp) };
 }
 
-function isAt(machine: Machine, cpu: number, { pc, esp }: Spot): boolean {
+export function isAt(machine: Machine, cpu: number, { pc, esp }: Spot): boolean {
   const now = machine.register(cpu, Reg.Esp);
   if (machine.pc(cpu) !== pc || machine.status(cpu) !== Status.Running) return false;
   // `ret n` leaves `esp` higher than it was.
@@ -44,7 +46,7 @@ function isAt(machine: Machine, cpu: number, { pc, esp }: Spot): boolean {
 }
 
 /** Where a caller's frame goes on once what it called, or the handler that stopped it, has returned. */
-function returnTo(machine: Machine, { pc, esp, vector }: StackFrame): Spot {
+export function returnTo(machine: Machine, { pc, esp, vector }: StackFrame): Spot {
   const instruction = machine.program.at(pc);
   const past = vector === undefined || (instruction?.effects.flow === 'trap' && !isInterrupt(vector));
   return { pc: past && instruction ? instruction.next : pc, esp };

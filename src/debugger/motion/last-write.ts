@@ -1,6 +1,5 @@
 // Who last wrote a word: a search of the past that comes back to the present.
 
-import { backtrace } from '../../analysis/backtrace';
 import { placeName, statementAt } from '../../analysis/names';
 import { UserError } from '../../isa/user-error';
 import { Access } from '../../machine/observer';
@@ -10,6 +9,7 @@ import type { Hit } from '../points/points';
 import type { Target } from '../target';
 import type { LastWrite } from '../types';
 import { placeNamed } from '../values/paths';
+import { Scope } from '../values/scope';
 import { frameViews } from '../views/code';
 import { accessLines } from '../views/hits';
 import { searchBack } from './backward';
@@ -55,7 +55,7 @@ export function* lastWrite(target: Target, text: string): Work<LastWrite | undef
       lines.push(
         `It was stored at step ${grouped(step + 1)}, by '${statementAt(image, by.pc)}' at ${placeName(image, by.pc)}`,
       );
-    found = { step, lines, frames: by ? frameViews(image, backtrace(machine, by.cpu)) : [] };
+    found = { step, lines, frames: by ? frameViews(image, new Scope(machine, by.cpu).frames()) : [] };
   }
   yield* history.seek(present);
   return found;

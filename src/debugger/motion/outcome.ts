@@ -1,5 +1,10 @@
 // How a move ended, and what is selected afterwards.
 
+import { ownCallsAt } from '../../analysis/c/frames';
+import type { Call } from '../../analysis/c/scopes';
+import { LONGEST_RECALLED, withHindsight } from '../../analysis/hindsight/hindsight';
+import { lineName } from '../../analysis/names';
+import type { Image } from '../../isa/image';
 import { tried, UserError } from '../../isa/user-error';
 import { ActorState } from '../../machine/layout';
 import { withDepthNote } from '../../report/finding';
@@ -20,6 +25,8 @@ export interface Outcome {
   /** The CPU to look at, if not the selected one. */
   readonly cpu?: number;
   readonly backward?: boolean;
+  /** How many inlined calls that start where it ended count as not yet entered. */
+  readonly hidden?: number;
 }
 
 export const INTERRUPTED: Outcome = { reached: false, reason: 'interrupted', notes: ['Interrupted.'] };
@@ -34,29 +41,53 @@ export function* repeat(target: Target, times: number, once: () => Work<Outcome>
   let outcome: Outcome = { reached: true };
   for (let i = 0; i < times && goesOn(outcome); i++) {
     outcome = yield* once();
-    target.turnTo(outcome.cpu);
+    target.turnTo(outcome.cpu, outcome.hidden ?? 0);
   }
   return outcome;
 }
 
+/** At a fault or a deadlock, goes over the run again for causes that the last state does not show. */
+export function* lookBack(target: Target): Work {
+  const { history, machine } = target;
+  const { finding } = history;
+  if (
+    (finding?.verdict !== 'fault' && finding?.verdict !== 'deadlock') ||
+    history.route.end > LONGEST_RECALLED
+  )
+    return;
+  const past = yield* history.recording();
+  target.hindsight = { digest: machine.digest(), finding: withHindsight(finding, machine, past) };
+}
+
 /** The verdict at the present step, with the values that `--show` asks for. */
-export function findingOf({ history, machine }: Target): Finding | undefined {
-  const { finding, judge, setup } = history;
-  if (!finding) return undefined;
+export function findingOf({ history, machine, hindsight }: Target): Finding | undefined {
+  const { judge, setup } = history;
+  if (!history.finding) return undefined;
+  const finding = hindsight?.digest === machine.digest() ? hindsight.finding : history.finding;
   const values = tried(() => judge.values().map((value, i) => `${setup.checks.show[i]} = ${value}`));
   const shown = values instanceof UserError ? [values.message] : values;
   return { ...withDepthNote(finding, machine), details: [...(finding.details ?? []), ...shown] };
 }
 
+/** A breakpoint on a function or a line stops in that function, even where an inlined call starts. */
+function hiddenAt(image: Image, { point, by }: Hit<Breakpoint>): number {
+  const isMeant = ({ name, line }: Call): boolean => point.at === name || point.at === lineName(image, line);
+  return Math.max(0, ownCallsAt(image, by?.pc ?? 0).findIndex(isMeant));
+}
+
 /** Selects the CPU that is worth looking at, and tells of the stop. */
-export function settle(target: Target, outcome: Outcome, progress: Progress): Stop {
+export function settle(target: Target, outcome: Outcome, progress: Progress, innermost: boolean): Stop {
   const { machine, followed } = target;
   const { ending } = machine;
   const { reached, hits = [], notes = [] } = outcome;
   const actor = followed === undefined ? undefined : machine.ledger.actor(followed);
-  target.turnTo(ending && 'cpu' in ending ? ending.cpu : (outcome.cpu ?? actor?.cpu));
+  const cpu = ending && 'cpu' in ending ? ending.cpu : (outcome.cpu ?? actor?.cpu);
+  const atBreakpoint = hits.find(({ what }) => what.kind === 'code');
+  const hidden = outcome.hidden ?? (atBreakpoint && hiddenAt(machine.image, atBreakpoint));
+  target.turnTo(cpu, hidden ?? (progress.step === progress.from ? undefined : 0));
+  if (!innermost && !atBreakpoint) target.scope = target.scopeAt({ cpu: target.cpu });
   if (actor?.state === ActorState.Exited) target.followed = undefined;
-  if (reached || hits.some(({ what }) => what.kind === 'code')) target.seen.add(target.cpu);
+  if (reached || atBreakpoint) target.seen.add(target.cpu);
   const early = outcome.backward && hits.some(({ what }) => what.kind !== 'code');
   const finding = outcome.reason === 'stuck' ? undefined : findingOf(target);
   const reason = hits.length > 0 ? 'hit' : reached ? 'arrived' : 'short';

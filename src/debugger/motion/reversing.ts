@@ -8,6 +8,7 @@ import type { Target } from '../target';
 import { departureOf, goBack, isReturning, wasInterrupted } from './backward';
 import { goForward } from './forward';
 import { lineAround } from './goals';
+import { isInC, previousLine } from './lines';
 import { goesOn, INTERRUPTED, type Outcome, repeat } from './outcome';
 
 function instructionsBack(target: Target, times: number, halves = false): Work<Outcome> {
@@ -66,16 +67,23 @@ function* goTo(target: Target, step: number): Work<Outcome> {
 }
 
 function backToCall(target: Target): Work<Outcome> {
-  const caller = target.scope.frames()[target.scope.frame + 1];
+  const { scope } = target;
+  if (scope.calls[0]?.scopes.at(-1)?.kind === 'inlined')
+    return previousLine(target, { frame: scope.frame + 1 });
+  const caller = scope.caller();
   if (!caller) throw new UserError('nothing called the outermost frame');
   return goBack(target, { points: [departureOf(target.machine, caller)] });
 }
 
 export const BACKWARD_MOVES = {
-  'reverse-step': (target: Target, times: number) => stepBack(target, times, false),
+  'reverse-step': (target: Target, times: number) =>
+    isInC(target.scope)
+      ? repeat(target, times, () => previousLine(target, { into: true, frame: 0 }))
+      : stepBack(target, times, false),
   'reverse-stepi': (target: Target, times: number) => stepBack(target, times, false),
   'reverse-half-step': (target: Target, times: number) => stepBack(target, times, true),
-  'reverse-next': (target: Target, times: number) => repeat(target, times, () => backOverLine(target)),
+  'reverse-next': (target: Target, times: number) =>
+    repeat(target, times, () => (isInC(target.scope) ? previousLine(target, {}) : backOverLine(target))),
   'reverse-nexti': (target: Target, times: number) => repeat(target, times, () => backOver(target)),
   'reverse-finish': backToCall,
   'reverse-continue': (target: Target) => goBack(target, { points: [] }),

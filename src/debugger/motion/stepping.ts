@@ -1,6 +1,5 @@
 // The moves that go forward.
 
-import { Reg } from '../../isa/registers';
 import { UserError } from '../../isa/user-error';
 import { symbolTable } from '../../language/symbols';
 import { ActorState, Status } from '../../machine/layout';
@@ -8,10 +7,12 @@ import { count } from '../../text/words';
 import type { Work } from '../history/history';
 import { addressesNamed } from '../points/locations';
 import type { Target } from '../target';
-import { wordText } from '../values/formats';
+import { returnText } from '../values/members';
+import { Scope } from '../values/scope';
 import { required } from '../words';
 import { goForward } from './forward';
 import { arrival, type Goal, Instructions, lineAround, over, pastLoop, steps } from './goals';
+import { isInC, NextLine } from './lines';
 import { goesOn, type Outcome, repeat } from './outcome';
 import { isSpinning } from './spin-watch';
 import { whyStuck } from './stuck';
@@ -38,7 +39,7 @@ function* pursue(target: Target, goal: Goal, impatient = true): Work<Outcome> {
   };
 }
 
-function* step(target: Target, times: number): Work<Outcome> {
+function* instructions(target: Target, times: number): Work<Outcome> {
   const { history, machine, cpu } = target;
   if (times === 0) return { reached: true };
   const goal = new Instructions(machine, times);
@@ -89,32 +90,50 @@ function steppedCpu(target: Target): number {
   return cpu;
 }
 
+/** Where an inlined call starts, a step enters it and runs nothing. */
+function* intoLine(target: Target): Work<Outcome> {
+  const { pc, count = 0 } = target.unentered.get(target.cpu) ?? {};
+  if (count > 0 && pc === target.scope.pc) return { reached: true, hidden: count - 1 };
+  if (!isInC(target.scope)) return yield* instructions(target, 1);
+  if (!isAway(target)) steppedCpu(target);
+  return yield* pursue(target, new NextLine(target.scope, { into: true, frame: 0 }));
+}
+
+function step(target: Target, times: number): Work<Outcome> {
+  return isInC(target.scope) ? repeat(target, times, () => intoLine(target)) : instructions(target, times);
+}
+
 function next(target: Target, byLine: boolean): Work<Outcome> {
   const { machine, scope } = target;
   const cpu = isAway(target) ? undefined : steppedCpu(target);
+  if (byLine && isInC(scope)) return pursue(target, new NextLine(scope, {}));
   // A frame that is not the innermost is in the middle of its line.
-  if (scope.frame > 0) return pursue(target, arrival(machine, [], scope.frames()[scope.frame]));
+  if (scope.frame > 0 && !scope.isLive)
+    return pursue(target, arrival(machine, [], scope.frames()[scope.frame]));
   if (cpu === undefined) return pursue(target, steps(0));
   const line = byLine ? lineAround(machine, machine.pc(cpu)) : [];
   return pursue(target, over(machine, cpu, line.length > 1 ? line : []));
 }
 
 function* finish(target: Target): Work<Outcome> {
-  const { machine, image, scope } = target;
+  const { machine, scope } = target;
   if (!isAway(target)) steppedCpu(target);
-  const caller = scope.frames()[scope.frame + 1];
+  const routine = scope.calls[0]?.scopes.at(-1);
+  if (routine?.kind === 'inlined')
+    return yield* pursue(target, new NextLine(scope, { frame: scope.frame + 1 }));
+  const caller = scope.caller();
   if (!caller) throw new UserError("nothing called the outermost frame; try 'until' or 'continue'");
   const stop = yield* pursue(target, arrival(machine, [], caller));
   if (!stop.reached || caller.vector !== undefined) return stop;
-  const result = wordText(image, machine.register(stop.cpu ?? 0, Reg.Eax));
-  return { ...stop, notes: [`It returned, with ${result} in eax.`] };
+  return { ...stop, notes: [returnText(new Scope(machine, stop.cpu), routine)] };
 }
 
 function until(target: Target, _times: number, place: string): Work<Outcome> {
   const { machine, scope } = target;
   const cpu = steppedCpu(target);
-  if (!place) return pursue(target, pastLoop(machine, cpu));
-  return pursue(target, arrival(machine, addressesNamed(scope, place), scope.frames()[scope.frame + 1]));
+  if (!place)
+    return pursue(target, isInC(scope) ? new NextLine(scope, { onward: true }) : pastLoop(machine, cpu));
+  return pursue(target, arrival(machine, addressesNamed(scope, place), scope.caller()));
 }
 
 function advance(target: Target, _times: number, place: string): Work<Outcome> {
@@ -150,7 +169,7 @@ function* start(target: Target): Work<Outcome> {
 
 export const FORWARD_MOVES = {
   step,
-  stepi: step,
+  stepi: instructions,
   'half-step': (target: Target, times: number) =>
     repeat(target, Math.min(times, 1), () => pursue(target, steps(times), false)),
   next: (target: Target, times: number) => repeat(target, times, () => next(target, true)),

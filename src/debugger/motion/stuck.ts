@@ -10,6 +10,7 @@ import { listeningTerminals } from '../../machine/devices/terminal';
 import { Status } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
 import { bufferedStores } from '../../machine/memory/store-buffer';
+import { isRuntime } from '../views/code';
 
 /** The event, with the command that makes it happen. */
 function offer(event: DeviceEvent, cpu: number): string[] {
@@ -53,7 +54,7 @@ export function whyStuck(machine: Machine, cpu: number, actor: number): string[]
     .map((wait) => `  ${describeWait(machine, graph, wait)}`);
   if (machine.canRun(cpu))
     return [
-      `CPU ${cpu} can get no further alone: it waits in a loop.`,
+      `CPU ${cpu} can get no further alone: it waits ${isRuntime(machine.image, machine.pc(cpu)) ? 'for another thread' : 'in a loop'}.`,
       ...waits,
       ...hiddenStores(machine, cpu),
     ];

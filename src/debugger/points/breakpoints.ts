@@ -48,10 +48,11 @@ export function breakpointView(
 }
 
 /** A breakpoint's condition sees the names that its code does. */
-export function configure(image: Image, point: Breakpoint, settings: BreakpointSettings): void {
+export function configure(scope: Scope, point: Breakpoint, settings: BreakpointSettings): void {
   const { condition, enabled = point.enabled, ignore = point.ignore } = settings;
   const pc = point.trigger.kind === 'code' ? point.trigger.addresses[0] : point.pc;
-  if (condition !== undefined) point.condition = condition ? compile(image, condition, pc) : undefined;
+  if (condition !== undefined)
+    point.condition = condition ? compile(scope.but({ namesAt: pc }), condition) : undefined;
   Object.assign(point, { enabled, ignore });
 }
 
@@ -64,7 +65,7 @@ export class Breakpoints {
     const [at, trigger] = triggerOf(scope, kind, spec.at);
     const fresh = { id: this.last + 1, enabled: true, hits: 0, ignore: 0 };
     const point = { ...fresh, kind, at, cpu, pid, temporary, trigger, pc: scope.pc };
-    configure(scope.image, point, spec);
+    configure(scope, point, spec);
     this.last++;
     this.all.push(point);
     return point;
@@ -87,8 +88,8 @@ export class Breakpoints {
       const trouble = tried(() => {
         point.pc = movedScope(old, point.pc, image);
         const at = movedText(old, point.trigger, point.at, image);
-        [point.at, point.trigger] = triggerOf(scope.from(point.pc), point.kind, at);
-        configure(image, point, { condition: point.condition?.text });
+        [point.at, point.trigger] = triggerOf(scope.but({ namesAt: point.pc }), point.kind, at);
+        configure(scope, point, { condition: point.condition?.text });
         point.hits = 0;
       });
       if (!trouble) return [];

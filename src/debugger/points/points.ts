@@ -1,6 +1,5 @@
 // Breakpoints, watchpoints and catchpoints, and the lookout that tells when a run meets one.
 
-import { viewOf } from '../../analysis/view';
 import type { Extent } from '../../isa/image';
 import { Probe } from '../../isa/probes';
 import type { UserError } from '../../isa/user-error';
@@ -8,17 +7,29 @@ import { tried } from '../../isa/user-error';
 import type { Expression } from '../../language/expression';
 import type { Choice } from '../../machine/choice';
 import { BLOCK_SIZE } from '../../machine/config';
+import { cpuActor } from '../../machine/ledger/ledger';
 import type { Machine } from '../../machine/machine';
 import { isDevice } from '../../machine/memory/bus';
 import { Access, type Observer } from '../../machine/observer';
+import { Scope } from '../values/scope';
+
+/** An expression as one actor sees it. On an access trigger it is the address of a local, which lasts only for a call. */
+interface Seen {
+  readonly expression: Expression;
+  readonly actor: number;
+}
 
 export type Trigger =
   /** A CPU is about to start one of these instructions. */
   | { readonly kind: 'code'; readonly addresses: readonly number[] }
   /** `buffered` means writes as they enter a store buffer, rather than as they reach memory. */
-  | ({ readonly kind: 'access'; readonly on: 'write' | 'read' | 'both' | 'buffered' } & Extent)
-  /** The value changes. Bare registers are those of `cpu`. */
-  | { readonly kind: 'value'; readonly expression: Expression; readonly cpu: number }
+  | ({
+      readonly kind: 'access';
+      readonly on: 'write' | 'read' | 'both' | 'buffered';
+      readonly local?: Seen;
+    } & Extent)
+  /** The value changes. */
+  | ({ readonly kind: 'value' } & Seen)
   /** `accepts` sees the CPU as it was before it entered the handler. */
   | { readonly kind: 'enter'; readonly accepts: (vector: number, cpu: number) => boolean }
   | { readonly kind: 'switch' };
@@ -27,7 +38,7 @@ export interface Point {
   readonly trigger: Trigger;
   readonly cpu?: number;
   readonly pid?: number;
-  readonly condition?: Expression;
+  readonly condition?: Pick<Expression, 'evaluate'>;
 }
 
 export type Happening =
@@ -61,8 +72,12 @@ export interface Hit<P extends Point = Point> {
 
 const NONE: readonly never[] = [];
 
-function attempt(expression: Expression, machine: Machine, cpu: number): number | UserError {
-  return tried(() => expression.evaluate(viewOf(machine, cpu)));
+function attempt(
+  expression: Pick<Expression, 'evaluate'>,
+  machine: Machine,
+  actor: number,
+): number | UserError {
+  return tried(() => expression.evaluate(Scope.of(machine, actor).view()));
 }
 
 function hears(on: 'write' | 'read' | 'both' | 'buffered', kind: Access, tso: boolean): boolean {
@@ -115,8 +130,11 @@ export class Lookout<P extends Point = Point> {
   after(by: Hit['by']): readonly Hit<P>[] {
     for (const [point, old] of this.values) {
       const value = point.trigger.kind === 'value' ? this.valueOf(point.trigger) : old;
-      if (value === old) continue;
+      // A variable of C comes and goes with its call and its register, and that is no change.
+      const inC = this.machine.image.debug !== undefined;
+      if (value === old || (inC && value === undefined)) continue;
       this.values.set(point, value);
+      if (inC && old === undefined) continue;
       const step = this.machine.steps - 1;
       this.heard.push({ point, what: { kind: 'value', old, value }, step, by: this.lastWriter ?? by });
     }
@@ -133,8 +151,8 @@ export class Lookout<P extends Point = Point> {
     return { cpu, actor: this.machine.ledger.actorOn(cpu), pc: this.machine.pc(cpu) };
   }
 
-  private valueOf({ expression, cpu }: Trigger & { kind: 'value' }): number | undefined {
-    const value = attempt(expression, this.machine, cpu);
+  private valueOf({ expression, actor }: Seen): number | undefined {
+    const value = attempt(expression, this.machine, actor);
     return typeof value === 'number' ? value : undefined;
   }
 
@@ -142,9 +160,12 @@ export class Lookout<P extends Point = Point> {
   private sift(hit: Hit<P>): readonly Hit<P>[] {
     const { point, by, what } = hit;
     if (point.cpu !== undefined && point.cpu !== by?.cpu) return NONE;
+    const { trigger } = point;
+    if (trigger.kind === 'access' && trigger.local && this.valueOf(trigger.local) !== trigger.start)
+      return NONE;
     const arrives = what.kind === 'switch' && what.to === point.pid;
     if (point.pid !== undefined && point.pid !== by?.actor && !arrives) return NONE;
-    const value = point.condition ? attempt(point.condition, this.machine, by?.cpu ?? 0) : 1;
+    const value = point.condition ? attempt(point.condition, this.machine, cpuActor(by?.cpu ?? 0)) : 1;
     if (typeof value !== 'number') return [{ ...hit, trouble: value.message }];
     return value === 0 ? NONE : [hit];
   }

@@ -3,9 +3,11 @@
 import { lineName } from '../../analysis/names';
 import { UserError } from '../../isa/user-error';
 import { isInterrupt, Vector } from '../../machine/ending';
+import { cpuActor } from '../../machine/ledger/ledger';
 import { isDevice } from '../../machine/memory/bus';
 import { hex } from '../../text/words';
 import type { BreakpointKind } from '../types';
+import { cExpression } from '../values/c-values';
 import { compile, placeNamed } from '../values/paths';
 import type { Scope } from '../values/scope';
 import { pick, required, splitWord } from '../words';
@@ -38,13 +40,16 @@ function catchOf(scope: Scope, what: string): [text: string, Trigger] {
 
 function watchOf(scope: Scope, kind: BreakpointKind, text: string): Trigger {
   const place = placeNamed(scope, text);
+  const c = cExpression(scope, text);
+  const isLocal = c?.local === true;
   if (place) {
     if (!isDevice(place.address)) scope.machine.read(place.address, 1);
     const on = kind === 'watch' ? 'write' : kind === 'rwatch' ? 'read' : 'both';
-    return { kind: 'access', on, start: place.address, end: place.address + Math.max(1, place.size) };
+    const local = isLocal ? { expression: compile(scope, `&(${text})`), actor: scope.actor } : undefined;
+    return { kind: 'access', on, local, start: place.address, end: place.address + Math.max(1, place.size) };
   }
   if (kind !== 'watch') throw new UserError(`'${text}' is no place in memory, so it cannot be read`);
-  return { kind: 'value', expression: compile(scope.image, text, scope.pc), cpu: scope.cpu };
+  return { kind: 'value', expression: compile(scope, text), actor: c ? scope.actor : cpuActor(scope.cpu) };
 }
 
 /** Also gives the text in a form that means the same from anywhere. */

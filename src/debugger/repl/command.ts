@@ -55,7 +55,7 @@ export function cpuIn(session: Session, text: string): number {
 
 /** A list of CPUs, `all`, or `others`. */
 export function cpusIn(session: Session, text: string): number[] {
-  if (text === 'all') return session.cpuNumbers;
+  if (text === 'all') return [...new Set([...session.cpuNumbers, ...session.frozen])];
   if (text === 'others') return session.cpuNumbers.filter((cpu) => cpu !== session.cpu);
   return text
     .replace(/^cpus?\s+/i, '')

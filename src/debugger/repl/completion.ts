@@ -3,11 +3,14 @@
 import { tried, UserError } from '../../isa/user-error';
 import { symbolTable } from '../../language/symbols';
 import { baseName } from '../points/locations';
+import { cExpression, cMembers, localNames } from '../values/c-values';
 import { dataNamed } from '../values/paths';
 import type { Scope } from '../values/scope';
 import { REGISTER_SLOTS } from '../views/cpus';
 import type { Command } from './command';
 import { COMMANDS, parse } from './commands/table';
+
+const MAX_MEMBERS = 200;
 
 function orNothing<T>(find: () => T): T | undefined {
   const found = tried(find);
@@ -21,13 +24,16 @@ function namesFor(scope: Scope, command: Command, word: string): string[] {
     const code = symbols.names().filter((name) => /proc|label/.test(symbols.lookup(name)?.kind ?? ''));
     return [...code, ...image.sources.map(({ name }) => `${baseName(name)}:`), ...localsOf(scope)];
   }
-  const owner = word.slice(0, word.lastIndexOf('.') + 1);
-  const type = owner ? orNothing(() => dataNamed(scope, owner.slice(0, -1)))?.type : undefined;
+  const [, owner = '', whole = ''] = /^((.*)(?:\.|->))/.exec(word) ?? [];
+  const c = whole ? orNothing(() => cExpression(scope, whole)) : undefined;
+  if (c) return cMembers(scope, c, whole, 0, MAX_MEMBERS).map(([name]) => owner + name);
+  const type = owner ? orNothing(() => dataNamed(scope, whole))?.type : undefined;
   const fields = symbols.struct(type ?? '')?.fields.map(({ name }) => owner + name) ?? [];
   const prefix = /^(\$|cpu\d+\.)/.exec(word)?.[0] ?? '';
   return [
     ...symbols.names(),
     ...localsOf(scope),
+    ...localNames(scope),
     ...fields,
     ...[...REGISTER_SLOTS.keys()].map((name) => prefix + name),
   ];
@@ -53,7 +59,7 @@ export function complete(scope: Scope, line: string): [completions: string[], wo
       line.trimStart(),
     );
   const { command, args } = orNothing(() => parse(line)) ?? {};
-  const word = (command?.words ? /\S*$/ : /[\p{L}\p{N}_.$]*$/u).exec(line)?.[0] ?? '';
+  const word = (command?.words ? /\S*$/ : /(?:[\p{L}\p{N}_.$]|->|(?<=\w)\[\w+\])*$/u).exec(line)?.[0] ?? '';
   if (!command?.usage) return [[], word];
   if (command.words && args === word) return starting(command.words, word);
   // A condition is an expression, whatever the command.

@@ -40,6 +40,8 @@ export class Dialog {
     | { readonly scope: Scope; readonly file: number; readonly first: number; readonly last: number }
     | undefined;
   examined: { readonly address: number; readonly format: string } | undefined;
+  /** Whether the last move went by instructions. */
+  byInstruction = false;
   /** How many `source` commands are under way. */
   scriptDepth = 0;
   finished = false;

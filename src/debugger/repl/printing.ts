@@ -1,16 +1,22 @@
 // What `print`, `x` and `display` show.
 
 import { tried, UserError } from '../../isa/user-error';
+import type { CExpression } from '../../language/c/compile';
+import { typeTable } from '../../language/c/types';
 import type { Machine } from '../../machine/machine';
 import { indent, table } from '../../text/columns';
 import { hex, hexDigits } from '../../text/words';
 import type { Session } from '../session';
-import { addressText, contentsOf, quote, stringAt, valueText } from '../values/formats';
-import { dataNamed, evaluate, operandAt, type Place } from '../values/paths';
+import { cExpression, cValue } from '../values/c-values';
+import { addressText, contentsOf, type Place, quote, stringAt, valueText } from '../values/formats';
+import { membersOf } from '../values/members';
+import { dataNamed, evaluate, operandAt, placeNamed } from '../values/paths';
 import type { Scope } from '../values/scope';
 import type { Dialog, Display } from './dialog';
 
 const MAX_EXAMINED = 4096;
+const WIDEST_VALUE = 80;
+const MAX_MEMBERS = 32;
 
 /** Under TSO: the stores to a place that memory does not show yet. */
 function storesOnTheirWay(session: Session, place: Place | undefined): string[] {
@@ -24,8 +30,33 @@ function storesOnTheirWay(session: Session, place: Place | undefined): string[] 
     );
 }
 
+/** A whole number is shown in hex too, a pointer with its type, and a long struct or array a member to a line. */
+function printedInC(session: Session, scope: Scope, c: CExpression, text: string, format: string): string[] {
+  const { number, type = '', address, members, text: shown } = cValue(scope, c, text, text, format);
+  const stores = indent(
+    c.local || address === undefined ? [] : storesOnTheirWay(session, placeNamed(scope, text)),
+  );
+  if (number === undefined && shown.length > WIDEST_VALUE && /^\{(\{|\w+ =)/.test(shown) && !format) {
+    const rows = membersOf(scope, text, 0, MAX_MEMBERS).map((member) => `${member.name} = ${member.text}`);
+    return [
+      `${text} = {`,
+      ...indent(members > rows.length ? [...rows, `... ${members} in all`] : rows),
+      '}',
+      ...stores,
+    ];
+  }
+  if (number === undefined || format) return [`${text} = ${shown}`, ...stores];
+  const isDword = shown === String(number) && number >= -(2 ** 31) && number < 2 ** 32;
+  return [
+    `${text} = ${type.endsWith('*') ? `(${type}) ` : ''}${shown}${isDword ? ` (${hex(number)})` : ''}`,
+    ...stores,
+  ];
+}
+
 export function printed(session: Session, text: string, format: string, scope = session.scope): string[] {
   const { machine } = session;
+  const c = cExpression(scope, text);
+  if (c) return printedInC(session, scope, c, text, format);
   const data = dataNamed(scope, text);
   const value = data ? data.address | 0 : evaluate(scope, text);
   const whole = format === 's' || format === 'a' || text.startsWith('&');
@@ -91,15 +122,18 @@ export function examined(session: Session, address: number, format: string): [li
   return [table(rows, letter === 'a' ? [] : [1, 2, 3, 4, 5, 6, 7, 8]), at];
 }
 
-/** `x [total]` means the memory at `total`, as `x total` does. */
+/** `x [total]` means the memory at `total`, as `x total` does. In C, `x pointer` means where it points. */
 export function addressToExamine(scope: Scope, text: string): number {
+  const c = cExpression(scope, text);
+  const isPointer = c && typeTable(scope.image).bare(c.type).kind === 'pointer';
+  if (c) return (isPointer ? undefined : placeNamed(scope, text)?.address) ?? evaluate(scope, text) >>> 0;
   const operand = text.startsWith('*') ? undefined : operandAt(scope, text);
   return operand?.address ?? evaluate(scope, text) >>> 0;
 }
 
 export function showDisplay(dialog: Dialog, { id, format, text, pc }: Display): void {
   const { session } = dialog;
-  const scope = session.scope.from(pc);
+  const scope = session.scope.but({ namesAt: pc });
   const lines = tried(() =>
     /[\dibw]/.test(format)
       ? [`x/${format} ${text}`, ...examined(session, addressToExamine(scope, text), format)[0]]

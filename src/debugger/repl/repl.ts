@@ -2,6 +2,7 @@
 
 import { count } from '../../text/words';
 import type { Session } from '../session';
+import { isRuntime } from '../views/code';
 import { runLine } from './commands/table';
 import { complete } from './completion';
 import { Dialog, type ReplOptions } from './dialog';
@@ -30,9 +31,8 @@ export class Repl {
     const { machine, history } = this.session;
     const { setup, closing } = history;
     const model = machine.tso ? ' under TSO' : '';
-    dialog.say(
-      `${machine.image.sources[0]?.name} on ${count(machine.cpus, 'CPU')}${model}. Type 'help' for the commands.`,
-    );
+    const cpus = machine.cpusStarted < machine.cpus ? 'a CPU for each thread' : count(machine.cpus, 'CPU');
+    dialog.say(`${machine.image.sources[0]?.name} on ${cpus}${model}. Type 'help' for the commands.`);
     if ('choices' in setup && closing) {
       const end = setup.finding ? `, which ends in ${closing.verdict}: ${closing.message}` : '';
       dialog.say(
@@ -40,7 +40,9 @@ export class Repl {
         "'continue' goes to its end, and 'forward' walks through it.",
       );
     }
-    showPosition(dialog);
+    if (isRuntime(machine.image, machine.pc(0)))
+      dialog.say("[step 0] The program has yet to begin: 'start' runs to main.");
+    else showPosition(dialog);
     return dialog.takeText();
   }
 

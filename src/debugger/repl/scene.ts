@@ -1,7 +1,8 @@
 // Moving the machine, and what is said when it stops: why, where, and the values on display.
 
-import { placeName, sourceLines } from '../../analysis/names';
+import { lineName, sourceLines } from '../../analysis/names';
 import type { SourceLine } from '../../isa/image';
+import { symbolTable } from '../../language/symbols';
 import { formatFinding } from '../../report/finding';
 import type { Finding } from '../../schedule/verdict';
 import { expandTabs, indent, table } from '../../text/columns';
@@ -9,6 +10,7 @@ import { printable } from '../../text/printable';
 import { count, grouped, hex } from '../../text/words';
 import type { Work } from '../history/history';
 import { isExpanded } from '../motion/goals';
+import { isInC } from '../motion/lines';
 import { baseName } from '../points/locations';
 import type { CodePlace, Move, Progress, Stop } from '../types';
 import { addressText } from '../values/formats';
@@ -24,11 +26,11 @@ const MAX_STEPS_TOLD = 24;
 export function sourceRow(dialog: Dialog, { file, line }: SourceLine, margin: string): string {
   const { dim } = dialog.colors;
   const text = printable(expandTabs(sourceLines(dialog.session.image, file)[line - 1] ?? '')).trimEnd();
-  const [, code, comment] = /^((?:"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|[^;])*)(.*)$/.exec(text) ?? [
-    '',
-    text,
-    '',
-  ];
+  const inC = dialog.session.image.sources[file].language === 'c';
+  const [, code, comment] = (inC
+    ? /^(.*?)(\s\/\/.*|)$/
+    : /^((?:"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|[^;])*)(.*)$/
+  ).exec(text) ?? ['', text, ''];
   return `${margin} ${dim(String(line).padStart(4))}  ${code}${comment && dim(comment)}`.trimEnd();
 }
 
@@ -41,15 +43,23 @@ export function showPlace(dialog: Dialog, before: string, place: CodePlace, afte
     dialog.show([before + printable(addressText(session.image, pc) + after)]);
     return;
   }
-  const where = `${colors.yellow(printable(routine))} at ${colors.green(printable(placeName(session.image, pc)))}`;
+  const where = `${colors.yellow(printable(routine))} at ${colors.green(printable(lineName(session.image, { file, line })))}`;
   dialog.show([before + where + after, sourceRow(dialog, { file, line }, colors.bold('=>'))]);
-  if (isExpanded(session.machine, pc))
+  // A line of C needs no instruction at its start, nor while it waits for a call.
+  const plainLine =
+    session.scope.calls.length > 0 &&
+    !dialog.byInstruction &&
+    (!session.scope.isLive || symbolTable(session.image).lineAt(pc)?.statement);
+  if (!plainLine && isExpanded(session.machine, pc))
     dialog.show([colors.dim(printable(`         at ${hex(pc)}: ${instruction.text}`))]);
 }
 
 export function showPosition(dialog: Dialog): void {
   const { session, colors } = dialog;
-  const { cpu, process, place, remarks } = session.cpus()[session.cpu];
+  const { cpu, process, place: home, remarks: all } = session.cpus()[session.cpu];
+  // After a step by instructions, it shows the runtime's own line rather than the one that called it.
+  const inside = session.scope.frame === 0 && home.pc !== session.scope.pc;
+  const [place, remarks] = inside ? [session.frames()[0], all.slice(1)] : [home, all];
   const who = colors.bold(printable(`CPU ${cpu}${process ? `, ${process.name}` : ''}`));
   const when = colors.dim(`[step ${grouped(session.machine.steps)}]`);
   showPlace(dialog, `${when} ${who} in `, place, remarks.length > 0 ? ` (${remarks.join('; ')})` : '');
@@ -90,8 +100,12 @@ export function announce(dialog: Dialog, { hits = [], notes = [], finding }: Par
 export function* move(dialog: Dialog, wanted: Move): Work {
   const { session } = dialog;
   const { kind } = wanted;
+  const byLines = isInC(session.scope) && (kind === 'step' || kind === 'next');
+  dialog.byInstruction = /stepi|nexti|half/.test(kind);
   const telling =
-    TELLING.test(kind) && (session.followed === undefined || kind === 'forward' || kind === 'step-all');
+    TELLING.test(kind) &&
+    !byLines &&
+    (session.followed === undefined || kind === 'forward' || kind === 'step-all');
   const stop = yield* session.move(wanted);
   const { from, step, finding } = stop;
   if (stop.reason === 'ended')

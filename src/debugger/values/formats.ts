@@ -5,10 +5,23 @@ import { UserError } from '../../isa/user-error';
 import { symbolTable } from '../../language/symbols';
 import type { Machine } from '../../machine/machine';
 import { hex } from '../../text/words';
-import { type Place, strideOf } from './paths';
 
 const MAX_ELEMENTS = 16;
 const MAX_STRING = 200;
+
+/** `size` bytes that hold one or more of a type: `byte`, `dword` or a struct. */
+export interface Shape {
+  readonly type: string;
+  readonly size: number;
+}
+
+export interface Place extends Shape {
+  readonly address: number;
+}
+
+export function strideOf(image: Image, type: string): number {
+  return type === 'byte' ? 1 : type === 'dword' ? 4 : symbolTable(image).struct(type)?.size || 4;
+}
 
 /** `0x2000 <total>`, or without a name just the number. */
 export function addressText(image: Image, address: number): string {

@@ -1,12 +1,17 @@
 // Values as trees that a client can unfold: a label's data, its elements, and their fields.
 
 import { isScoped } from '../../analysis/places';
+import type { Scope as Block } from '../../isa/debug-info';
+import { Reg } from '../../isa/registers';
 import { tried, UserError } from '../../isa/user-error';
+import { typeTable } from '../../language/c/types';
 import { symbolTable } from '../../language/symbols';
 import { hex } from '../../text/words';
 import type { Value } from '../types';
-import { contentsOf, scalarsText, wordText } from './formats';
-import { dataNamed, evaluate, operandAt, type Place, strideOf } from './paths';
+import { CPrinter, troubleText } from './c-formats';
+import { cExpression, cMembers, cValue, globalNames, hasC, localNames } from './c-values';
+import { contentsOf, type Place, scalarsText, strideOf, wordText } from './formats';
+import { dataNamed, evaluate, operandAt } from './paths';
 import type { Scope } from './scope';
 
 const LONGEST_SUMMARY = 100;
@@ -32,6 +37,8 @@ function valueAt(scope: Scope, place: Place, expression: string, name: string): 
 
 /** Unlike `print`, it takes a label for what lies there. */
 export function valueNamed(scope: Scope, expression: string, name = expression): Value {
+  const c = cExpression(scope, expression);
+  if (c) return cValue(scope, c, expression, name);
   const place = expression.startsWith('&')
     ? undefined
     : (dataNamed(scope, expression) ?? operandAt(scope, expression));
@@ -43,10 +50,15 @@ export function valueNamed(scope: Scope, expression: string, name = expression):
 /** The same, but one that cannot be read says why in its text. */
 export function valueOrWhyNot(scope: Scope, expression: string, name = expression): Value {
   const value = tried(() => valueNamed(scope, expression, name));
-  return value instanceof UserError ? { name, expression, text: `<${value.message}>`, members: 0 } : value;
+  return value instanceof UserError ? { name, expression, text: troubleText(value), members: 0 } : value;
 }
 
 export function membersOf(scope: Scope, expression: string, first: number, most: number): Value[] {
+  const c = cExpression(scope, expression);
+  if (c)
+    return cMembers(scope, c, expression, first, most).map(([name, text]) =>
+      valueOrWhyNot(scope, text, name),
+    );
   const place = dataNamed(scope, expression);
   if (!place) return [];
   const elements = elementsIn(scope, place);
@@ -68,9 +80,27 @@ export function membersOf(scope: Scope, expression: string, first: number, most:
 /** The program's own data, without that of the kernel or a library. */
 export function globalsOf(scope: Scope): Value[] {
   const { image } = scope;
+  // From nowhere, no local hides a global.
+  if (hasC(image)) return globalNames(image).map((name) => valueOrWhyNot(scope.but({ namesAt: 0 }), name));
   return image.symbols
     .filter(
       (each) => each.kind === 'data' && each.size > 0 && !each.name.includes('@') && !isScoped(image, each),
     )
     .map(({ name }) => valueOrWhyNot(scope, name));
+}
+
+export function localsOf(scope: Scope): Value[] {
+  return localNames(scope).map((name) => valueOrWhyNot(scope, name));
+}
+
+/** What a routine has just returned. `routine` is given if it is a function of C. */
+export function returnText(scope: Scope, routine: Block | undefined): string {
+  const { machine, image, cpu } = scope;
+  const [eax, edx] = [Reg.Eax, Reg.Edx].map((register) => machine.register(cpu, register));
+  if (!routine) return `It returned, with ${wordText(image, eax)} in eax.`;
+  const { name, returns = 0 } = routine;
+  const types = typeTable(image);
+  if (!types.isScalar(returns)) return `${name} returned.`;
+  const value = types.wrap(returns)((BigInt(edx) << 32n) | BigInt(eax >>> 0));
+  return `${name} returned ${new CPrinter(machine, scope.view()).number(returns, value)}.`;
 }

@@ -3,20 +3,12 @@
 
 import type { Image } from '../../isa/image';
 import { UserError } from '../../isa/user-error';
-import { compileExpression, type Expression } from '../../language/expression';
+import { compileAssembly, type Expression } from '../../language/expression';
 import { suggestion } from '../../language/spelling';
 import { symbolTable } from '../../language/symbols';
+import { cExpression, cExtent, withLocalHint } from './c-values';
+import { type Place, type Shape, strideOf } from './formats';
 import type { Scope } from './scope';
-
-/** `size` bytes that hold one or more of a type: `byte`, `dword` or a struct. */
-export interface Shape {
-  readonly type: string;
-  readonly size: number;
-}
-
-export interface Place extends Shape {
-  readonly address: number;
-}
 
 const NAME = String.raw`[\p{L}_][\p{L}\p{N}\p{M}_.@]*`;
 const INDEX = String.raw`\[(?:[^\[\]]|\[[^\[\]]*\])+\]`;
@@ -34,10 +26,6 @@ const CONTENTS_OF = new RegExp(String.raw`${QUOTED}|${OPERAND_START}\*\s*(${PRIM
 const WORD_CAST = /\(\s*(?:unsigned\s+)?(?:int|unsigned|long|u?int32_t)\s*\*?\s*\)\s*(?=[\w$&(])/g;
 const STRUCT_CAST = new RegExp(String.raw`^\*?\s*\(\s*(?:struct\s+)?(${NAME})\s*\*?\s*\)\s*(\S.*)$`, 'u');
 const MEMORY = /^(?:(byte|dword)\s*(?:ptr\s*)?)?\[(.*)\]$/is;
-
-export function strideOf(image: Image, type: string): number {
-  return type === 'byte' ? 1 : type === 'dword' ? 4 : symbolTable(image).struct(type)?.size || 4;
-}
 
 /** A data label with indexes and fields: what lies there, and its address as an expression. */
 function followPath(image: Image, path: string, pc: number): (Shape & { address: string }) | undefined {
@@ -82,13 +70,17 @@ function plain(image: Image, text: string, pc: number): string {
     );
 }
 
-/** Names are looked up as from the code at `pc`. */
-export function compile(image: Image, text: string, pc: number): Expression {
-  return { ...compileExpression(plain(image, text, pc), image, { pc }), text };
+/** In C's notation if it names something of C's. There an array stands for its address. */
+export function compile(scope: Scope, text: string): Expression {
+  const { image, pc } = scope;
+  const c = cExpression(scope, text);
+  if (!c) return { ...withLocalHint(scope, () => compileAssembly(plain(image, text, pc), image, pc)), text };
+  const value = c.scalar();
+  return { text, reads: c.reads, evaluate: (view) => Number(value(view)) };
 }
 
 export function evaluate(scope: Scope, text: string): number {
-  return compile(scope.image, text, scope.pc).evaluate(scope.view());
+  return compile(scope, text).evaluate(scope.view());
 }
 
 function isBalanced(text: string): boolean {
@@ -120,9 +112,12 @@ export function dataNamed(scope: Scope, text: string): Place | undefined {
 
 /** The memory that the text stands for, in any of those ways, or as a constant address. */
 export function placeNamed(scope: Scope, text: string): Place | undefined {
+  const c = cExpression(scope, text);
+  const extent = c && cExtent(scope, c);
+  if (c) return extent && { ...extent, type: 'byte' };
   const place = dataNamed(scope, text) ?? operandAt(scope, text);
   if (place) return place;
-  const { addresses, computed, registers } = compile(scope.image, text, scope.pc).reads;
+  const { addresses, computed, registers } = compile(scope, text).reads;
   if (computed || addresses.length + registers.length > 0) return undefined;
   const address = evaluate(scope, text) >>> 0;
   return address & 3 ? { address, type: 'byte', size: 1 } : { address, type: 'dword', size: 4 };

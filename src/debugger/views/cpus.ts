@@ -1,6 +1,6 @@
 // A CPU: where it stands, its registers and flags, its pending interrupts and its store buffer.
 
-import { actorName, statementAt } from '../../analysis/names';
+import { actorName, routineName, statementAt } from '../../analysis/names';
 import type { Image } from '../../isa/image';
 import { Flag, REGISTERS, Reg } from '../../isa/registers';
 import { symbolTable } from '../../language/symbols';
@@ -13,7 +13,7 @@ import { count } from '../../text/words';
 import type { Target } from '../target';
 import type { CpuView, RegisterView } from '../types';
 import { addressText, wordText } from '../values/formats';
-import { codePlace } from './code';
+import { codePlace, frameViews } from './code';
 
 /** Where each register lies in a CPU's record. */
 export const REGISTER_SLOTS: ReadonlyMap<string, number> = new Map([
@@ -24,9 +24,11 @@ export const REGISTER_SLOTS: ReadonlyMap<string, number> = new Map([
 
 export const FLAG_BITS: ReadonlyMap<string, number> = new Map([
   ['CF', Flag.Carry],
+  ['PF', Flag.Parity],
   ['ZF', Flag.Zero],
   ['SF', Flag.Sign],
   ['IF', Flag.Interrupts],
+  ['DF', Flag.Direction],
   ['OF', Flag.Overflow],
   ['USER', Flag.User],
 ]);
@@ -68,7 +70,12 @@ export function cpuView(target: Target, cpu: number): CpuView {
     ...{ address, size, value },
     name: symbolTable(image).describe(address),
   }));
+  const scope = target.scopeAt({ cpu });
+  const frames = image.debug ? frameViews(image, scope.frames()) : [];
+  const { pc, routine, file, line } = frames[scope.frame] ?? codePlace(image, machine.pc(cpu));
   const remarks = [
+    scope.frame > 0 &&
+      `inside ${routineName(image, machine.program.at(pc)?.effects.target ?? frames[scope.frame - 1].pc)}`,
     state === 'halted' && 'halted',
     state === 'in wfi' && (lines ? 'woken from wfi' : 'asleep in wfi'),
     state === 'halfway' && `halfway: it has read ${machine.register(cpu, Cpu.Latch)} and has yet to write`,
@@ -80,8 +87,8 @@ export function cpuView(target: Target, cpu: number): CpuView {
   return {
     ...{ cpu, state, masked, pending, frozen, buffer },
     process: id >= 0 ? { id, name: actorName(machine, id) } : undefined,
-    place: codePlace(image, machine.pc(cpu)),
-    statement: statementAt(image, machine.pc(cpu)),
+    place: { pc, routine, file, line },
+    statement: statementAt(image, pc),
     registers: registerViews(target, cpu),
     flags: [...FLAG_BITS].map(([name, bit]) => ({ name, set: (flags & bit) !== 0 })),
     remarks: remarks.filter((remark) => remark !== false),

@@ -3,6 +3,7 @@
 import { declaredSemaphores, isSemaphore, semaphoreValue } from '../../analysis/hangs/semaphores';
 import { blockersOf, type Wait, type WaitGraph, waitGraph } from '../../analysis/hangs/wait-graph';
 import { describeWait, explainWaits, explainWants } from '../../analysis/hangs/waits';
+import { explainWriters } from '../../analysis/hindsight/writers';
 import { titleOf } from '../../analysis/names';
 import { isInternal } from '../../analysis/places';
 import { symbolTable } from '../../language/symbols';
@@ -11,6 +12,9 @@ import { NOBODY } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
 import { whereCpusAre } from '../../report/whereabouts';
 import { indent } from '../../text/columns';
+import { completed } from '../history/history';
+import { findingOf } from '../motion/outcome';
+import type { Target } from '../target';
 import type { Actor, LockView, WaitView, Why } from '../types';
 
 interface Row {
@@ -78,10 +82,28 @@ function waitView(machine: Machine, graph: WaitGraph, wait: Wait): WaitView {
   };
 }
 
-export function whyView(machine: Machine): Why {
+/** Asking why costs a replay when someone spins on a word that nobody holds, so only a run this short is asked. */
+const LONGEST_ASKED = 1 << 20;
+
+function explain(target: Target, graph: WaitGraph): string[] {
+  const { history, machine } = target;
+  const lines = explainWaits(machine, graph);
+  const { verdict, message = '', details = [] } = findingOf(target) ?? {};
+  // A verdict knows more: for one, that a loop which takes and releases a lock waits for nobody.
+  if (verdict === 'deadlock')
+    return lines.every((line) => details.includes(line)) ? [...details] : [message, ...details];
+  const unexplained = [...graph.waits.values()].some(
+    ({ polled, holders }) => polled?.length && holders.length === 0,
+  );
+  if (!unexplained || history.route.end > LONGEST_ASKED) return lines;
+  return [...lines, ...explainWriters(machine, completed(history.recording()))];
+}
+
+export function whyView(target: Target): Why {
+  const { machine } = target;
   const graph = waitGraph(machine);
   const keys = listeningTerminals(machine).map((terminal) => `terminal ${terminal} waits for a key`);
-  const lines = [...explainWaits(machine, graph), ...explainWants(machine, graph), ...keys];
+  const lines = [...explain(target, graph), ...explainWants(machine, graph), ...keys];
   const idle =
     !machine.ending && Array.from({ length: machine.cpus }).every((_, cpu) => !machine.canRun(cpu));
   if (lines.length === 0 && idle)

@@ -110,7 +110,7 @@ export class Debuggee {
 
   thread(id: number): Focus {
     if (id >= FIRST_PROCESS) return { pid: id - FIRST_PROCESS };
-    if (id >= 1 && id <= this.session.machine.cpus) return { cpu: id - 1 };
+    if (id >= 1 && id <= this.session.machine.cpusStarted) return { cpu: id - 1 };
     throw new UserError(`there is no thread ${id}`);
   }
 

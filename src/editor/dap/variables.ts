@@ -67,6 +67,7 @@ function scopesAt(session: Session, focus: Focus): [name: string, items: () => r
   const saved = (): Item[] =>
     ['$pc', '$esp'].map((name) => ({ ...session.value(name, focus), name: name.slice(1) }));
   const scopes = {
+    Locals: session.scopeAt(focus).calls.length > 0 && (() => session.locals(focus)),
     Registers: focus.pid === undefined ? () => registerItems(cpu()) : saved,
     Flags: focus.pid === undefined && (() => flagItems(session, cpu())),
     Variables: () => session.globals(focus),

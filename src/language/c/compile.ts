@@ -48,7 +48,7 @@ class Compiler {
   readonly types: TypeTable;
 
   constructor(
-    private readonly image: Image,
+    readonly image: Image,
     private readonly names: CNames,
   ) {
     this.types = typeTable(image);
@@ -250,7 +250,8 @@ function isC(tokens: readonly string[], compiler: Compiler): boolean {
     /^(byte|word|dword|ptr)$/.test(before) || !(isName(before) || ')]'.includes(before));
   if (tokens.some((token, i) => token === '[' && opensOperand(tokens[i - 1]))) return false;
   return tokens.some((token, i) => {
-    if (!isName(token) || tokens[i - 1] === '.') return false;
+    if (!isName(token) || tokens[i - 1] === '.') return token === '->';
+    if (tokens[i + 1] === '[' && !symbolTable(compiler.image).lookup(token)) return true;
     if (token === 'sizeof' || compiler.variable(token) || types.enumerator(token)) return true;
     return (
       tokens[i - 1] === '(' && ([...BASIC_WORDS, ...TAGS].includes(token) || types.named(token) !== undefined)

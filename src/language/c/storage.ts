@@ -32,17 +32,14 @@ export function extentOf(types: TypeTable, { type, bits }: CObject): number {
 
 /** Those bytes, as an unsigned number. */
 export function bitsAt(view: MachineView, storage: Storage, size: number): bigint {
-  if (storage.kind === 'memory' && size === 4 && !(storage.address & 3))
+  if (storage.kind === 'absent' || (storage.kind === 'value' && storage.bytes.length < size))
+    throw new OptimizedOut();
+  if (storage.kind === 'memory' && !storage.readByte && size === 4 && !(storage.address & 3))
     return BigInt(view.readWord(storage.address) >>> 0);
   let value = 0n;
   for (let i = 0; i < size; i++) {
     const byte =
-      storage.kind === 'memory'
-        ? view.readByte(storage.address + i)
-        : storage.kind === 'value'
-          ? storage.bytes[i]
-          : undefined;
-    if (byte === undefined) throw new OptimizedOut();
+      storage.kind === 'value' ? storage.bytes[i] : (storage.readByte ?? view.readByte)(storage.address + i);
     value |= BigInt(byte) << BigInt(8 * i);
   }
   return value;

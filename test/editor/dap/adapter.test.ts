@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { COUNTER, LOCKED } from '../../debugger/support';
 import { folderWith, ROOT, smplab } from '../../support/programs';
+import { HAS_GCC } from '../../x86/support';
 import { Client } from './support';
 
 const fileWith = (text) => join(folderWith({ 'a.asm': text }), 'a.asm');
@@ -176,4 +177,29 @@ test('the server outlives bad messages, bad programs and an endless guest', asyn
   await client.send('disconnect');
   expect(await exit).toBe(0);
   expect(written.replaceAll(/Content-Length: \d+\r\n\r\n\{[^\r\n]*\}/g, '')).toBe('');
+});
+
+test.skipIf(!HAS_GCC)('C is stepped by lines, and its locals unfold and can be set and watched', async () => {
+  const client = new Client();
+  const program = join(ROOT, 'test/debugger/bank.c');
+  await client.open({ program, stopOnEntry: true, O: 0, args: ['x'] });
+  await client.move('stepIn');
+  expect((await client.frames()).slice(0, 2)).toMatchObject([
+    { name: 'fact', line: 18, source: { path: program } },
+    { name: 'main', line: 42 },
+  ]);
+  expect(await client.values(await client.scope('Locals', 1, 1))).toMatchObject({ argc: '2' });
+  await client.ask('setBreakpoints', {
+    source: { path: program },
+    breakpoints: [{ line: 27, condition: 'amount == 50' }],
+  });
+  expect((await client.move('continue')).threadId).toBe(2);
+  const { variables } = await client.ask('variables', await client.scope('Locals', 2));
+  const { variablesReference } = variables.find(({ name }) => name === 'to');
+  expect(await client.values({ variablesReference })).toMatchObject({ balance: '20', name: '"bob"' });
+  await client.ask('setVariable', { variablesReference, name: 'balance', value: 'amount * 2' });
+  const { dataId } = await client.ask('dataBreakpointInfo', { variablesReference, name: 'balance' });
+  await client.ask('setDataBreakpoints', { breakpoints: [{ dataId }] });
+  await client.move('continue');
+  expect(client.shown.console).toContain('Old value = 100\nNew value = 144');
 });

@@ -11,7 +11,6 @@ import { isInterrupt } from '../../../machine/ending';
 import { bufferedCount } from '../../../machine/memory/store-buffer';
 import type { Work } from '../../history/history';
 import { INTERRUPT_NAMES, vectorsIn } from '../../points/vectors';
-import { valueText } from '../../values/formats';
 import { evaluate } from '../../values/paths';
 import { pick, required, splitWord, unitIn } from '../../words';
 import { countIn, cpuIn, cpusIn, type Topic } from '../command';
@@ -47,7 +46,7 @@ export function set(dialog: Dialog, args: string): void {
   const pc = session.machine.pc(session.cpu);
   const done = session.assign(target, value, undefined, operator);
   tellOfFork(dialog, done);
-  dialog.say(`Set ${done.reading} to ${valueText(session.machine, done.value)}.`);
+  dialog.say(`Set ${done.reading} to ${done.text}.`);
   if (session.machine.pc(session.cpu) !== pc) showPosition(dialog);
   conclude(dialog);
 }
@@ -122,10 +121,11 @@ export const changing: Topic = {
     {
       name: 'set',
       usage: '[var] TARGET = VALUE',
-      summary: 'Change a register or memory.',
+      summary: 'Change a register, memory, or a variable of C.',
       examples: [
         ['set $eax = 1', "the selected CPU's; also cpu1.eax, al, pc, flags"],
         ['set [total] = 0', 'a dword; also byte [text], or set var total = 0'],
+        ['set box->owners += 1', 'in C'],
       ],
       run: set,
     },

@@ -3,6 +3,7 @@
 import { placeName } from '../../../analysis/names';
 import type { ImageSymbol } from '../../../isa/image';
 import { UserError } from '../../../isa/user-error';
+import { cpuState } from '../../../language/expression';
 import { symbolTable } from '../../../language/symbols';
 import { BLOCK_SIZE } from '../../../machine/config';
 import { blockContents } from '../../../machine/devices/disk';
@@ -11,6 +12,7 @@ import { table } from '../../../text/columns';
 import { count, grouped, hex, hexDigits } from '../../../text/words';
 import { addressesNamed } from '../../points/locations';
 import type { RegisterView } from '../../types';
+import { localNames } from '../../values/c-values';
 import { addressText } from '../../values/formats';
 import { evaluate } from '../../values/paths';
 import { pick, required, splitWord, unitIn } from '../../words';
@@ -31,16 +33,29 @@ function registers(dialog: Dialog, args: string): void {
     throw new UserError(`process ${pid} is on no CPU, so its registers are wherever the kernel saved them`);
   const all = dialog.session.cpus()[cpu].registers;
   const named = (word: string): RegisterView => {
-    const wanted = word
+    const name = word
       .toLowerCase()
       .replace(/^\$/, '')
       .replace(/^eip$/, 'pc')
       .replace(/^eflags$/, 'flags');
-    const register = all.find(({ name }) => name === wanted);
-    if (!register) throw new UserError(`there is no 32-bit register '${word}'`);
-    return register;
+    const whole = all.find((each) => each.name === name);
+    if (whole) return whole;
+    if (!cpuState(name)) throw new UserError(`there is no register '${word}'`);
+    const value = evaluate(dialog.session.scope, `cpu${cpu}.${name}`);
+    return { name, value, text: String(value) };
   };
   dialog.show(registerTable(dialog, args ? args.split(/[\s,]+/).map(named) : all));
+}
+
+function variables(dialog: Dialog, parameters: boolean): void {
+  const { session } = dialog;
+  if (session.scope.calls.length === 0)
+    throw new UserError("only a frame of C has variables; 'backtrace' lists the frames");
+  const names = localNames(session.scope, ({ parameter }) => parameter || !parameters);
+  const lines = session
+    .locals()
+    .flatMap(({ name, text }) => (names.includes(name) ? `${name} = ${text}` : []));
+  dialog.say(...(lines.length > 0 ? lines : ['There are none.']));
 }
 
 function run(dialog: Dialog): void {
@@ -157,6 +172,13 @@ const SUBJECTS: readonly Command[] = [
     summary: 'The same as backtrace.',
     run: (dialog) => dialog.show(formatBacktrace(dialog.session.image, dialog.session.frames())),
   },
+  {
+    name: 'locals',
+    aliases: ['l'],
+    summary: 'The parameters and local variables of a frame of C.',
+    run: (dialog) => variables(dialog, false),
+  },
+  { name: 'args', summary: 'Only the parameters.', run: (dialog) => variables(dialog, true) },
   { name: 'display', summary: 'The expressions on display.', run: showDisplays },
   DEVICES,
   BUFFERS,

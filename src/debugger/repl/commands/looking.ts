@@ -4,8 +4,9 @@ import { placeName, sourceLineAt, sourceLines } from '../../../analysis/names';
 import type { SourceLine } from '../../../isa/image';
 import { UserError } from '../../../isa/user-error';
 import { symbolTable } from '../../../language/symbols';
-import { table } from '../../../text/columns';
-import { addressesNamed, fileNamed, lineNamed } from '../../points/locations';
+import { indent, table } from '../../../text/columns';
+import { addressesNamed, fileNamed, lineHere, lineNamed } from '../../points/locations';
+import { cExpression } from '../../values/c-values';
 import { compile, dataNamed, evaluate } from '../../values/paths';
 import { required } from '../../words';
 import { splitFormat, type Topic } from '../command';
@@ -21,11 +22,13 @@ const MAX_INSTRUCTIONS = 2000;
 
 function lineOf(dialog: Dialog, text: string): SourceLine {
   const { image } = dialog.session;
-  if (/\.(asm|inc|s)$/i.test(text)) return { file: fileNamed(image, text), line: 1 };
+  if (/\.(asm|inc|s|c|h)$/i.test(text)) return { file: fileNamed(image, text), line: 1 };
   const line = text ? lineNamed(dialog.session.scope, text) : undefined;
   return (
     line ??
-    sourceLineAt(image, text ? addressesNamed(dialog.session.scope, text)[0] : dialog.session.scope.pc) ?? {
+    (text
+      ? sourceLineAt(image, addressesNamed(dialog.session.scope, text)[0])
+      : lineHere(dialog.session.scope)) ?? {
       file: 0,
       line: 1,
     }
@@ -52,7 +55,8 @@ function rangeToList(dialog: Dialog, args: string): { file: number; first: numbe
 
 function list(dialog: Dialog, args: string): void {
   const { session, colors } = dialog;
-  const { image, machine, scope } = session;
+  const { image, scope } = session;
+  const places = session.cpus().map(({ place }) => place);
   const range = rangeToList(dialog, args);
   const { file } = range;
   const lines = sourceLines(image, file);
@@ -66,13 +70,16 @@ function list(dialog: Dialog, args: string): void {
   const stops = session
     .breakpoints()
     .flatMap(({ enabled, places }) => (enabled ? places.map(({ pc }) => lineAt(pc)) : []));
-  const here = lineAt(scope.pc);
+  const own = scope.calls[0]?.line;
+  const here = own?.file === file ? own.line : lineAt(scope.pc);
   if ((dialog.listed?.scope !== scope || dialog.listed.file !== file) && here === 0)
     dialog.say(`${image.sources[file].name}:`);
   dialog.listed = { scope, file, first, last };
   for (let line = first; line <= last; line++) {
     const margin = line === here ? colors.bold('=>') : stops.includes(line) ? colors.red(' *') : '  ';
-    const cpus = session.cpuNumbers.filter((cpu) => machine.cpus > 1 && lineAt(machine.pc(cpu)) === line);
+    const cpus = places.flatMap((place, cpu) =>
+      places.length > 1 && place.file === file && place.line === line ? cpu : [],
+    );
     const tag = cpus.length > 0 ? colors.cyan(`  <- CPU ${cpus.join(', ')}`) : '';
     dialog.show([sourceRow(dialog, { file, line }, margin) + tag]);
   }
@@ -114,6 +121,7 @@ export const looking: Topic = {
         ['print/x eax + 1', 'in hex'],
         ['print buffers[2].sem', 'a struct, by its path'],
         ['print (sem) ebx', 'the struct that ebx points to'],
+        ['print accounts[i].next->balance', 'in C, where a name is what the variable holds'],
       ],
       repeats: 'line',
       run(dialog, args) {
@@ -123,6 +131,18 @@ export const looking: Topic = {
           dialog.say(
             ...printed(dialog.session, required(text, "what to print, as in 'print [total]'"), format),
           );
+      },
+    },
+    {
+      name: 'whatis',
+      aliases: ['ptype'],
+      usage: 'EXPRESSION',
+      summary: 'Show the type of an expression, and of its members.',
+      run(dialog, args) {
+        const { session } = dialog;
+        const { type = 'dword' } = session.value(required(args, 'of what'));
+        const members = type.endsWith(']') ? [] : session.members(args);
+        dialog.say(`${args}: ${type}`, ...indent(members.map((each) => `${each.name}: ${each.type ?? '?'}`)));
       },
     },
     {
@@ -160,8 +180,9 @@ export const looking: Topic = {
         const [format, text] = splitFormat(args);
         if (!text)
           return dialog.displays.length > 0 ? showDisplays(dialog) : dialog.say('Nothing is on display.');
-        const { pc } = dialog.session.scope;
-        if (!dataNamed(dialog.session.scope, text)) compile(dialog.session.image, text, pc);
+        const { scope } = dialog.session;
+        const { pc } = scope;
+        if (!cExpression(scope, text) && !dataNamed(scope, text)) compile(scope, text);
         const display = { id: (dialog.displays.at(-1)?.id ?? 0) + 1, format, text, pc };
         dialog.displays.push(display);
         showDisplay(dialog, display);

@@ -40,14 +40,22 @@ export const goingBack: Topic = {
   commands: [
     {
       name: 'reverse-step',
-      aliases: ['rs', 'reverse-stepi', 'rsi'],
+      aliases: ['rs'],
       usage: '[N]',
-      summary: "Go back to just before the selected CPU's last N instructions.",
+      summary: "Go back to just before the selected CPU's last N instructions, or in C lines.",
       details:
         'There is one line of time, so whatever other CPUs and devices did since then is undone too. Going forward again follows the same future, until you step another CPU or change something.',
       examples: [['reverse-step 3', "undoes 'step 3'"]],
       repeats: 'line',
       run: mover('reverse-step'),
+    },
+    {
+      name: 'reverse-stepi',
+      aliases: ['rsi'],
+      usage: '[N]',
+      summary: 'As reverse-step, but by instructions in C too.',
+      repeats: 'line',
+      run: mover('reverse-stepi'),
     },
     {
       name: 'reverse-half-step',

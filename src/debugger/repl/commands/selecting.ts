@@ -47,11 +47,10 @@ function selectProcess(dialog: Dialog, pid: number): void {
     return;
   }
   const frames = session.frames();
-  const own = frames.findIndex((frame) => frame.own);
   dialog.say(
     `${name} ${state === 'exited' ? 'has' : 'is'} ${state}${frames.length > 0 ? '' : ', and has yet to run'}`,
   );
-  if (frames.length > 0) selectFrame(dialog, Math.max(0, own), '');
+  if (frames.length > 0) selectFrame(dialog, session.scope.frame, '');
 }
 
 function stackOf(session: Session, focus?: Focus, most?: number): string[] {
@@ -142,7 +141,7 @@ export const selecting: Topic = {
       name: 'frame',
       aliases: ['f'],
       usage: '[N]',
-      summary: 'Select a frame of the backtrace. Only pc and esp differ from frame to frame.',
+      summary: 'Select a frame of the backtrace. It has its own pc and esp, and in C its own variables.',
       run: (dialog, args) =>
         selectFrame(dialog, args ? countIn(dialog.session, args) : dialog.session.scope.frame, ''),
     },

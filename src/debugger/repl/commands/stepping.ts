@@ -14,14 +14,22 @@ export const stepping: Topic = {
   commands: [
     {
       name: 'step',
-      aliases: ['s', 'stepi', 'si'],
+      aliases: ['s'],
       usage: '[N]',
-      summary: 'Run the selected CPU alone for N instructions.',
+      summary: 'Run the selected CPU alone for N instructions, or in C for N lines, into calls.',
       details:
         'No other CPU runs and no timer or device fires. An unlocked read-modify-write counts as one instruction, and so does the entry to an interrupt handler. A breakpoint on the way stops it.',
       examples: [['step 3', 'three instructions of this CPU']],
       repeats: 'line',
       run: mover('step'),
+    },
+    {
+      name: 'stepi',
+      aliases: ['si'],
+      usage: '[N]',
+      summary: 'As step, but by instructions in C too.',
+      repeats: 'line',
+      run: mover('stepi'),
     },
     {
       name: 'half-step',
@@ -45,7 +53,7 @@ export const stepping: Topic = {
       name: 'nexti',
       aliases: ['ni'],
       usage: '[N]',
-      summary: 'As next, but stop at each instruction of a macro.',
+      summary: 'As next, but stop at each instruction of a macro, or of a line of C.',
       repeats: 'line',
       run: mover('nexti'),
     },
