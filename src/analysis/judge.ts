@@ -12,7 +12,9 @@ import type { Checks } from '../schedule/setup';
 import type { Finding } from '../schedule/verdict';
 import { hex } from '../text/words';
 import { processesCutOff, returnedProcess, whereEnded } from './blame';
+import { nameAccess } from './c/places';
 import { actorName, lineName, placeName, quoted, statementAt } from './names';
+import { hasThreads } from './uses';
 import { viewOf } from './view';
 
 export interface Requirement {
@@ -117,9 +119,16 @@ export class Judge {
     const { image } = machine;
     switch (ending.kind) {
       case 'halted':
-        return { verdict: 'ok', message: machine.cpusStarted > 1 ? 'all CPUs halted' : 'the CPU halted' };
+        return {
+          verdict: 'ok',
+          message: hasThreads(image)
+            ? 'every thread has ended'
+            : machine.cpus > 1
+              ? 'all CPUs halted'
+              : 'the CPU halted',
+        };
       case 'poweroff': {
-        const message = `powered off with status ${ending.status}`;
+        const message = `${hasThreads(image) ? 'exited' : 'powered off'} with status ${ending.status}`;
         const cut = processesCutOff(machine, ending.cpu);
         if (ending.status === 0)
           return { verdict: 'ok', message, ...(cut && { details: [`${cut} had not ended`] }) };
@@ -136,7 +145,8 @@ export class Judge {
       }
       case 'fault': {
         const { cause, address, block } = ending.fault;
-        const name = symbolTable(image).describe(address);
+        const name =
+          nameAccess(machine, ending.cpu, address, 4)?.name ?? symbolTable(image).describe(address);
         const named = name === hex(address) ? name : `'${name}' (${hex(address)})`;
         return {
           verdict: 'fault',
@@ -144,7 +154,7 @@ export class Judge {
         };
       }
       case 'exclusion': {
-        const lock = quoted(image, ending.lock);
+        const lock = quoted(machine, ending.lock, ending.cpu);
         const [holder, actor] = [ending.holder, ending.actor].map((id) => actorName(machine, id));
         const both =
           Math.abs(ending.holder) < Math.abs(ending.actor)

@@ -1,19 +1,19 @@
 // Tells the user's own code and data from a library's, so that reports can dwell on the former.
 
-import type { Image, ImageSymbol } from '../isa/image';
+import type { Image, ImageSymbol, SourceLine } from '../isa/image';
 import { Reg } from '../isa/registers';
 import { symbolTable } from '../language/symbols';
 import { Cpu } from '../machine/layout';
 import type { ActorView } from '../machine/ledger/ledger';
 import type { Machine } from '../machine/machine';
 import { actorBacktrace } from './backtrace';
-import { placeName, routineName, sourceLineAt } from './names';
+import { callsAt } from './c/scopes';
+import { isOwnCode, lineName, routineName, sourceLineAt } from './names';
 
-/** Whether the instruction comes from the user's own files rather than the package's. */
-export function isOwnCode(image: Image, pc: number): boolean {
-  const line = sourceLineAt(image, pc);
-  return line !== undefined && !image.sources[line.file].library;
-}
+export { isOwnCode };
+
+const LOOSE_STACK_BYTES = 32;
+const MOST_CALLS = 3;
 
 /** Whether it comes from a file of the package other than the main one, which may be a file of the package too. */
 export function isIncludedLibrary(image: Image, pc: number): boolean {
@@ -55,8 +55,6 @@ export function isInternal(image: Image, address: number): boolean {
   return false;
 }
 
-const LOOSE_STACK_BYTES = 32;
-
 export function isOnOwnStack(machine: Machine, cpu: number, address: number): boolean {
   const { stack } = machine.stacks.rangeAt(machine.register(cpu, Cpu.StackHigh));
   if (stack) return address >= stack.start && address < stack.end;
@@ -64,11 +62,31 @@ export function isOnOwnStack(machine: Machine, cpu: number, address: number): bo
   return Math.abs(address - machine.register(cpu, Reg.Esp)) <= LOOSE_STACK_BYTES;
 }
 
-/** `a.asm:4 in lock, from a.asm:20 in worker`: the user's own calls if there are any, innermost first. */
-export function callPath(image: Image, pcs: readonly number[]): string {
+/** A call that is under way. In C one instruction may stand in several, since calls are inlined. */
+export interface Site {
+  readonly pc: number;
+  readonly line: SourceLine;
+  readonly name: string;
+}
+
+/** Innermost first. None if no instruction is there. */
+export function sitesAt(image: Image, pc: number): Site[] {
+  const calls = callsAt(image, pc).filter(({ line }) => !image.sources[line.file].library);
+  const line = sourceLineAt(image, pc);
+  if (calls.length > 0) return calls.map(({ line, name }) => ({ pc, line, name }));
+  return line ? [{ pc, line, name: routineName(image, pc) }] : [];
+}
+
+/** The user's own calls among these if there are any, innermost first. */
+export function ownSites(image: Image, pcs: readonly number[]): Site[] {
   const own = pcs.filter((pc) => isOwnCode(image, pc));
-  return (own.length > 0 ? own : pcs)
-    .slice(0, 3)
-    .map((pc) => `${placeName(image, pc)} in ${routineName(image, pc)}`)
+  return (own.length > 0 ? own : pcs).slice(0, MOST_CALLS).flatMap((pc) => sitesAt(image, pc));
+}
+
+/** `a.asm:4 in lock, from a.asm:20 in worker`. */
+export function callPath(image: Image, sites: readonly Site[]): string {
+  return sites
+    .slice(0, MOST_CALLS)
+    .map(({ line, name }) => `${lineName(image, line)} in ${name}`)
     .join(', from ');
 }

@@ -1,6 +1,6 @@
 // What a search has covered, in words.
 
-import { hasInstruction, hasProbe } from '../analysis/uses';
+import { hasInstruction, hasProbe, hasThreads } from '../analysis/uses';
 import type { ExploreOptions } from '../explorer/explore';
 import { MOST_ALTERNATIVES } from '../explorer/graph/graph';
 import type { Explored, Sampled, Searched } from '../explorer/result';
@@ -29,7 +29,7 @@ function describeScope({ image, config, checks }: Setup): string {
     'lock order': checks.check.includes('order'),
   };
   const names = Object.entries(checked).flatMap(([name, on]) => (on ? [name] : []));
-  return `${count(config.cpus, 'CPU')} under ${config.model}; checked: ${names.join(', ')}`;
+  return `${hasThreads(image) ? 'threads' : count(config.cpus, 'CPU')} under ${config.model}; checked: ${names.join(', ')}`;
 }
 
 /** What a reader might think was covered, and was not. */
@@ -154,5 +154,5 @@ export function describeExplored(
     ...(sampled ? describeSamples(setup, sampled, options) : []),
   ];
   const finding = findingOf(explored, setup, options, coverage);
-  return { ...explored, ...withDepthNote(finding, { depthReached, config: setup.config }), coverage };
+  return { ...explored, ...withDepthNote(finding, { depthReached, ...setup }), coverage };
 }

@@ -5,6 +5,7 @@ import type { Machine } from '../machine/machine';
 import type { Finding } from '../schedule/verdict';
 import { indent } from '../text/columns';
 import { printable } from '../text/printable';
+import { listed } from '../text/words';
 import { whereCpusAre, whereSleepersAre } from './whereabouts';
 
 /** `exclusion: CPU 0 and CPU 1 both hold 'busy'`, and the details under it. */
@@ -20,12 +21,28 @@ export function formatScene(machine: Machine, { verdict }: Finding): string[] {
   return [...whereCpusAre(machine), ...(stalled ? whereSleepersAre(machine) : [])];
 }
 
-/** Adds what a verdict under TSO must say if a store buffer was ever full, unless a recording has brought it along. */
+/** `gcc 12.2.0 -Og`, from what a compiler calls itself. */
+function compilerName(producer: string): string {
+  const [version = ''] = /\b\d+\.\d+[.\d]*/.exec(producer) ?? [];
+  const level = producer.match(/ -O\w*/g)?.at(-1) ?? '';
+  return (
+    `${producer.includes('clang') ? 'clang' : producer.startsWith('GNU') ? 'gcc' : 'the compiler'} ${version}`.trim() +
+    level
+  );
+}
+
+/** Adds the limits of a verdict to its message, unless a recording has brought them along. */
 export function withDepthNote(
   finding: Finding,
-  { depthReached, config }: Pick<Machine, 'depthReached' | 'config'>,
+  { depthReached, config, image }: Pick<Machine, 'depthReached' | 'config' | 'image'>,
 ): Finding {
-  if (!depthReached) return finding;
-  const note = `; a store buffer reached its depth of ${config.bufferDepth}, so a deeper one may allow more (--buffer-depth)`;
-  return finding.message.endsWith(note) ? finding : { ...finding, message: finding.message + note };
+  const compilers = [...new Set(image.debug?.compilers.map(compilerName))];
+  const caveats = [
+    finding.verdict === 'ok' &&
+      compilers.length > 0 &&
+      `; this is about the compiler's output (${listed(compilers)}) under ${config.model}, and not about C11's weaker memory model`,
+    depthReached &&
+      `; a store buffer reached its depth of ${config.bufferDepth}, so a deeper one may allow more (--buffer-depth)`,
+  ].filter((caveat) => caveat && !finding.message.includes(caveat));
+  return { ...finding, message: finding.message + caveats.join('') };
 }

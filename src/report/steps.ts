@@ -3,9 +3,8 @@
 import { placeName, statementAt } from '../analysis/names';
 import { isOnOwnStack } from '../analysis/places';
 import type { Image } from '../isa/image';
-import { Op } from '../isa/instructions';
 import type { Probe } from '../isa/probes';
-import { Flag, REGISTERS, Reg } from '../isa/registers';
+import { Flag, maskOf, REGISTERS, Reg } from '../isa/registers';
 import { symbolTable } from '../language/symbols';
 import type { Choice } from '../machine/choice';
 import { isDeviceEvent, sourceOf, vectorName } from '../machine/devices/list';
@@ -43,6 +42,7 @@ export type Effect =
   | Comparison
   | { readonly kind: 'device'; readonly write: boolean; readonly address: number; readonly value: number }
   | { readonly kind: 'probe'; readonly probe: Probe; readonly x: number; readonly y: number }
+  | { readonly kind: 'block'; readonly allocated: boolean; readonly size: number }
   | { readonly kind: 'enter'; readonly vector: number }
   | { readonly kind: 'register'; readonly register: number; readonly value: number };
 
@@ -119,6 +119,10 @@ export class StepRecorder implements Observer {
     this.open?.effects.push({ kind: 'probe', probe, x, y });
   }
 
+  block(_cpu: number, allocated: boolean, _start: number, size: number): void {
+    this.open?.effects.push({ kind: 'block', allocated, size });
+  }
+
   enter(_cpu: number, vector: number): void {
     this.open?.effects.push({ kind: 'enter', vector });
   }
@@ -139,20 +143,22 @@ export class StepRecorder implements Observer {
   }
 
   /** If the step has ended a compare-and-swap on memory. One that fails leaves what it found in the register. */
-  private comparisonOf(cpu: number, { pc, effects }: StepRecord): Comparison[] {
+  private comparisonOf(cpu: number, { pc }: StepRecord): Comparison[] {
     const { machine } = this;
     const instruction = machine.program.at(pc);
-    if (instruction?.op !== Op.Cas && instruction?.op !== Op.Cmpxchg) return [];
-    const size = effects.findLast((effect) => effect.kind === 'access')?.size;
-    if (!size || machine.pc(cpu) !== instruction.next) return [];
-    const register = instruction.op === Op.Cas ? instruction.a.base : Reg.Eax;
-    const mask = size < 4 ? (1 << (8 * size)) - 1 : -1;
+    if (!instruction?.effects.compares) return [];
+    if (instruction.effects.memory.length === 0 || machine.pc(cpu) !== instruction.next) return [];
+    // It is the register that a failure changes, or the low half of that.
+    const register = 31 - Math.clz32(instruction.effects.writes & -instruction.effects.writes);
+    const { size } = instruction.args[instruction.effects.memory[0]];
+    const valueIn = (read: (register: number) => number): number =>
+      size === 8 ? read(Reg.Edx) * 2 ** 32 + (read(Reg.Eax) >>> 0) : read(register) & maskOf(size);
     return [
       {
         kind: 'comparison',
-        register: size < 4 ? ['al', 'ax'][size - 1] : REGISTERS[register],
-        expected: this.registers[register] & mask,
-        found: machine.register(cpu, register) & mask,
+        register: { 1: 'al', 2: 'ax', 8: 'edx:eax' }[size] ?? REGISTERS[register],
+        expected: valueIn((n) => this.registers[n]),
+        found: valueIn((n) => machine.register(cpu, n)),
         swapped: (machine.flags(cpu) & Flag.Zero) !== 0,
       },
     ];
@@ -181,14 +187,14 @@ export function describeComparison(
   name: (value: number) => string = String,
 ): string {
   const finds = `finds ${name(found)}${place ? ` in ${place}` : ''}`;
-  return `expects ${name(expected)} in ${register}, ${finds}: ${swapped ? 'succeeds' : 'fails'}`;
+  return `expects ${name(expected)}${register && ` in ${register}`}, ${finds}: ${swapped ? 'succeeds' : 'fails'}`;
 }
 
 /** Empty for a probe, which its statement explains. */
 function describeEffect(image: Image, effect: Effect): string {
   switch (effect.kind) {
     case 'access': {
-      const place = `[${symbolTable(image).describe(effect.address)}]`;
+      const place = `[${symbolTable(image).describe(effect.address, effect.size)}]`;
       if (effect.access === Access.Drain) return `${place} <- ${effect.value} reaches memory`;
       return isWrite(effect) ? `${place} <- ${effect.value}` : `reads ${effect.value} from ${place}`;
     }
@@ -197,6 +203,7 @@ function describeEffect(image: Image, effect: Effect): string {
     case 'device':
       return `${effect.write ? 'writes' : 'reads'} ${effect.value}`;
     case 'probe':
+    case 'block':
       return '';
     case 'enter':
       return `enters the handler of ${vectorName(effect.vector)}`;

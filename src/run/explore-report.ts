@@ -37,7 +37,7 @@ function sceneOf(recording: Recording, { verdict, details = [] }: ExploreResult)
   const { machine } = run;
   const cpus = whereCpusAre(machine);
   if (verdict === 'deadlock' && details.length === 0) return [...cpus, ...whereSleepersAre(machine)];
-  const inCalls = cpus.length > 2 * machine.cpus;
+  const inCalls = cpus.some((line) => line.trimStart().startsWith('#1 '));
   return inCalls && machine.ending?.kind !== 'halted' && machine.ending?.kind !== 'poweroff' ? cpus : [];
 }
 

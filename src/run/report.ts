@@ -1,5 +1,8 @@
 // The report at the end of a run.
 
+import { titleOf } from '../analysis/names';
+import { hasThreads } from '../analysis/uses';
+import { cpuActor } from '../machine/ledger/ledger';
 import { formatFinding, formatScene } from '../report/finding';
 import { indent, table } from '../text/columns';
 import { printable } from '../text/printable';
@@ -9,15 +12,17 @@ import type { Run, RunResult } from './run';
 /** More CPUs than this get one line between them. */
 const MAX_CPUS_LISTED = 16;
 
-function summary({ cpus, machine }: Run): string[] {
+function summary(run: Run): string[] {
+  const { machine } = run;
+  const cpus = run.cpus.slice(0, machine.cpusStarted);
   const time = Math.max(1, machine.clock.time);
-  const heading = `${count(machine.steps, 'step')} on ${count(cpus.length, 'CPU')} in ${count(Math.round(time), 'unit')} of time`;
+  const heading = `${count(machine.steps, 'step')} on ${count(cpus.length, hasThreads(machine.image) ? 'thread' : 'CPU')} in ${count(Math.round(time), 'unit')} of time`;
   if (cpus.length > MAX_CPUS_LISTED) {
     const steps = cpus.map((cpu) => cpu.steps);
     return [`${heading}; from ${grouped(Math.min(...steps))} to ${count(Math.max(...steps), 'step')} each`];
   }
   const rows = cpus.map(({ steps, interrupts }, cpu) => [
-    `CPU ${cpu}`,
+    titleOf(machine.image, cpuActor(cpu)),
     count(steps, 'step'),
     `${Math.round((100 * steps) / Math.max(1, machine.steps))}% of all`,
     ...(cpus.some((each) => each.interrupts > 0) ? [count(interrupts, 'interrupt')] : []),

@@ -4,6 +4,7 @@
 // to it from a variable, as the pointers stand at this moment: `box->owners`, `queue->head->next`.
 
 import type { CType, TypeId, Variable } from '../../isa/debug-info';
+import type { Image } from '../../isa/image';
 import { Reg } from '../../isa/registers';
 import { bareType, partAt, sizeOfType } from '../../language/c-types';
 import { symbolTable } from '../../language/symbols';
@@ -71,12 +72,15 @@ class Search {
       .slice(0, MAX_FRAMES)
       .map((frame) => ({ frame, calls: callsAt(machine.image, frame.pc) }));
     const globals = near[0] ? globalsOf(machine.image, near.flatMap(({ calls }) => calls)[0]) : [];
-    return [
+    const things = [
       ...near.flatMap(({ frame, calls }) =>
         calls.flatMap(localsOf).map((variable) => thing(frame, variable)),
       ),
       ...globals.map((variable) => thing(frames[0], variable)),
     ];
+    // Macros such as `atomic_load` have variables of their own, which the user has never seen.
+    const isHidden = ({ name }: Thing): number => Number(name('').startsWith('__'));
+    return things.sort((a, b) => isHidden(a) - isHidden(b));
   }
 
   /** The name of the address in the first of the things that holds it. */
@@ -235,4 +239,10 @@ export function isSyncAccess(machine: Machine, cpu: number, address: number, siz
   const sync = inC ? nameAccess(machine, cpu, address, size)?.sync : false;
   known.set(pc, sync ?? (answer < MAX_TRIES && answer + 1));
   return sync ?? false;
+}
+
+/** What `isSyncAccess` will always say of this instruction, if that is settled. */
+export function knownSyncAccess(image: Image, pc: number): boolean | undefined {
+  const answer = answers.get(image)?.get(pc);
+  return typeof answer === 'boolean' ? answer : undefined;
 }

@@ -91,7 +91,7 @@ class Watch implements Observer {
 
 function playOn(machine: Machine, random: Random, steps: number): void {
   for (const end = machine.steps + steps; machine.steps < end; ) {
-    const moves = Array.from({ length: machine.cpus }, (_, cpu): Choice[] => [
+    const moves = Array.from({ length: machine.cpusStarted }, (_, cpu): Choice[] => [
       { kind: 'run', cpu, steps: 1 + random.below(LONGEST_SLICE) },
       { kind: 'choose', cpu, value: random.below(machine.alternatives(cpu)) },
       { kind: 'drain', cpu },
@@ -106,14 +106,20 @@ function playOn(machine: Machine, random: Random, steps: number): void {
   }
 }
 
-export function roundsOf(machine: Machine): Round[] {
+/** Looks at the machine once all who are on their way to a wait have got there. */
+export function whenSettled<T>(machine: Machine, look: () => T): T {
   return aside(machine, () => {
-    const random = new Random(1);
-    const watch = new Watch(machine);
     machine.timeless = true;
-    playOn(machine, random, SETTLING_STEPS);
+    playOn(machine, new Random(1), SETTLING_STEPS);
+    return look();
+  });
+}
+
+export function roundsOf(machine: Machine): Round[] {
+  return whenSettled(machine, () => {
+    const watch = new Watch(machine);
     machine.setObservers([watch]);
-    playOn(machine, random, WATCHED_STEPS);
+    playOn(machine, new Random(2), WATCHED_STEPS);
     return watch.rounds().sort((a, b) => Math.abs(a.actor) - Math.abs(b.actor));
   });
 }

@@ -11,8 +11,9 @@ import { isDevice } from '../../machine/memory/bus';
 import type { Finding } from '../../schedule/verdict';
 import { count, hex, listed, ranges } from '../../text/words';
 import { backtrace } from '../backtrace';
-import { placeName, quoted, routineName, titleOf } from '../names';
+import { actorName, dataName, isC, placeName, quoted, routineName } from '../names';
 import { isInternal, isOwnCode, placeOf } from '../places';
+import { hasThreads } from '../uses';
 import { isSemaphore } from './semaphores';
 import { staysMasked } from './spin';
 import { blockersOf, type Wait, type WaitGraph, waitGraph } from './wait-graph';
@@ -59,7 +60,9 @@ class Teller {
     const ids = waits.map(({ actor }) => (actor.id < 0 ? -1 - actor.id : actor.id));
     const entries = new Set(waits.map(({ actor }) => symbolTable(this.machine.image).describe(actor.entry)));
     const who =
-      first.actor.id < 0 ? `CPUs ${ranges(ids)}` : `processes ${ranges(ids)} (${listed([...entries])})`;
+      first.actor.id < 0
+        ? `${hasThreads(this.machine.image) ? 'threads' : 'CPUs'} ${ranges(ids)}`
+        : `processes ${ranges(ids)} (${listed([...entries])})`;
     const places = waits.flatMap(({ place }) => place ?? []).sort((a, b) => a - b);
     const round = this.at(places[0]) === this.at(places.at(-1)) ? '' : ' in the loop';
     return `${who}${this.verb(first)}${round}${this.at(places[0])}${this.object(first)}`;
@@ -87,20 +90,26 @@ class Teller {
       : undefined;
   }
 
-  private verb({ actor, polled }: Wait): string {
+  private verb({ actor, on, polled }: Wait): string {
+    // How the C runtime waits is its own affair.
+    if (hasThreads(this.machine.image) && on.kind !== 'memory' && actor.wants.length + actor.blockedOn > 0)
+      return ' wait';
     const where = actor.cpu !== undefined && actor.handlers > 0 ? ', in an interrupt handler,' : '';
     return `${where} ${actor.state === ActorState.Blocked ? 'sleep' : polled ? 'spin' : 'wait'}`;
   }
 
   private object(wait: Wait): string {
-    const { image } = this.machine;
+    const { machine } = this;
+    const { image } = machine;
     const { actor, on, holders, polled = [] } = wait;
     const { still } = this.graph;
     const reading = listed(
       polled.map(({ address, value }) =>
         isDevice(address)
           ? `${value} from the device register ${hex(address)}`
-          : `[${symbolTable(image).describe(address)}] = ${value}`,
+          : isC(image, wait.place ?? 0)
+            ? `${dataName(machine, address, actor.cpu)} = ${value}`
+            : `[${symbolTable(image).describe(address)}] = ${value}`,
       ),
     );
     switch (on.kind) {
@@ -113,16 +122,17 @@ class Teller {
           return " in a loop that reads only a library's own data";
         return reading ? `, reading ${reading}` : ' in a loop that reads nothing shared';
       case 'channel':
-        return ` on ${quoted(image, on.address)}${still ? ', and nobody is left to wake it' : ''}`;
+        return ` on ${quoted(machine, on.address, actor.cpu)}${still ? ', and nobody is left to wake it' : ''}`;
       case 'process': {
         const child = this.graph.actors.get(holders[0])?.parent === actor.id;
         const whom = this.holder(wait, holders[0]);
+        if (holders[0] < 0) return ` for the end of ${whom}`;
         return child
           ? `, waiting for its child, ${whom}`
-          : ` on ${quoted(image, on.address)}, waiting for ${whom}`;
+          : ` on ${quoted(machine, on.address, actor.cpu)}, waiting for ${whom}`;
       }
       case 'lock': {
-        const lock = ` for ${quoted(image, on.address)}`;
+        const lock = ` for ${quoted(machine, on.address, actor.cpu)}`;
         if (holders.length === 0)
           return reading ? `${lock}, reading ${reading}` : `${lock}, which nobody holds`;
         const probed = actor.wants.includes(on.address) || !reading;
@@ -133,7 +143,7 @@ class Teller {
         const value = on.value === undefined ? '' : ` (value ${on.value})`;
         const taken = holders.length > 0 ? `, last taken by ${this.holder(wait, holders[0])}` : '';
         const last = still && !blockersOf(wait).some((id) => this.graph.waits.has(id));
-        return ` for the semaphore ${quoted(image, on.address)}${value}${taken}${last ? '; nobody is left to V it' : ''}`;
+        return ` for the semaphore ${quoted(machine, on.address, actor.cpu)}${value}${taken}${last ? '; nobody is left to V it' : ''}`;
       }
     }
   }
@@ -157,14 +167,14 @@ class Teller {
       return `is ready${at} but ${graph.still ? 'cannot get a CPU' : 'has no CPU'}`;
     }
     const status = machine.status(actor.cpu);
-    if (status === Status.Halted) return `has halted${at}`;
+    if (status === Status.Halted) return hasThreads(machine.image) ? 'has ended' : `has halted${at}`;
     if (status === Status.Waiting) return `sleeps in wfi${at}`;
     const masked = id >= 0 && !(machine.flags(actor.cpu) & Flag.Interrupts) ? ', interrupts masked' : '';
     return `is running${id < 0 ? '' : ` on CPU ${actor.cpu}`}${at}${masked}`;
   }
 
   private name(id: number): string {
-    return titleOf(this.machine.image, id, this.graph.actors.get(id)?.entry);
+    return actorName(this.machine, id);
   }
 
   private at(pc: number | undefined): string {
@@ -224,7 +234,7 @@ export function explainWaits(machine: Machine, graph: WaitGraph = waitGraph(mach
   }
   if (omitted > 0) lines.push(`and ${count(omitted, 'more wait')}`);
   const masked = all.flatMap((wait) => teller.tellMasked(wait) ?? []);
-  for (let cpu = 0; cpu < machine.cpus && all.length > 0; cpu++) {
+  for (let cpu = 0; cpu < machine.cpusStarted && all.length > 0; cpu++) {
     const pending = machine.status(cpu) === Status.Halted && maskedInterrupts(machine, cpu);
     if (pending) masked.push(`CPU ${cpu} has ${pending} pending, but has halted`);
   }
@@ -239,7 +249,7 @@ export function explainWaits(machine: Machine, graph: WaitGraph = waitGraph(mach
 /** Those who want a lock that nobody holds just now, and so wait for nobody. A starved CPU is often among them. */
 export function explainWants(machine: Machine, graph: WaitGraph): string[] {
   const wanting = new Map<number, string[]>();
-  for (const { id, entry, wants } of graph.actors.values()) {
+  for (const { id, wants } of graph.actors.values()) {
     const lock = wants.at(-1);
     if (
       lock === undefined ||
@@ -248,11 +258,11 @@ export function explainWants(machine: Machine, graph: WaitGraph): string[] {
       machine.ledger.locks.find(lock) >= 0
     )
       continue;
-    wanting.set(lock, [...(wanting.get(lock) ?? []), titleOf(machine.image, id, entry)]);
+    wanting.set(lock, [...(wanting.get(lock) ?? []), actorName(machine, id)]);
   }
   return [...wanting].map(
     ([lock, who]) =>
-      `${listed(who)} ${who.length > 1 ? 'want' : 'wants'} ${quoted(machine.image, lock)}, which nobody holds just now`,
+      `${listed(who)} ${who.length > 1 ? 'want' : 'wants'} ${quoted(machine, lock)}, which nobody holds just now`,
   );
 }
 

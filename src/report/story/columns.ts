@@ -10,7 +10,7 @@ import type { Story, StoryRow } from './rows';
 
 export const USUAL_WIDTH = 120;
 const GAP = 2;
-const LONGEST_STATEMENT = 64;
+const LONGEST_STATEMENT = 96;
 /** A longer statement does not push the other lines' effects to the right. */
 const ALIGNED_STATEMENT = 32;
 /** Columns are given up when they are narrower than this, or when rows take more lines than this on average. */
@@ -80,7 +80,7 @@ class Layouts {
       columns.map((column) =>
         cpu === undefined || cpu === column.cpu ? `${column.cpu}` : '.'.padStart(`${column.cpu}`.length),
       );
-    const [noun] = columns.at(-1)?.title.split(' ') ?? [''];
+    const noun = columns[0].title.startsWith('CPU') ? 'CPU' : 'thread';
     const heading = many ? `${noun} 63` : `${noun} ${numbers().join(' ')}`;
     const lead = ({ cpu }: StoryRow, i: number): string => {
       if (many) return cpu === rows[i - 1]?.cpu ? '' : `${noun} ${cpu}`;
@@ -96,7 +96,10 @@ class Layouts {
               line,
           ),
     );
-    return many ? lines : [heading, ...lines];
+    if (many) return lines;
+    const routines = columns.map(({ cpu, title }) => `${cpu}: ${/\((.*)\)/.exec(title)?.[1] ?? title}`);
+    const key = noun === 'CPU' ? [] : [`(${routines.join(', ')})`];
+    return [...wrapped([heading, ...key], this.width), ...lines];
   }
 
   private heading(margin: string, pitch: number): string[] {

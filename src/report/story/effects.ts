@@ -1,6 +1,6 @@
 // What a step did that others can see, in the words of a story.
 
-import { actorName } from '../../analysis/names';
+import { actorName, dataName } from '../../analysis/names';
 import { hasProcesses } from '../../analysis/uses';
 import { Op } from '../../isa/instructions';
 import { Probe } from '../../isa/probes';
@@ -10,6 +10,7 @@ import { vectorName } from '../../machine/devices/list';
 import type { Machine } from '../../machine/machine';
 import { Access } from '../../machine/observer';
 import { Kind } from '../../machine/program';
+import { hex } from '../../text/words';
 import { type AccessEffect, describeComparison, isWrite, type StepRecord } from '../steps';
 
 const ON_A_LOCK: Partial<Record<Probe, string>> = {
@@ -29,7 +30,7 @@ export function isOnALock(probe: Probe): boolean {
 }
 
 /** Undefined for a probe that is only for the checkers. */
-export function describeProbe(machine: Machine, probe: Probe, x: number): string | undefined {
+export function describeProbe(machine: Machine, cpu: number, probe: Probe, x: number): string | undefined {
   switch (probe) {
     case Probe.Progress:
       return 'makes progress';
@@ -42,30 +43,34 @@ export function describeProbe(machine: Machine, probe: Probe, x: number): string
     case Probe.Exit:
       return 'exits';
     default:
-      return ON_A_LOCK[probe] && `${ON_A_LOCK[probe]} ${symbolTable(machine.image).describe(x)}`;
+      return ON_A_LOCK[probe] && `${ON_A_LOCK[probe]} ${dataName(machine, x, cpu)}`;
   }
 }
 
 /** A pointer goes by its name. */
-function valueName({ image }: Machine, value: number): string {
+function valueName({ image, heap, stacks }: Machine, value: number): string {
+  if (image.debug && (heap.blockAt(value) || stacks.rangeAt(value).stack)) return hex(value);
   const symbols = symbolTable(image);
   return value >= image.data.start && symbols.dataAt(value) ? `&${symbols.describe(value)}` : String(value);
 }
 
 /**
  * A phrase for each of the step's effects that others can see, given its shared accesses. A phrase is empty if
- * the statement says it all.
+ * the statement says it all. In C there are no registers, and what has no name is left out.
  */
 export function describeEffects(
   machine: Machine,
   { effects, pc, cpu = 0, event }: StepRecord,
   shared: readonly AccessEffect[],
   statement: string,
+  nameInC?: (address: number) => string | undefined,
 ): string[] {
   const { image } = machine;
   const instruction = event ? undefined : machine.program.at(pc);
   if (instruction?.op === Op.Choose)
-    return [`${REGISTERS[instruction.a.base]} = ${machine.register(cpu, instruction.a.base)}`];
+    return [
+      `${nameInC ? 'chooses' : `${REGISTERS[instruction.a.base]} =`} ${machine.register(cpu, instruction.a.base)}`,
+    ];
   const plainStore = instruction?.effects.copies && instruction.b.kind === Kind.Constant;
   const comparison = effects.find((effect) => effect.kind === 'comparison');
   const named = new Set<number>();
@@ -75,22 +80,30 @@ export function describeEffects(
     if (effect.kind === 'enter') return `enters the handler of ${vectorName(effect.vector)}`;
     if (effect.kind !== 'access' || !shared.includes(effect)) return [];
     const { access, address } = effect;
-    const name = symbolTable(image).describe(address);
+    const name = nameInC ? nameInC(address) : symbolTable(image).describe(address, effect.size);
+    if (name === undefined) return [];
     const value = valueName(machine, effect.value);
     // A kernel keeps its buffers full, and what a step pushes out has nothing to do with that step.
     if (access === Access.Drain)
       return event || !hasProcesses(image) ? `${name} = ${value} reaches memory` : [];
 
     const again = named.has(address);
-    const known = again || statement.includes(`[${name}]`);
+    const known = again || (!nameInC && statement.includes(`[${name}]`));
     named.add(address);
     const written = known ? (plainStore ? '' : `writes ${value}`) : `${name} = ${value}`;
     const stored = machine.tso && access === Access.Write ? `${written} (buffered)`.trimStart() : written;
     if (!comparison) return isWrite(effect) ? stored : `reads ${value}${known ? '' : ` from ${name}`}`;
     // A failed `cmpxchg` writes back what it found, which changes nothing.
-    const outcome = again
-      ? []
-      : [describeComparison(comparison, known ? undefined : name, (n) => valueName(machine, n))];
+    const outcome =
+      again || named.size > 1
+        ? []
+        : [
+            describeComparison(
+              nameInC ? { ...comparison, register: '' } : comparison,
+              known ? undefined : name,
+              (n) => valueName(machine, n),
+            ),
+          ];
     return isWrite(effect) && comparison.swapped ? [...outcome, stored] : outcome;
   });
 }

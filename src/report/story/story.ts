@@ -110,5 +110,8 @@ export function tellStory(recording: Recording): Story {
       ? whole
       : tell(folded(moments, verdict === 'deadlock' || verdict === 'starvation'));
   const cpus = [...new Set(rows.flatMap(({ cpu }) => cpu ?? []))].sort((a, b) => a - b);
-  return { columns: cpus.map((cpu) => ({ cpu, title: titleOf(recording.image, cpuActor(cpu)) })), rows };
+  const titleAt = (cpu: number): string =>
+    rows.findLast(({ actor }) => actor?.id === cpuActor(cpu))?.actor?.name ??
+    titleOf(recording.image, cpuActor(cpu));
+  return { columns: cpus.map((cpu) => ({ cpu, title: titleAt(cpu) })), rows };
 }

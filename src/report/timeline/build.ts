@@ -1,7 +1,7 @@
 // From a recording to a timeline as plain data.
 
 import { waitGraph } from '../../analysis/hangs/wait-graph';
-import { symbolTable } from '../../language/symbols';
+import { hasThreads } from '../../analysis/uses';
 import type { Recording } from '../../schedule/recording';
 import { printable, printableSource } from '../../text/printable';
 import { count, grouped } from '../../text/words';
@@ -16,7 +16,7 @@ import { drawWaits, MAX_WAITS_DRAWN } from './waits';
 const LOCKS_LISTED = 20;
 
 /** The most contended first; signals, at which waiting is the point, last. */
-function contentionOf({ machine, holds }: Replay): Contention[] {
+function contentionOf({ journal, holds }: Replay): Contention[] {
   return [...holds.locks.values()]
     .map(({ totals }) => totals)
     .filter(({ taken, waits }) => taken + waits > 0)
@@ -28,7 +28,7 @@ function contentionOf({ machine, holds }: Replay): Contention[] {
         b.taken - a.taken,
     )
     .slice(0, LOCKS_LISTED)
-    .map((totals) => ({ ...totals, name: printable(symbolTable(machine.image).describe(totals.lock)) }));
+    .map((totals) => ({ ...totals, name: printable(journal.nameOf(totals.lock)) }));
 }
 
 export function buildTimeline(recording: Recording): Timeline {
@@ -41,7 +41,7 @@ export function buildTimeline(recording: Recording): Timeline {
     details = [],
   } = recording.finding ?? { verdict: 'incomplete', message: 'the run is not over' };
   const failed = verdict !== 'ok' && verdict !== 'incomplete';
-  const glossary = new Glossary(image);
+  const glossary = new Glossary(image, (address) => journal.nameOf(address));
   for (const [file, { name }] of image.sources.entries())
     if (file === 0 || [message, ...details].some((line) => line.includes(`${name}:`))) glossary.source(file);
 
@@ -67,7 +67,7 @@ export function buildTimeline(recording: Recording): Timeline {
     verdict,
     message: printable(message),
     details: details.map(printable),
-    summary: `${count(machine.steps, 'step')} on ${count(machine.cpus, 'CPU')} in ${count(Math.round(journal.time), 'unit')} of time, under ${machine.config.model}`,
+    summary: `${count(machine.steps, 'step')} on ${count(machine.cpusStarted, hasThreads(image) ? 'thread' : 'CPU')} in ${count(Math.round(journal.time), 'unit')} of time, under ${machine.config.model}`,
     failed,
     omissions: omissions.filter((each) => typeof each === 'string'),
     start: rounded(journal.completeFrom),

@@ -1,6 +1,6 @@
 // Puts a timeline's events into words, and keeps each label, place and source file once.
 
-import { quoted, routineName, sourceLineAt, sourceLines, titleOf } from '../../analysis/names';
+import { routineName, sourceLineAt, sourceLines, titleOf } from '../../analysis/names';
 import { isInternal } from '../../analysis/places';
 import type { Image } from '../../isa/image';
 import { symbolTable } from '../../language/symbols';
@@ -21,7 +21,11 @@ export class Glossary {
   private readonly placeNumbers = new Map<number, number>();
   private readonly sourceNumbers = new Map<number, number>();
 
-  constructor(private readonly image: Image) {}
+  constructor(
+    private readonly image: Image,
+    /** Of a lock, or of whatever is slept on. */
+    readonly nameOf = (address: number): string => symbolTable(image).describe(address),
+  ) {}
 
   title({ id, entry }: Who): string {
     return printable(titleOf(this.image, id, entry));
@@ -74,11 +78,11 @@ export class Glossary {
         return { name: who && who.id >= 0 ? `${name} ${who.id}` : name, text: `${title} runs` };
       }
       case 'idle':
-        return { name: 'idle', text: 'idle' };
+        return { name: String(about ?? 'idle'), text: about ? `${title} ${about}` : 'idle' };
       case 'ready':
         return { name: 'ready', text: `${title} is ready, and waits for a CPU` };
       case 'asleep':
-        return { name: symbols.describe(at), text: `${title} sleeps on ${quoted(image, at)}`, lock: at };
+        return { name: this.nameOf(at), text: `${title} sleeps on '${this.nameOf(at)}'`, lock: at };
       case 'interrupt':
       case 'trap':
         return {
@@ -88,13 +92,13 @@ export class Glossary {
       case 'hold':
       case 'wait':
         return {
-          name: (kind === 'wait' ? 'wants ' : '') + symbols.describe(at),
-          text: `${title} ${kind === 'hold' ? 'holds' : 'waits for'} ${quoted(image, at)}`,
+          name: (kind === 'wait' ? 'wants ' : '') + this.nameOf(at),
+          text: `${title} ${kind === 'hold' ? 'holds' : 'waits for'} '${this.nameOf(at)}'`,
           lock: at,
           internal: isInternal(image, at),
         };
       case 'wake': {
-        const how = about === undefined ? '' : ` does V on ${quoted(image, at)}, which`;
+        const how = about === undefined ? '' : ` does V on '${this.nameOf(at)}', which`;
         return {
           name: about === undefined ? 'wakeup' : 'V',
           text: `${title}${how} wakes ${woken && this.title(woken.who)}`,

@@ -1,6 +1,7 @@
 // Sorts a replay's events into lanes and rows.
 
 import { symbolTable } from '../../language/symbols';
+import { cpuActor } from '../../machine/ledger/ledger';
 import type { Machine } from '../../machine/machine';
 import { printable } from '../../text/printable';
 import { listed } from '../../text/words';
@@ -104,13 +105,13 @@ export function layOutLanes({ machine, journal, samples, steps }: Replay, glossa
       .map((id) => Number(id.slice(prefix.length)))
       .sort((a, b) => a - b);
 
-  const lanes = samples.map((moments, cpu): Lane => {
+  const lanes = samples.slice(0, machine.cpusStarted).map((moments, cpu): Lane => {
     const spans = steps
       .filter(({ record }) => record.cpu === cpu)
       .map((step) => stepSpan(machine, glossary, step));
     return {
       group: 'CPUs',
-      name: `CPU ${cpu}`,
+      name: glossary.title(journal.who(cpuActor(cpu))),
       rows: [...rowsOf(`cpu ${cpu}`), { kind: 'steps', spans }],
       samples: moments.map(({ time, pc, step }) => [rounded(time), glossary.place(pc), step]),
     };

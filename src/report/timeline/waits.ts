@@ -1,7 +1,10 @@
 import { blockersOf, type Wait, type WaitGraph } from '../../analysis/hangs/wait-graph';
 import { describeWait } from '../../analysis/hangs/waits';
+
+// A deadlock's wait-for graph, as the page draws it.
+
+import { actorName } from '../../analysis/names';
 import { placeOf } from '../../analysis/places';
-import { symbolTable } from '../../language/symbols';
 import { ActorState, NOBODY, Status } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
 import { printable } from '../../text/printable';
@@ -10,14 +13,13 @@ import { NO_PLACE, type WaitPicture } from './model';
 
 export const MAX_WAITS_DRAWN = 24;
 
-function awaitedName(machine: Machine, { on, polled = [] }: Wait): string {
-  const symbols = symbolTable(machine.image);
+function awaitedName({ nameOf }: Glossary, { on, polled = [] }: Wait): string {
   if (on.kind === 'process') return '';
-  if (on.kind !== 'memory') return symbols.describe(on.address);
+  if (on.kind !== 'memory') return nameOf(on.address);
   return (
     polled
-      .map(({ address }) => symbols.describe(address))
       .slice(0, 2)
+      .map(({ address }) => nameOf(address))
       .join(', ') || 'nothing'
   );
 }
@@ -33,11 +35,10 @@ export function drawWaits(machine: Machine, graph: WaitGraph, glossary: Glossary
   const actorNode = (id: number): number =>
     node(id, () => {
       const actor = graph.actors.get(id);
-      const who = { id, entry: actor?.entry ?? 0 };
       const halted = actor?.cpu !== undefined && machine.status(actor.cpu) === Status.Halted;
       const fate = !actor || actor.state === ActorState.Exited ? ', exited' : halted ? ', halted' : '';
       const place = glossary.place((actor && placeOf(machine, actor)) ?? 0);
-      return { name: glossary.title(who) + fate, color: colorOf(who), place };
+      return { name: printable(actorName(machine, id)) + fate, color: colorOf({ id }), place };
     });
 
   for (const wait of [...new Set([...graph.cycles.flat(), ...graph.waits.values()])].slice(
@@ -45,7 +46,7 @@ export function drawWaits(machine: Machine, graph: WaitGraph, glossary: Glossary
     MAX_WAITS_DRAWN,
   )) {
     const from = actorNode(wait.actor.id);
-    const name = printable(awaitedName(machine, wait));
+    const name = printable(awaitedName(glossary, wait));
     const text = printable(describeWait(machine, graph, wait));
     const cycle = graph.cycles.find((each) => each.includes(wait));
     const next = cycle?.[(cycle.indexOf(wait) + 1) % cycle.length].actor.id;

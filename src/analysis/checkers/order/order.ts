@@ -101,7 +101,7 @@ export class OrderChecker implements Checker {
     for (const edge of this.graph.all()) {
       const cycle = this.graph.cycleThrough(edge, (lock) => this.capacity(lock));
       if (cycle === 'too many') gaveUp = true;
-      else if (cycle) return describeCycle(this.machine.image, cycle);
+      else if (cycle) return describeCycle(this.machine, cycle);
     }
     const message = 'the locks are taken in too many orders for the order checker to try every cycle';
     return gaveUp ? { verdict: 'incomplete', message } : undefined;
@@ -146,6 +146,16 @@ export class OrderChecker implements Checker {
         this.renew(x);
         break;
     }
+  }
+
+  /** Whatever comes to lie where a freed lock did is another lock. */
+  block(_cpu: number, allocated: boolean, start: number, size: number): void {
+    if (allocated) return;
+    const known = [
+      ...this.graph.all().flatMap(({ from, to }) => [from.lock, to.lock]),
+      ...this.facts.entries().map(([lock]) => lock),
+    ];
+    for (const lock of new Set(known)) if (lock >= start && lock < start + size) this.renew(lock);
   }
 
   private actor(id: number): Actor {
@@ -266,7 +276,7 @@ export class OrderChecker implements Checker {
     const edge = this.graph.add(seen, { key, id, entry });
     const cycle = edge && !this.gaveUp && this.graph.cycleThrough(edge, (lock) => this.capacity(lock));
     if (cycle === 'too many') this.gaveUp = true;
-    else if (cycle) this.report(describeCycle(this.machine.image, cycle));
+    else if (cycle) this.report(describeCycle(this.machine, cycle));
   }
 
   /** A handler that has unmasked interrupts is going on as the process that it interrupted. */
@@ -294,7 +304,7 @@ export class OrderChecker implements Checker {
     const facts = { ...this.facts.get(lock), ...news };
     this.facts.set(lock, facts);
     if (facts.inHandler && facts.open && !facts.unproven && this.capacity(lock) === 1)
-      this.report(describeUnmasked(this.machine.image, facts.inHandler, facts.open));
+      this.report(describeUnmasked(this.machine, facts.inHandler, facts.open));
   }
 
   private report(finding: Finding): void {

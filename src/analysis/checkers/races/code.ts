@@ -6,6 +6,7 @@ import { Probe } from '../../../isa/probes';
 import { Reg } from '../../../isa/registers';
 import { symbolTable } from '../../../language/symbols';
 import type { Argument, Decoded, Program } from '../../../machine/program';
+import { isC } from '../../names';
 import { isOwnCode, isScoped } from '../../places';
 import { bytesWithin } from './shadow';
 
@@ -21,6 +22,8 @@ export const enum Trait {
   Return = 32,
   /** What it writes is a new part of the stack. */
   Pushes = 64,
+  /** It comes from C, whose types may say that what it touches synchronises. */
+  Typed = 128,
 }
 
 export interface CodeFacts {
@@ -91,6 +94,7 @@ function examine(program: Program): CodeFacts {
     const [source, target] = [memoryOf(instruction, Use.Read), memoryOf(instruction, Use.Write)];
     if (isOwnCode(image, address) && !isScoped(image, symbolTable(image).procAt(address)))
       traits[ordinal] |= Trait.Own;
+    if (stack === 0 && isC(image, address)) traits[ordinal] |= Trait.Typed;
     if (isPeek(program, ordinal)) traits[ordinal] |= Trait.Peek;
     traits[ordinal] |=
       (flow === 'call' ? Trait.Call : flow === 'return' ? Trait.Return : 0) | (stack > 0 ? Trait.Pushes : 0);

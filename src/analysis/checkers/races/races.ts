@@ -13,6 +13,7 @@ import { Permit } from '../../../machine/memory/memory';
 import { bufferedCount, forward } from '../../../machine/memory/store-buffer';
 import { Access } from '../../../machine/observer';
 import type { Finding } from '../../../schedule/verdict';
+import { isSyncAccess, knownSyncAccess } from '../../c/places';
 import type { Checker } from '../checker';
 import { ForkableMap } from '../forkable-map';
 import { called, returned } from './calls';
@@ -192,7 +193,9 @@ export class RaceChecker implements Checker {
 
     let cell = shadow.at(address);
     if (cell.sync && write && traits & Trait.Pushes && onStack) shadow.forget(address);
-    const declares = kind >= Access.AtomicRead || (traits & Trait.Peek && !write && !onStack);
+    const typed = traits & Trait.Typed ? this.isSyncType(cpu, address, size, swift) : false;
+    if (typed === undefined) return false;
+    const declares = typed || kind >= Access.AtomicRead || (traits & Trait.Peek && !write && !onStack);
     if (declares) shadow.declareSync(address, bytes);
     const sync = this.syncBytes(address, shadow.at(address), !!declares) & bytes;
     cell = shadow.at(address);
@@ -274,6 +277,14 @@ export class RaceChecker implements Checker {
     const sync = cell.sync | always;
     if (sync & ~always) this.survey?.noteSync(address >> 2, declaring);
     return sync;
+  }
+
+  /** Whether C says `_Atomic` or `volatile`. To find out for an instruction takes the registers, and so a step. */
+  private isSyncType(cpu: number, address: number, size: number, swift: boolean): boolean | undefined {
+    const { machine } = this;
+    return swift
+      ? knownSyncAccess(machine.image, machine.pc(cpu))
+      : isSyncAccess(machine, cpu, address, size);
   }
 
   /** Whether an access to data must be remembered. */

@@ -1,11 +1,14 @@
 // Follows what each CPU, process and disk is doing.
 
+import { titleOf } from '../../../analysis/names';
+import { hasThreads } from '../../../analysis/uses';
 import { Probe } from '../../../isa/probes';
 import type { Choice } from '../../../machine/choice';
 import { MAX_DISKS } from '../../../machine/config';
 import { isBusy, viewDisk } from '../../../machine/devices/disk';
 import { isInterrupt } from '../../../machine/ending';
 import { Status } from '../../../machine/layout';
+import { cpuActor } from '../../../machine/ledger/ledger';
 import type { Observer } from '../../../machine/observer';
 import type { Happening, Journal, LaneId, Moment, Who } from './journal';
 
@@ -58,8 +61,15 @@ export class Activity implements Observer {
         const who = journal.whoOn(cpu);
         if (who.id >= 0)
           this.begin(`process ${who.id}`, { kind: 'asleep', from: journal.now(cpu), who, about: x });
+        else if (hasThreads(journal.machine.image)) this.sleep(cpu, `waits on ${journal.nameOf(x, cpu)}`);
         break;
       }
+      case Probe.Resume:
+        this.sleep(cpu, undefined);
+        break;
+      case Probe.Join:
+        this.sleep(cpu, `waits for ${titleOf(journal.machine.image, cpuActor(y))}`);
+        break;
       case Probe.Up:
         this.ups[cpu] = { at: journal.now(cpu), semaphore: x };
         break;
@@ -128,6 +138,18 @@ export class Activity implements Observer {
     if (last && end > last.from.time) this.journal.add({ ...last, lane, end });
     if (next) this.open.set(lane, next);
     else this.open.delete(lane);
+  }
+
+  /** A thread has no lane but its CPU's, and sleeps there. */
+  private sleep(cpu: number, about: string | undefined): void {
+    const { journal } = this;
+    this.idle[cpu] = about !== undefined;
+    this.begin(`cpu ${cpu}`, {
+      kind: about ? 'idle' : 'run',
+      from: journal.now(cpu),
+      who: journal.whoOn(cpu),
+      about,
+    });
   }
 
   private wake(cpu: number, pid: number): void {

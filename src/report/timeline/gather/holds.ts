@@ -4,6 +4,7 @@ import { isInternal } from '../../../analysis/places';
 import { hasProbe } from '../../../analysis/uses';
 import { Probe } from '../../../isa/probes';
 import { Access, type Observer } from '../../../machine/observer';
+import { isOnALock } from '../../story/effects';
 import type { Contention } from '../model';
 import type { Journal, Moment, Who } from './journal';
 
@@ -50,6 +51,7 @@ export class Holds implements Observer {
 
   probe(cpu: number, kind: Probe, x: number): void {
     const who = this.journal.whoOn(cpu);
+    if (isOnALock(kind)) this.journal.nameOf(x, cpu);
     switch (kind) {
       case Probe.Want:
         this.want(cpu, x);

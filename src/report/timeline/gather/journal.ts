@@ -1,7 +1,9 @@
 // What a replay has seen so far, in bounded memory: when it is full, the oldest events go.
 
 import { backtrace } from '../../../analysis/backtrace';
+import { dataName, entryOf } from '../../../analysis/names';
 import { ownPlace } from '../../../analysis/places';
+import { hasThreads } from '../../../analysis/uses';
 import { isInterrupt } from '../../../machine/ending';
 import type { Machine } from '../../../machine/machine';
 import type { Kind } from '../model';
@@ -9,7 +11,8 @@ import type { Kind } from '../model';
 /** A process, or a CPU that runs none. Each process has its own, even if a pid is used again. */
 export interface Who {
   readonly id: number;
-  readonly entry: number;
+  /** A thread's is known only once it has got there. */
+  entry: number;
 }
 
 export interface Moment {
@@ -44,6 +47,7 @@ export class Journal {
   private readonly ring: Happening[] = [];
   private count = 0;
   private readonly people = new Map<number, Who>();
+  private readonly names = new Map<number, string>();
   private tracedAt = -Infinity;
   /** When the latest event to have been dropped ended. */
   completeFrom = 0;
@@ -80,6 +84,14 @@ export class Journal {
       return { time, step, pc: machine.pc(cpu) };
     this.tracedAt = step;
     const frames = backtrace(machine, cpu);
+    if (hasThreads(machine.image)) {
+      const who = this.whoOn(cpu);
+      who.entry =
+        entryOf(
+          machine.image,
+          frames.map(({ pc }) => pc),
+        ) || who.entry;
+    }
     // What a handler does is not the doing of the line that it interrupted.
     const interrupted = frames.findIndex(({ vector = 0 }) => isInterrupt(vector));
     return {
@@ -102,6 +114,13 @@ export class Journal {
     const who = { id, entry };
     this.people.set(id, who);
     return who;
+  }
+
+  /** With a CPU, the first time: a lock in the heap has a name only while someone points to it. */
+  nameOf(address: number, cpu?: number): string {
+    const name = this.names.get(address) ?? dataName(this.machine, address, cpu);
+    this.names.set(address, name);
+    return name;
   }
 
   forget(id: number): void {

@@ -1,0 +1,98 @@
+// C is told by the line. All that a thread does on one line, with nobody else in between, makes one row, and what the
+// runtime or the kernel does for that line is told only by its outcome: `holds guard`, `starts thread 2`.
+
+import { nameAccess } from '../../analysis/c/places';
+import { actorName, dataName } from '../../analysis/names';
+import { isInternal } from '../../analysis/places';
+import { Probe } from '../../isa/probes';
+import { bareType } from '../../language/c-types';
+import { symbolTable } from '../../language/symbols';
+import { Status } from '../../machine/layout';
+import { cpuActor } from '../../machine/ledger/ledger';
+import type { Machine } from '../../machine/machine';
+import { Access } from '../../machine/observer';
+import type { StepRecord } from '../steps';
+import { describeProbe, isOnALock } from './effects';
+
+/** The names that C has for addresses. They must be found while the CPU is still at the instruction. */
+export class CNames {
+  private readonly byAccess = new Map<string, string | undefined>();
+  private readonly latest = new Map<number, string | undefined>();
+
+  constructor(private readonly machine: Machine) {}
+
+  /** Undefined for what is no concern of the user's: a nameless part of a stack, or the insides of the runtime. */
+  of(address: number): string | undefined {
+    return this.latest.get(address);
+  }
+
+  note(cpu: number, kind: Access, address: number, size: number, library: boolean): void {
+    if (kind === Access.Drain) return;
+    const key = `${this.machine.pc(cpu)} ${address}`;
+    if (!this.byAccess.has(key)) this.byAccess.set(key, this.find(cpu, address, size, library));
+    this.latest.set(address, this.byAccess.get(key));
+  }
+
+  private find(cpu: number, address: number, size: number, library: boolean): string | undefined {
+    const { machine } = this;
+    const { image } = machine;
+    if (address < (image.readOnly?.end ?? image.data.start) || isInternal(image, address)) return undefined;
+    const place = nameAccess(machine, cpu, address, size);
+    if (!place)
+      return library || machine.stacks.rangeAt(address).stack
+        ? undefined
+        : dataName(machine, address, cpu, size);
+    const types = image.debug?.types ?? [];
+    const [type, bare] = [types[place.type], bareType(types, place.type)];
+    const opaque =
+      ('library' in bare && bare.library) || (type.kind === 'typedef' && type.name.startsWith('pthread_'));
+    // The runtime reaches the later words of a mutex too, and those are named as its members.
+    const inside =
+      library &&
+      symbolTable(image).dataAt(address) !== undefined &&
+      machine.instruction(cpu)?.effects.atomic &&
+      place.name.includes('+');
+    return opaque || inside ? undefined : place.name;
+  }
+}
+
+/** What a step of the runtime or the kernel comes to. An empty phrase shows the line, and adds nothing to it. */
+export function describeOutcome(
+  machine: Machine,
+  { cpu = 0, pc, effects }: StepRecord,
+  started: number,
+): string[] {
+  const { atomic, flow } = machine.program.at(pc)?.effects ?? {};
+  if (machine.cpusStarted > started) return [`starts ${actorName(machine, cpuActor(started))}`];
+  if (machine.status(cpu) === Status.Halted) return ['ends'];
+  if (flow === 'end' && machine.ending?.kind === 'poweroff') return ['ends the program'];
+  const block = effects.find((effect) => effect.kind === 'block');
+  if (block) return [`${block.allocated ? 'allocates' : 'frees'} ${block.size} bytes`];
+  const probe = effects.find((effect) => effect.kind === 'probe');
+  if (!probe)
+    return atomic && effects.some((effect) => effect.kind === 'access' && effect.changes) ? [''] : [];
+  if (probe.probe === Probe.Join)
+    return [`waits for ${actorName(machine, cpuActor(probe.y)).replace(/ \(.*/, '')}`];
+  if (probe.probe === Probe.Resume) return ['wakes'];
+  const told =
+    isOnALock(probe.probe) && isInternal(machine.image, probe.x)
+      ? undefined
+      : describeProbe(machine, cpu, probe.probe, probe.x);
+  return told ? [told] : [];
+}
+
+/** The phrases of one row, without the waits that came to nothing. */
+export function joinPhrases(earlier: readonly string[], later: readonly string[]): string[] {
+  const phrases = [...earlier];
+  for (const phrase of later.filter(Boolean)) {
+    const last = phrases.at(-1) ?? '';
+    const [, lock] = /^(?:holds|shares|passes|sleeps on) (.*)/.exec(phrase) ?? [];
+    const [, written, value] = /^(\S+) = (.*)/.exec(phrase) ?? [];
+    if (last === `wants ${lock}`) phrases.pop();
+    if (phrase === 'wakes' && /^(sleeps on|waits for) /.test(last)) phrases.pop();
+    else if (written && last.endsWith(` from ${written}`) && !value.endsWith('memory'))
+      phrases.push(`writes ${value}`);
+    else phrases.push(phrase);
+  }
+  return phrases;
+}
