@@ -27,8 +27,7 @@ counters: .instance counter
 proc counters_read
         push    ebx
         mov     ebx, eax
-        lea     eax, [run_lock]         ; idle_time and idle_count change together
-        call    spin_lock
+        take    [run_lock]              ; idle_time and idle_count change together
         mov     eax, ebx
         mov     edx, offset counters
         mov     ecx, counter.size
@@ -39,8 +38,7 @@ proc counters_read
         add     [ebx + counter.idle_time], eax
         mov     eax, [cpu_count]
         mov     [ebx + counter.cpus], eax
-        lea     eax, [run_lock]
-        call    spin_unlock
+        drop    [run_lock]
         pop     ebx
         ret
 endp

@@ -52,6 +52,12 @@ inner:
         popf
 .endm
 
+; Reads the running process. Interrupts must be masked already, as they are under any spin lock.
+.macro running register
+        cpuid   register
+        mov     register, [current + register*4]
+.endm
+
 ; Reads the running process, for a routine that acts in its name. A handler has none of its own.
 .macro own_process register
         pushf
@@ -60,6 +66,12 @@ inner:
         require [nesting + register*4] < ONE_HANDLER, "called in an interrupt handler, which is no process"
         mov     register, [current + register*4]
         popf
+.endm
+
+; The same, but gives its pid.
+.macro own_pid register
+        own_process register
+        mov     register, [register + process.pid]
 .endm
 
 ; Opens every routine that may sleep, so that a misuse panics on every run and not only on those

@@ -185,8 +185,7 @@ proc give_way
         test    eax, eax
         jz      alone
         push    eax
-        cpuid   eax
-        mov     eax, [current + eax*4]
+        running eax
         call    make_ready
         pop     eax
         call    switch_to

@@ -105,8 +105,7 @@ endp
 ; Marks the running process as listening for signals: see signal.asm.
 ; Interrupts are masked. Changes ecx.
 .macro listen
-        cpuid   ecx
-        mov     ecx, [current + ecx*4]
+        running ecx
         mov     dword [ecx + process.listening], 1
 .endm
 

@@ -45,8 +45,7 @@ endp
 proc sleeplock_release
         push    ebx
         mov     ebx, eax
-        own_process r8d
-        mov     r8d, [r8d + process.pid]
+        own_pid r8d
         take    [ebx + slock.guard]
         require [ebx + slock.holder] == r8d, "this process does not hold the lock"
         probe   release, ebx

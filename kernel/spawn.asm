@@ -90,8 +90,7 @@ endp
 
 ; Where switch_to first returns to, with run_lock held as after any switch.
 proc process_start
-        cpuid   ecx
-        mov     r8d, [current + ecx*4]
+        running r8d
         drop    [run_lock]
 .irp register, ebx, esi, edi, ebp, r12d, r13d, r14d, r15d
         xor     register, register

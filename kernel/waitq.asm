@@ -39,8 +39,7 @@ endp
 ; waitq_join(eax = queue, edx = channel)
 ; The first half of a sleep: from here on, no wakeup can miss the caller.
 proc waitq_join
-        cpuid   ecx
-        mov     ecx, [current + ecx*4]
+        running ecx
         mov     [ecx + process.queue], eax
         mov     [ecx + process.channel], edx
         mov     edx, [eax + waitq.last]
@@ -57,8 +56,7 @@ endp
 ; The second half. Either way the caller is off the queue on return, and holds the guard.
 proc waitq_block
         push    ebx
-        cpuid   ebx
-        mov     ebx, [current + ebx*4]
+        running ebx
         cmp     dword [ebx + process.queue], 0
         je      woken                   ; between the two halves
         mov     ecx, ebx

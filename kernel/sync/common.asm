@@ -21,12 +21,6 @@
         call    routine
 .endm
 
-; Puts the caller's pid in a register, and changes no other.
-.macro own_pid register
-        own_process register
-        mov     register, [register + process.pid]
-.endm
-
 ; Declares a table with a zeroed dword for each pid.
 .macro by_pid name
 name:   .space  4 * (NPROC + 1)
@@ -55,8 +49,7 @@ by_pid errands
 ; sleep_expecting(eax = queue, edx = guard, ecx = object, r8d = a pid, or 0)
 proc sleep_expecting
         push    ebx
-        cpuid   ebx
-        mov     ebx, [current + ebx*4]
+        running ebx
         test    r8d, r8d
         jz      anyone
         mov     [ebx + process.peer], r8d

@@ -44,8 +44,7 @@ endp
 ; kernel's, so it can always be preempted, and always be ended.
 proc before_user_mode
         call    preempt_if_due
-        cpuid   ecx
-        mov     eax, [current + ecx*4]
+        running eax
         cmp     dword [eax + process.signals], 0
         je      done                    ; one posted after this look is seen at the next tick
         sti

@@ -57,8 +57,7 @@ proc syscall_entry
 .irp register, ebx, esi, edi, ebp, r12d, r13d, r14d, r15d
         push    register
 .endr
-        cpuid   ebx
-        mov     ebx, [current + ebx*4]
+        running ebx
         mov     [ebx + process.syscall_esp], esp
         sti
         tally   [counters + counter.syscalls]
