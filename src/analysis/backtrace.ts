@@ -2,7 +2,6 @@
 
 import type { Unwinding } from '../isa/debug-info';
 import type { Image } from '../isa/image';
-import { Op } from '../isa/instructions';
 import { Reg } from '../isa/registers';
 import { lastAtOrBelow } from '../language/symbols';
 import { RETURN_TO_HALT } from '../machine/cpu/step';
@@ -59,12 +58,12 @@ function frameAt(
     const vector = (flags >> 16) & 0xff;
     const before = program.before(pc);
     const byInt =
-      before?.op === Op.Int &&
+      before?.effects.flow === 'trap' &&
       (vector >= Vector.Software || (!isInterrupt(vector) && before.a.value === vector));
     return { pc: byInt ? before.address : pc, esp: read(slot + Frame.Esp), vector };
   }
   const call = program.before(pc);
-  return call?.op === Op.Call ? { pc: call.address, esp: slot + 4 } : undefined;
+  return call?.effects.flow === 'call' ? { pc: call.address, esp: slot + 4 } : undefined;
 }
 
 /** Where a frame's return address may be, and the caller's registers if it is there. */

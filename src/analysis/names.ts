@@ -6,8 +6,8 @@ import { NOBODY } from '../machine/layout';
 import type { Machine } from '../machine/machine';
 import { hex } from '../text/words';
 import { backtrace } from './backtrace';
+import { ownCallsAt } from './c/frames';
 import { nameAccess } from './c/places';
-import { callsAt } from './c/scopes';
 import { hasThreads } from './uses';
 
 /** `queue.asm:14`. */
@@ -40,7 +40,7 @@ export function isC(image: Image, pc: number): boolean {
 
 /** The C function, inlined or not, or the proc that holds the address, or else the nearest label. */
 export function routineName(image: Image, pc: number): string {
-  const call = callsAt(image, pc).find(({ line }) => !image.sources[line.file].library);
+  const [call] = ownCallsAt(image, pc);
   if (call) return call.name;
   const symbols = symbolTable(image);
   return symbols.describe(symbols.procAt(pc)?.value ?? pc).replace(/\+0x[0-9a-f]+$/, '');

@@ -7,7 +7,7 @@ import { Cpu } from '../machine/layout';
 import type { ActorView } from '../machine/ledger/ledger';
 import type { Machine } from '../machine/machine';
 import { actorBacktrace } from './backtrace';
-import { callsAt } from './c/scopes';
+import { ownCallsAt } from './c/frames';
 import { isOwnCode, lineName, routineName, sourceLineAt } from './names';
 
 export { isOwnCode };
@@ -71,7 +71,7 @@ export interface Site {
 
 /** Innermost first. None if no instruction is there. */
 export function sitesAt(image: Image, pc: number): Site[] {
-  const calls = callsAt(image, pc).filter(({ line }) => !image.sources[line.file].library);
+  const calls = ownCallsAt(image, pc);
   const line = sourceLineAt(image, pc);
   if (calls.length > 0) return calls.map(({ line, name }) => ({ pc, line, name }));
   return line ? [{ pc, line, name: routineName(image, pc) }] : [];

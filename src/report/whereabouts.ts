@@ -3,13 +3,15 @@
 import { actorBacktrace, backtrace } from '../analysis/backtrace';
 import { type CallFrame, withCalls } from '../analysis/c/frames';
 import { maskedInterrupts } from '../analysis/hangs/waits';
-import { actorName, lineName, placeName, routineName, sourceLines, statementAt } from '../analysis/names';
+import { actorName, lineName, placeName, routineName, statementAt, statementOn } from '../analysis/names';
 import { isOwnCode } from '../analysis/places';
+import { hasThreads } from '../analysis/uses';
 import type { Image } from '../isa/image';
 import { Flag } from '../isa/registers';
 import { symbolTable } from '../language/symbols';
 import { vectorName } from '../machine/devices/list';
 import { ActorState, Status } from '../machine/layout';
+import { cpuActor } from '../machine/ledger/ledger';
 import type { Machine } from '../machine/machine';
 import { indent, table } from '../text/columns';
 import { printable } from '../text/printable';
@@ -35,7 +37,7 @@ export function formatBacktrace(
     const known = symbolTable(image).lineAt(pc) !== undefined;
     // In C, several frames may stand at one instruction, each on its own line.
     const inC = file !== undefined && line !== undefined && image.sources[file].language === 'c';
-    const statement = inC ? (sourceLines(image, file)[line - 1] ?? '').trim() : statementAt(image, pc);
+    const statement = inC ? statementOn(image, { file, line }) : statementAt(image, pc);
     rows.push([
       `#${i}`,
       known ? (routine ?? routineName(image, pc)) : '?',
@@ -59,7 +61,8 @@ export function cpuCondition(machine: Machine, cpu: number): string {
   const actor = machine.ledger.actorOn(cpu);
   const flags = machine.flags(cpu);
   const who = actor >= 0 ? ` ${actorName(machine, actor)}` : '';
-  if (status === Status.Waiting) return `asleep in wfi${who && ` as${who}`}`;
+  if (status === Status.Waiting)
+    return `asleep in ${machine.instruction(cpu)?.spec.name ?? 'wfi'}${who && ` as${who}`}`;
   const pending = maskedInterrupts(machine, cpu);
   const notes = [
     flags & Flag.User ? 'in user mode' : '',
@@ -73,24 +76,34 @@ export function cpuCondition(machine: Machine, cpu: number): string {
 /** With more CPUs or sleepers than this, those that stand at the same place are reported together. */
 const MOST_SHOWN_APART = 8;
 
+/** In a C program: the threads that have not ended, without the frames of the runtime. */
 export function whereCpusAre(machine: Machine): string[] {
+  const { image, cpusStarted } = machine;
+  const threads = hasThreads(image);
   const groups = new Map<string, { cpus: number[]; condition: string; frames: string[] }>();
-  for (let cpu = 0; cpu < machine.cpus; cpu++) {
-    const condition = cpuCondition(machine, cpu);
-    const all = withCalls(machine.image, backtrace(machine, cpu));
-    const frames = formatBacktrace(
-      machine.image,
-      machine.status(cpu) === Status.Halted ? all.slice(0, 1) : all,
-    );
-    const key = machine.cpus > MOST_SHOWN_APART ? [condition, ...frames].join('\n') : String(cpu);
+  for (let cpu = 0; cpu < cpusStarted; cpu++) {
+    const halted = machine.status(cpu) === Status.Halted;
+    const all = withCalls(image, backtrace(machine, cpu));
+    const shown = threads
+      ? all.filter(({ pc }) => isOwnCode(image, pc) || !machine.program.at(pc))
+      : halted
+        ? all.slice(0, 1)
+        : all;
+    if (threads && (halted || shown.length === 0)) continue;
+    const condition = threads ? '' : ` ${cpuCondition(machine, cpu)}`;
+    const frames = formatBacktrace(image, shown);
+    const key = cpusStarted > MOST_SHOWN_APART ? [condition, ...frames].join('\n') : String(cpu);
     const group = groups.get(key) ?? { cpus: [], condition, frames };
     groups.set(key, group);
     group.cpus.push(cpu);
   }
-  return [...groups.values()].flatMap(({ cpus, condition, frames }) => [
-    printable(`CPU${cpus.length > 1 ? 's' : ''} ${ranges(cpus)}: ${condition}`),
-    ...indent(frames),
-  ]);
+  return [...groups.values()].flatMap(({ cpus, condition, frames }) => {
+    const who =
+      cpus.length > 1
+        ? `${threads ? 'threads' : 'CPUs'} ${ranges(cpus)}`
+        : actorName(machine, cpuActor(cpus[0]));
+    return [printable(`${who}:${condition}`), ...indent(frames)];
+  });
 }
 
 export function whereSleepersAre(machine: Machine): string[] {
