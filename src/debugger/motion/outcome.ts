@@ -1,16 +1,12 @@
 // How a move ended, and what is selected afterwards.
 
-import { ownCallsAt } from '../../analysis/c/frames';
-import type { Call } from '../../analysis/c/scopes';
 import { LONGEST_RECALLED, withHindsight } from '../../analysis/hindsight/hindsight';
-import { lineName } from '../../analysis/names';
-import type { Image } from '../../isa/image';
 import { tried, UserError } from '../../isa/user-error';
 import { ActorState } from '../../machine/layout';
 import { withDepthNote } from '../../report/finding';
 import type { Finding } from '../../schedule/verdict';
 import type { Work } from '../history/history';
-import type { Breakpoint } from '../points/breakpoints';
+import { type Breakpoint, hiddenAt } from '../points/breakpoints';
 import type { Hit } from '../points/points';
 import type { Target } from '../target';
 import type { Progress, Stop } from '../types';
@@ -69,12 +65,6 @@ export function findingOf({ history, machine, hindsight }: Target): Finding | un
   return { ...withDepthNote(finding, machine), details: [...(finding.details ?? []), ...shown] };
 }
 
-/** A breakpoint on a function or a line stops in that function, even where an inlined call starts. */
-function hiddenAt(image: Image, { point, by }: Hit<Breakpoint>): number {
-  const isMeant = ({ name, line }: Call): boolean => point.at === name || point.at === lineName(image, line);
-  return Math.max(0, ownCallsAt(image, by?.pc ?? 0).findIndex(isMeant));
-}
-
 /** Selects the CPU that is worth looking at, and tells of the stop. */
 export function settle(target: Target, outcome: Outcome, progress: Progress, innermost: boolean): Stop {
   const { machine, followed } = target;
@@ -83,7 +73,8 @@ export function settle(target: Target, outcome: Outcome, progress: Progress, inn
   const actor = followed === undefined ? undefined : machine.ledger.actor(followed);
   const cpu = ending && 'cpu' in ending ? ending.cpu : (outcome.cpu ?? actor?.cpu);
   const atBreakpoint = hits.find(({ what }) => what.kind === 'code');
-  const hidden = outcome.hidden ?? (atBreakpoint && hiddenAt(machine.image, atBreakpoint));
+  const hidden =
+    outcome.hidden ?? (atBreakpoint && hiddenAt(machine.image, atBreakpoint.point, atBreakpoint.by?.pc ?? 0));
   target.turnTo(cpu, hidden ?? (progress.step === progress.from ? undefined : 0));
   if (!innermost && !atBreakpoint) target.scope = target.scopeAt({ cpu: target.cpu });
   if (actor?.state === ActorState.Exited) target.followed = undefined;

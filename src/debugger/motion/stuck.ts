@@ -47,14 +47,16 @@ function hiddenStores(machine: Machine, cpu: number): string[] {
 
 /** Why the CPU cannot go on alone. `actor` is whoever ran on it when it set out. */
 export function whyStuck(machine: Machine, cpu: number, actor: number): string[] {
-  if (machine.status(cpu) === Status.Halted) return [`CPU ${cpu} has halted, and can get no further.`];
+  const inRuntime = isRuntime(machine.image, machine.pc(cpu));
+  if (machine.status(cpu) === Status.Halted)
+    return inRuntime ? [] : [`CPU ${cpu} has halted, and can get no further.`];
   const graph = waitGraph(machine);
   const waits = [...new Set([actor, machine.ledger.actorOn(cpu)])]
     .flatMap((id) => graph.waits.get(id) ?? [])
     .map((wait) => `  ${describeWait(machine, graph, wait)}`);
   if (machine.canRun(cpu))
     return [
-      `CPU ${cpu} can get no further alone: it waits ${isRuntime(machine.image, machine.pc(cpu)) ? 'for another thread' : 'in a loop'}.`,
+      `CPU ${cpu} can get no further alone: it waits ${inRuntime ? 'for another thread' : 'in a loop'}.`,
       ...waits,
       ...hiddenStores(machine, cpu),
     ];

@@ -1,5 +1,7 @@
 // The user's numbered breakpoints, watchpoints and catchpoints.
 
+import { ownCallsAt } from '../../analysis/c/frames';
+import { lineName } from '../../analysis/names';
 import type { Image } from '../../isa/image';
 import { tried, UserError } from '../../isa/user-error';
 import type { Expression } from '../../language/expression';
@@ -39,20 +41,44 @@ export function nounOf({ temporary, kind }: Pick<BreakpointSpec, 'temporary' | '
   return temporary ? `Temporary ${NOUNS[kind].toLowerCase()}` : NOUNS[kind];
 }
 
+/** A breakpoint on a function or a line stands in that function, even where inlined calls start: this many. */
+export function hiddenAt(image: Image, { at }: Pick<Breakpoint, 'at'>, pc: number): number {
+  const meant = ownCallsAt(image, pc).findIndex(
+    ({ name, line }) => at === name || at === lineName(image, line),
+  );
+  return Math.max(0, meant);
+}
+
 export function breakpointView(
   image: Image,
   { trigger, pc, condition, ...rest }: Breakpoint,
 ): BreakpointView {
-  const places = trigger.kind === 'code' ? trigger.addresses.map((at) => codePlace(image, at)) : [];
+  const places =
+    trigger.kind === 'code'
+      ? trigger.addresses.map((at) => codePlace(image, at, hiddenAt(image, rest, at)))
+      : [];
   return { ...rest, condition: condition?.text, places };
 }
 
-/** A breakpoint's condition sees the names that its code does. */
+/** A breakpoint's condition sees the names that its code does, in each place where it stands. */
+function conditionOf(scope: Scope, point: Breakpoint, text: string): Expression {
+  if (point.trigger.kind !== 'code') return compile(scope.but({ namesAt: point.pc, hidden: 0 }), text);
+  const { addresses } = point.trigger;
+  const at = (pc: number): Expression =>
+    compile(scope.but({ namesAt: pc, hidden: hiddenAt(scope.image, point, pc) }), text);
+  const compiled = new Map<number, Expression>();
+  const evaluate: Expression['evaluate'] = (view) => {
+    const pc = view.pc(view.currentCpu);
+    const expression = compiled.get(pc) ?? at(pc);
+    compiled.set(pc, expression);
+    return expression.evaluate(view);
+  };
+  return { ...at(addresses[0]), evaluate };
+}
+
 export function configure(scope: Scope, point: Breakpoint, settings: BreakpointSettings): void {
   const { condition, enabled = point.enabled, ignore = point.ignore } = settings;
-  const pc = point.trigger.kind === 'code' ? point.trigger.addresses[0] : point.pc;
-  if (condition !== undefined)
-    point.condition = condition ? compile(scope.but({ namesAt: pc }), condition) : undefined;
+  if (condition !== undefined) point.condition = condition ? conditionOf(scope, point, condition) : undefined;
   Object.assign(point, { enabled, ignore });
 }
 

@@ -14,6 +14,7 @@ import { isInC } from '../motion/lines';
 import { baseName } from '../points/locations';
 import type { CodePlace, Move, Progress, Stop } from '../types';
 import { addressText } from '../values/formats';
+import { isRuntime } from '../views/code';
 import { type Command, countIn } from './command';
 import type { Dialog } from './dialog';
 import { showDisplays } from './printing';
@@ -56,13 +57,15 @@ export function showPlace(dialog: Dialog, before: string, place: CodePlace, afte
 
 export function showPosition(dialog: Dialog): void {
   const { session, colors } = dialog;
-  const { cpu, process, place: home, remarks: all } = session.cpus()[session.cpu];
+  const { cpu, state, process, place: home, remarks: all } = session.cpus()[session.cpu];
   // After a step by instructions, it shows the runtime's own line rather than the one that called it.
   const inside = session.scope.frame === 0 && home.pc !== session.scope.pc;
   const [place, remarks] = inside ? [session.frames()[0], all.slice(1)] : [home, all];
   const who = colors.bold(printable(`CPU ${cpu}${process ? `, ${process.name}` : ''}`));
   const when = colors.dim(`[step ${grouped(session.machine.steps)}]`);
-  showPlace(dialog, `${when} ${who} in `, place, remarks.length > 0 ? ` (${remarks.join('; ')})` : '');
+  if (state === 'halted' && isRuntime(session.image, place.pc))
+    dialog.show([`${when} ${who}: its thread has ended`]);
+  else showPlace(dialog, `${when} ${who} in `, place, remarks.length > 0 ? ` (${remarks.join('; ')})` : '');
 }
 
 export function showFinding(dialog: Dialog, finding: Finding | undefined): void {

@@ -1,17 +1,14 @@
 // Registers, CPUs, store buffers, processes and locks, as tables.
 
-import { lineName } from '../../analysis/names';
 import type { Image } from '../../isa/image';
 import { cpuCondition } from '../../report/whereabouts';
 import { table } from '../../text/columns';
 import { count, hex, listed } from '../../text/words';
 import { baseName } from '../points/locations';
 import type { Session } from '../session';
-import type { Actor, CodePlace, CpuView, LockView, ProcessView, RegisterView } from '../types';
+import type { Actor, CpuView, LockView, ProcessView, RegisterView } from '../types';
+import { placeText } from '../views/code';
 import type { Dialog } from './dialog';
-
-const where = (image: Image, { file, line, pc }: CodePlace): string =>
-  file === undefined || line === undefined ? hex(pc) : lineName(image, { file, line });
 
 const CPUS_ACROSS = 4;
 const WIDEST_CELL = 28;
@@ -32,7 +29,7 @@ export function cpuTable(session: Session): string[] {
       .cpus()
       .map(({ cpu, place, frozen }) => [
         `${cpu === session.cpu ? '*' : ' '} CPU ${cpu}`,
-        `${place.routine} at ${where(session.image, place)}`,
+        `${place.routine} at ${placeText(session.image, place)}`,
         cpuCondition(session.machine, cpu) + (frozen ? ', frozen' : ''),
       ]),
   );
@@ -46,7 +43,7 @@ export function cpusSideBySide({ session, colors }: Dialog): string[] {
     ['state', ({ state, frozen }) => state + (frozen ? ', frozen' : '')],
     ['runs', ({ process }) => process?.name ?? ''],
     ['in', ({ place }) => place.routine],
-    ['at', ({ place }) => baseName(where(session.image, place))],
+    ['at', ({ place }) => baseName(placeText(session.image, place))],
     ['next', ({ statement }) => statement],
     [
       'pending',
@@ -90,7 +87,7 @@ export function bufferTable(session: Session): string[] {
 export function processTable(image: Image, processes: readonly ProcessView[]): string[] {
   const rows = processes.map(({ id, parent, entry, state, cpu, waitsFor, place }) => [
     ...[String(id), String(parent ?? '-'), entry ?? '?', state, String(cpu ?? '-'), waitsFor ?? '-'],
-    place ? `${where(image, place)} in ${place.routine}` : state === 'exited' ? '' : 'yet to run',
+    place ? `${placeText(image, place)} in ${place.routine}` : state === 'exited' ? '' : 'yet to run',
   ]);
   if (rows.length === 0) return ["no processes: no 'probe spawn' or 'probe switch' has told of one"];
   return table([['PID', 'PARENT', 'NAME', 'STATE', 'CPU', 'WAITS FOR', 'WHERE'], ...rows], [0, 1, 4]);

@@ -1,7 +1,7 @@
 // Where names and registers are seen from: a frame of a CPU, or of a process that is on none.
 
 import { actorBacktrace, backtrace } from '../../analysis/backtrace';
-import { type CallFrame, withCalls } from '../../analysis/c/frames';
+import { type CallFrame, ownCallsAt, withCalls } from '../../analysis/c/frames';
 import { type Call, callsAt, globalsOf, localsOf } from '../../analysis/c/scopes';
 import { frameReader, locate } from '../../analysis/c/variables';
 import { viewOf } from '../../analysis/view';
@@ -72,8 +72,8 @@ export class Scope {
 
   /** The calls of C whose variables can be named, in the order in which they are tried. */
   get calls(): Call[] {
-    const { namesAt } = this.standpoint;
-    if (namesAt !== undefined) return callsAt(this.image, namesAt);
+    const { namesAt, hidden } = this.standpoint;
+    if (namesAt !== undefined) return ownCallsAt(this.image, namesAt).slice(hidden);
     const call = this.image.debug && this.frames()[this.frame]?.call;
     return call ? [call] : [];
   }

@@ -1,11 +1,12 @@
 // Places in the code, frames and instructions.
 
 import { type CallFrame, ownCallsAt } from '../../analysis/c/frames';
-import { routineName, sourceLineAt } from '../../analysis/names';
+import { lineName, routineName, sourceLineAt } from '../../analysis/names';
 import { isOwnCode } from '../../analysis/places';
 import { formatInstruction } from '../../assembler/disassembly/format';
 import type { Image } from '../../isa/image';
 import { programOf } from '../../machine/program';
+import { hex } from '../../text/words';
 import type { CodePlace, FrameView, InstructionView } from '../types';
 
 /** Whether the instruction is one of the C runtime's, which a user of C sees as part of the line that called it. */
@@ -14,9 +15,16 @@ export function isRuntime(image: Image, pc: number): boolean {
   return source?.library === true && (source.language !== undefined || source.name.startsWith('asm/libc/'));
 }
 
-export function codePlace(image: Image, pc: number): CodePlace {
-  const { file, line } = sourceLineAt(image, pc) ?? {};
-  return { pc, routine: ownCallsAt(image, pc)[0]?.name ?? routineName(image, pc), file, line };
+/** `hidden` is how many inlined calls to leave out. */
+export function codePlace(image: Image, pc: number, hidden = 0): CodePlace {
+  const call = ownCallsAt(image, pc)[hidden];
+  const { file, line } = call?.line ?? sourceLineAt(image, pc) ?? {};
+  return { pc, routine: call?.name ?? routineName(image, pc), file, line };
+}
+
+/** `queue.asm:14`, or the address where there is no code. */
+export function placeText(image: Image, { file, line, pc }: CodePlace): string {
+  return file === undefined || line === undefined ? hex(pc) : lineName(image, { file, line });
 }
 
 export function frameViews(image: Image, frames: readonly CallFrame[]): FrameView[] {

@@ -73,7 +73,7 @@ test.each(builds)(
       run('restart', 'tbreak 45', 'freeze 1', 'continue', 'freeze 0', 'thaw 1', 'tbreak teller', 'continue'),
     ).toContain('in teller');
     expect(walk(...Array(4).fill('next')).join()).toMatch(/^(teller:3[345],?)+$/);
-    run('restart', 'break pay if amount == 51', 'continue');
+    run('restart', 'break pay if amount == 50', 'continue');
     expect(
       session
         .frames()

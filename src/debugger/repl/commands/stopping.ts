@@ -10,6 +10,7 @@ import { addressesNamed } from '../../points/locations';
 import { CATCHES } from '../../points/targets';
 import type { Session } from '../../session';
 import type { BreakpointKind, BreakpointSpec, BreakpointView } from '../../types';
+import { placeText } from '../../views/code';
 import { required, splitWord } from '../../words';
 import { type Command, countIn, cpuIn, numberIn, pidIn, type Topic } from '../command';
 import type { Dialog } from '../dialog';
@@ -39,9 +40,9 @@ function qualifiers({ cpu, pid, condition }: BreakpointView): string[] {
   ].filter(Boolean);
 }
 
-function whereText(image: Image, { places: [{ pc, routine }, ...others] }: BreakpointView): string {
+function whereText(image: Image, { places: [first, ...others] }: BreakpointView): string {
   const more = others.length > 0 ? ` and ${count(others.length, 'more place')}` : '';
-  return `${hex(pc)}: ${routine} at ${placeName(image, pc)}${more}`;
+  return `${hex(first.pc)}: ${first.routine} at ${placeText(image, first)}${more}`;
 }
 
 export function describeBreakpoint(image: Image, point: BreakpointView): string {
