@@ -10,6 +10,7 @@ import { bareType, partAt, sizeOfType } from '../../language/c-types';
 import { symbolTable } from '../../language/symbols';
 import type { Machine } from '../../machine/machine';
 import { actorBacktrace, backtrace, frameReader, type StackFrame } from '../backtrace';
+import { isMarkedAccess } from './marked-accesses';
 import { callsAt, globalsOf, localsOf } from './scopes';
 import { locate, type Whereabouts } from './variables';
 
@@ -236,7 +237,8 @@ export function isSyncAccess(machine: Machine, cpu: number, address: number, siz
   const answer = known.get(pc) ?? 0;
   if (typeof answer === 'boolean') return answer;
   const inC = callsAt(image, pc).length > 0 && machine.instruction(cpu)?.effects.stack === 0;
-  const sync = inC ? nameAccess(machine, cpu, address, size)?.sync : false;
+  const place = inC ? nameAccess(machine, cpu, address, size) : undefined;
+  const sync = inC && (isMarkedAccess(image, pc, place?.name) || place?.sync);
   known.set(pc, sync ?? (answer < MAX_TRIES && answer + 1));
   return sync ?? false;
 }
