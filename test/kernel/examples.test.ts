@@ -71,7 +71,7 @@ test("the manual's programs run", () => {
 test('the manual names all that the kernel exports', () => {
   const files = readdirSync(join(ROOT, 'kernel'), { recursive: true, encoding: 'utf8' });
   const exported = files
-    .filter((file) => file.endsWith('.asm') && !file.startsWith('sync'))
+    .filter((file) => file.endsWith('.asm') && !/^(sync|include)/.test(file))
     .flatMap((file) => [
       ...readFileSync(join(ROOT, 'kernel', file), 'utf8').matchAll(
         /^(?:\.export (.*)|(?:\.default|system_call) (\w+))/gm,

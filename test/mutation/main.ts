@@ -1,7 +1,7 @@
 // Measures the kernel's tests: how many of the mutants of rules.ts make one of them fail.
 //
 //   npm run mutants                   every mutant. Fails below 95 in 100, or on a survivor that kept.ts lacks
-//   npm run mutants -- --survivors    only those that the last run did not catch
+//   npm run mutants -- --survivors    only those that are not yet caught, and only with tests that they have not met
 //   npm run mutants -- sem_v cache    only those with one of these words in their name or file
 //   --patience SECONDS                gives up on a mutant after so much CPU time
 //
@@ -24,7 +24,8 @@ const { values: options, positionals: words } = parseArgs({
 });
 const complete = !options.survivors && words.length === 0;
 const memory = existsSync(MEMORY) ? JSON.parse(readFileSync(MEMORY, 'utf8')) : { profiles: {}, killers: {} };
-const { profiles, killers } = memory;
+memory.passed ??= {};
+const { profiles, killers, passed } = memory;
 
 const suite = new Suite();
 const all = readdirSync(join(suite.folder, 'kernel'), { recursive: true, encoding: 'utf8' })
@@ -40,15 +41,22 @@ const chosen = all.filter(
 for (const test of suite.tests)
   if (complete || !profiles[test.name]) profiles[test.name] = suite.profile(test);
 
-/** Cheap tests come first, and those that dwell in the routine, and those that caught its other mutants. */
-function testsFor({ name, file, line, routine, span: [first, last] }) {
+/**
+ * Cheap tests come first, and those that dwell in the routine, and those that caught its other mutants. A missing
+ * section or look seldom shows without a search, and the race checker is quickest to see the former.
+ */
+function testsFor({ name, kind, file, line, routine, span: [first, last] }) {
   const ranked = suite.tests.map((test) => {
     const { seconds, lines } = profiles[test.name];
     const inFile = Object.entries(lines[file] ?? {});
     const share = inFile.reduce((sum, [at, part]) => sum + (at >= first && at <= last ? part : 0), 0);
     const caught = all.filter((other) => other.file === file && killers[other.name] === test.name);
     const record = 1 + caught.length + 5 * caught.filter((other) => other.routine === routine).length;
-    const promise = ((lines[file]?.[line] ? 3 : 1) * Math.sqrt(share + 1e-6) * record) / (seconds + 0.1);
+    const { verb, flags } = test.command;
+    const searches = verb === 'explore' && (kind === 'section' || kind === 'look');
+    const fit =
+      (lines[file]?.[line] ? 3 : 1) * (searches ? 4 : 1) * (flags.check && kind === 'section' ? 3 : 1);
+    const promise = (fit * Math.sqrt(share + 1e-6) * record) / (seconds + 0.2);
     return { test, share, inFile, promise: killers[name] === test.name ? Infinity : promise };
   });
   // A macro that only calls other macros has no instructions of its own.
@@ -61,12 +69,15 @@ function testsFor({ name, file, line, routine, span: [first, last] }) {
 /** The name of the test that catches it, if any. */
 function killerOf(mutant) {
   const end = cpuSeconds() + Number(options.patience);
+  if (!options.survivors || !passed[mutant.name]) passed[mutant.name] = [];
+  const met = passed[mutant.name];
   return suite.withText(mutant.file, mutant.text, () => {
-    for (const test of testsFor(mutant)) {
+    for (const test of testsFor(mutant).filter(({ id }) => !met.includes(id))) {
       if (cpuSeconds() > end) break;
       const { error, failure } = suite.attempt(test, profiles[test.name].steps);
       if (error) throw new Error(`the mutant '${mutant.name}' does not assemble:\n${error}`);
       if (failure) return test.name;
+      met.push(test.id);
     }
     return undefined;
   });

@@ -1,4 +1,5 @@
 // The kernel's tests in a copy of the kernel, as a student has them, with what each reaches and costs.
+import { createHash } from 'node:crypto';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, relative } from 'node:path';
@@ -32,7 +33,15 @@ export class Suite {
     copyKernel(this.folder);
     this.tests = findExpectations([this.folder])
       .filter(({ verdicts }) => !verdicts?.includes('error'))
-      .map((line) => ({ ...line, name: `${relative(this.folder, line.file)}: ${line.text}` }));
+      .map((line) => ({
+        ...line,
+        name: `${relative(this.folder, line.file)}: ${line.text}`,
+        // It changes when the line or its program does.
+        id: createHash('sha1')
+          .update(line.text + readFileSync(line.file, 'utf8').replace(/^;.*\n/gm, ''))
+          .digest('hex')
+          .slice(0, 8),
+      }));
   }
 
   /** Does the action while a file of the copy has other text. */
