@@ -68,6 +68,10 @@ export class MachineService {
     this.shownStop = session.lastStop;
   }
 
+  async toEnd(): Promise<void> {
+    await this.move({ kind: 'goto', count: this.session.position().end });
+  }
+
   async move(move: Move): Promise<void> {
     await this.finish(this.session.move(move));
   }

@@ -6,7 +6,7 @@ import { type Content, isLibrary, type Project, type Settings } from '../../proj
 import { baseName, complain, set, state, textOf } from '../state';
 import { saveSoon } from '../storage';
 import { download } from './download';
-import { machine, pause, request } from './machine';
+import { machine, pause, refresh, request } from './machine';
 import { forgetReports } from './reports';
 
 const LOAD_AFTER_MS = 350;
@@ -18,6 +18,7 @@ let timer: ReturnType<typeof setTimeout> | undefined;
 
 export function load(): Promise<void> {
   clearTimeout(timer);
+  timer = undefined;
   pause();
   forgetReports();
   return request(async () => {
@@ -32,7 +33,8 @@ export function load(): Promise<void> {
         view: state.view && { ...state.view, cpus: [] },
       });
       if (shown.file !== state.shown.file) set({ shown });
-      await machine.restart();
+      // A recording opens at its end, where its verdict and its story are.
+      await (loaded.recorded ? machine.toEnd() : machine.restart());
     } catch (error) {
       set({ broken: (error as Error).message });
     }
@@ -59,7 +61,7 @@ export function edit(file: string, text: string): void {
 
 /** Waits until the machine has the source as it now stands. */
 export async function settled(): Promise<void> {
-  if (state.stale) await load();
+  await (timer === undefined ? refresh() : load());
 }
 
 export function adopt(project: Project): void {

@@ -98,7 +98,7 @@ export function run(): void {
   if (!working) void work();
 }
 
-export const refresh = (): Promise<void> => request(async () => {}, 'refresh');
+export const refresh = (): Promise<void> => request(async () => {});
 export const move = (wanted: Move): Promise<void> => redirect(() => machine.move(wanted));
 export const goTo = (step: number): Promise<void> =>
   redirect(() => machine.move({ kind: 'goto', count: step }), 'goto');

@@ -72,10 +72,10 @@ export async function presentRun(): Promise<Uint8Array | undefined> {
   return recording;
 }
 
-/** Tells the story of a run that has ended: the given one, or the present. */
-export async function tellStory(given?: Uint8Array): Promise<void> {
-  const run = given ? undefined : state.view?.run;
-  const recording = given ?? (await presentRun());
+/** Tells the story of the present run, if it has ended. */
+export async function tellStory(): Promise<void> {
+  const run = state.view?.run;
+  const recording = await presentRun();
   if (!recording || state.search) return;
   const report = await analyse('report', (analyst) => analyst.report(recording));
   if (report) set({ report: { ...report, run } });

@@ -8,17 +8,14 @@ import { restore } from '../storage';
 import { carried } from '../workers';
 import { adopt, load, settled } from './files';
 import { machine, pause, redirect } from './machine';
-import { presentRun, tellStory } from './reports';
+import { presentRun } from './reports';
 
 const packaged = carried('packaged').files;
 
-async function showRun(recording: Uint8Array): Promise<void> {
-  await redirect(() => machine.visit(recording, undefined));
-}
-
 async function follow(schedule: Schedule): Promise<void> {
   try {
-    await showRun(await machine.recordingOf(schedule));
+    const recording = await machine.recordingOf(schedule);
+    await redirect(() => machine.visit(recording, undefined));
   } catch (error) {
     complain(`the link's program is open, but ${(error as Error).message}`);
   }
@@ -41,7 +38,6 @@ export async function begin(): Promise<void> {
   await load();
   if (state.broken) return;
   if (link?.schedule && project.main === link.main) await follow(link.schedule);
-  else if (state.loaded?.recorded) await tellStory(await presentRun());
 }
 
 /** The program's own files, and those of the kernel that differ from the package's. */

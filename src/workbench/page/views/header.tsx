@@ -2,7 +2,7 @@
 
 import type { JSX } from 'preact';
 import { MODELS, type Model } from '../../../machine/config';
-import { configure } from '../actions/files';
+import { configure, settled } from '../actions/files';
 import { cancelSearch, explore } from '../actions/reports';
 import { share } from '../actions/share';
 import { baseName, isDark, type Props, set } from '../state';
@@ -65,7 +65,7 @@ export function Header({ state }: Props): JSX.Element {
         class="primary"
         disabled={!search && broken !== undefined}
         title="Try every schedule of the program"
-        onClick={search ? cancelSearch : explore}
+        onClick={search ? cancelSearch : () => settled().then(explore)}
       >
         {search ? 'Cancel' : 'Explore'}
       </button>
