@@ -45,6 +45,8 @@ const HEADER_FIELDS = [
 type Header = Record<(typeof HEADER_FIELDS)[number], number>;
 
 const I386 = 3;
+const THREAD_SYMBOL = 6;
+const INDIRECT_FUNCTION = 10;
 const SYMBOL_BYTES = 16;
 const SYMBOL_KINDS = ['label', 'object', 'function', 'section', 'file', 'object', 'object'] as const;
 /** Sections that speak of the program, and are no part of it. */
@@ -201,9 +203,17 @@ class ElfReader {
     this.symbols = Array.from({ length: Math.floor(header.size / SYMBOL_BYTES) }, (_, i): ElfSymbol => {
       const name = this.stringAt(header.link, table.u32());
       const [value, size, info, , index] = [table.u32(), table.u32(), table.u8(), table.u8(), table.u16()];
+      if ((info & 0xf) === INDIRECT_FUNCTION)
+        throw new UserError(`'${name}' is an ifunc, which only a dynamic loader can choose`);
       const kind = SYMBOL_KINDS[info & 0xf] ?? table.fail(`gives '${name}' a type that smplab does not know`);
       if (index === Index.Common) {
-        const section = this.addSection(name, (info & 0xf) === 6 ? 'thread' : 'data', size, value, NO_BYTES);
+        const section = this.addSection(
+          name,
+          (info & 0xf) === THREAD_SYMBOL ? 'thread' : 'data',
+          size,
+          value,
+          NO_BYTES,
+        );
         const symbol: ElfSymbol = { name, kind, binding: 'common', defined: true, section, value: 0, size };
         section.symbols.push(symbol);
         return symbol;

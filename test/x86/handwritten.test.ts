@@ -86,6 +86,18 @@ describe.skipIf(!HAS_GCC)('GNU as', () => {
     expect(image.sources[0].text).toContain('inner:  push ebp\n        mov ebp, esp\n');
   });
 
+  test.each([
+    ['its source says so', 'pushl $bytes; call first; popl %ecx', true],
+    ['it is read through a register', 'movl $bytes, %esi; lodsb', false],
+  ])('data that could pass for code stays data if %s', (_, reading, debug) => {
+    const text = `_start: xorl %eax, %eax; ${reading}
+      .byte 15, 4, ${Op.Poweroff}, 0, 1; pushl %eax
+      first: movl 4(%esp), %eax; movzbl (%eax), %eax; ret
+      bytes: # inc eax; ret
+        .byte 0x40, 0xc3\n`;
+    expect(run(imageFrom([gas(text, { debug })])).machine.ending.status).toBe(0x40);
+  });
+
   test('running off the end of the code is a fault', () => {
     expect(run(imageFrom([gas('_start: nop\n'), objectOf('b.s', '.globl f\nf: ret\n')])).report).toContain(
       'ran past the last instruction',
@@ -103,7 +115,7 @@ describe.skipIf(!HAS_GCC)('GNU as', () => {
     const { image, diagnostics } = linked([gas(text)]);
     expect(image).toBeUndefined();
     expect(diagnostics.map(({ line, message }) => `${line} ${message}`)).toEqual([
-      "1 '_start' uses 'in al, 0x60', which this machine does not have",
+      "1 '_start' uses 'in al, 0x60', which this machine does not have: its devices have addresses, and no ports",
       "3 'vector' uses floating point or vector code ('addps xmm1, xmm0'), and this machine has only integers",
       "4 'patcher' writes to its own code ('mov byte [_start], 0x90'), and code cannot change on this machine",
       "5 'segment' uses 'mov eax, [fs:0]', which this machine does not have",

@@ -21,13 +21,20 @@ export interface Arithmetic {
 /** How many instructions after `mov r, label` to look for arithmetic on `r`. */
 const LOOK_AHEAD = 8;
 
+/** By register: the instructions that take an address from it without naming it. */
+const IMPLIED_ADDRESS: Readonly<Record<number, RegExp>> = {
+  3: /^xlatb$/,
+  6: /^(lods|movs|cmps)[bwd]$/,
+  7: /^(stos|scas|movs|cmps)[bwd]$/,
+};
+
 const isRegister = (operand: X86Operand | undefined, register: number): boolean =>
   operand?.kind === 'register' && operand.register === register;
 
 const addressesWith = (operand: X86Operand, register: number): boolean =>
   operand.kind === 'memory' && (operand.base === register || operand.index === register);
 
-/** Whether something is added to the label that the instruction names, at once or soon after. */
+/** Whether the label that the instruction names is added to, or read through, at once or soon after. */
 function addsTo(code: Code, { name, operands: [first, second], next }: X86Instruction): boolean {
   if (name === 'add' || name === 'sub') return true;
   if (second?.kind === 'memory' && (second.base !== Reg.None || second.index !== Reg.None)) return true;
@@ -38,6 +45,7 @@ function addsTo(code: Code, { name, operands: [first, second], next }: X86Instru
     if (/^(add|sub|inc|dec)$/.test(name) && operands.some((operand) => isRegister(operand, first.register)))
       return true;
     if (operands.some((operand) => addressesWith(operand, first.register))) return true;
+    if (IMPLIED_ADDRESS[first.register]?.test(name)) return true;
     if (/^(call|jmp|ret)$/.test(name) || isRegister(operands[0], first.register)) break;
   }
   return false;

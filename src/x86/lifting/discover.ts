@@ -5,14 +5,19 @@ import { functionAt, isRelative, type Relocation, type Section } from '../object
 import type { Decoder, X86Instruction } from './decode';
 import { canLift } from './lift';
 
-/** A section of code, and what has been learnt of it. */
-export interface Code {
-  readonly section: Section;
-  readonly decoder: Decoder;
-  /** The offsets at which the line table starts a line that is not plainly data, in order. */
+/** What symbols, lines and sources say of a section of code. */
+export interface Clues {
+  /** The offsets at which a line starts that is not plainly data, in order. */
   readonly lineStarts: ReadonlySet<number>;
   /** Whether each is sure to hold an instruction. NASM gives lines to data too. */
   readonly linesAreCode: boolean;
+  readonly dataStarts: readonly number[];
+}
+
+/** A section of code, and what has been learnt of it. */
+export interface Code extends Clues {
+  readonly section: Section;
+  readonly decoder: Decoder;
   /** By offset. Two overlap where a jump skips a prefix. */
   readonly instructions: Map<number, X86Instruction>;
 }
@@ -57,7 +62,7 @@ export class Discovery {
       const { symbols, size } = code.section;
       this.marks.set(code, {
         covered: new Uint8Array(size),
-        data: new Set(symbols.filter(({ kind }) => kind === 'object').map(({ value }) => value)),
+        data: new Set(code.dataStarts),
         labels: new Set(symbols.map(({ value }) => value)),
       });
     }

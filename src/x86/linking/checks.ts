@@ -112,7 +112,8 @@ export class Checks {
     }
     if (x86.marked) return "marks an instruction of smplab's that does not exist with those operands";
     if (decoder.isFloating(x86.offset)) return floating(` (${quoted()})`);
-    return `uses ${quoted()}, which this machine does not have`;
+    const instead = /^(in|out)(s[bwd])?$/.test(x86.name) ? ': its devices have addresses, and no ports' : '';
+    return `uses ${quoted()}, which this machine does not have${instead}`;
   }
 
   private report(

@@ -5,15 +5,14 @@ import { type Arithmetic, findArithmetic } from '../lifting/arithmetic';
 import { Decoder, type Iced } from '../lifting/decode';
 import { type Code, Discovery, type Resolver } from '../lifting/discover';
 import type { Relocation, Section } from '../object';
+import { cluesFor } from './clues';
 import type { Globals } from './globals';
-import { type SourceRow, textOf, type Unit } from './unit';
+import type { SourceRow, Unit } from './unit';
 
 export interface UnitCode extends Code {
   readonly unit: Unit;
   readonly rows: readonly SourceRow[];
 }
-
-const NASM_DATA = /^[^;]*\b(d[bwdq]|res[bwdq]|incbin)\s/i;
 
 export class ForeignProgram {
   readonly codes = new Map<Section, UnitCode>();
@@ -27,17 +26,13 @@ export class ForeignProgram {
     for (const [section, unit] of globals.sections) {
       if (section.kind !== 'code') continue;
       const rows = rowsIn(unit.rows, { start: section.address, end: section.address + section.size });
-      const linesAreCode = rows[0]?.source.language !== 'nasm';
-      const starts = rows
-        .filter((row) => linesAreCode || !NASM_DATA.test(textOf(row)))
-        .map(({ start }) => start - section.address);
+      const decoder = new Decoder(iced, section);
       this.codes.set(section, {
         section,
         unit,
-        decoder: new Decoder(iced, section),
+        decoder,
         rows,
-        lineStarts: new Set(starts),
-        linesAreCode,
+        ...cluesFor(section, rows),
         instructions: new Map(),
       });
     }
