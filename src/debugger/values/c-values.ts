@@ -57,10 +57,15 @@ export function withLocalHint<T>(scope: Scope, compile: () => T): T {
   const frame = scope
     .frames()
     .findIndex(({ call }) => call && localsOf(call).some((each) => each.name === name));
+  const elsewhere = scope.image.debug?.scopes.some(({ variables }) =>
+    variables.some((each) => each.name === name),
+  );
   const hint =
     frame >= 0
       ? `it is a variable of frame ${frame} ('frame ${frame}')`
-      : suggestion(name, localNames(scope));
+      : elsewhere
+        ? 'a variable of that name is not in scope here'
+        : suggestion(name, localNames(scope));
   throw hint ? new UserError(`unknown symbol '${name}'; ${hint}`) : result;
 }
 

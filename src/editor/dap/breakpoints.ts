@@ -2,6 +2,7 @@
 
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import * as v from 'valibot';
+import { baseName } from '../../debugger/points/locations';
 import type { BreakpointSpec, BreakpointView, Focus } from '../../debugger/types';
 import { tried, UserError } from '../../isa/user-error';
 import { hex } from '../../text/words';
@@ -51,10 +52,14 @@ function replace(debuggee: Debuggee, list: string, wanted: readonly Wanted[]): o
     };
     // A line of a macro stands where it is written, rather than where the macro is used.
     const line = /:(\d+)$/.exec(point.at)?.[1];
-    const written = list.startsWith('file ') && {
-      source: undefined,
-      line: Number(line) - 1 + debuggee.firstLine,
-    };
+    const inC =
+      session.image.sources[place?.file ?? -1]?.language === 'c' &&
+      where?.source?.name === baseName(list.slice('file '.length));
+    const written = list.startsWith('file ') &&
+      !inC && {
+        source: undefined,
+        line: Number(line) - 1 + debuggee.firstLine,
+      };
     return { id: point.id, verified: true, ...where, ...written };
   });
   session.removeBreakpoints([...before].flatMap(([key, id]) => (after.has(key) ? [] : id)));

@@ -145,10 +145,11 @@ export class Runner {
       const scene = finding.verdict === 'ok' ? [] : formatScene(this.debuggee.session.machine, finding);
       this.say([...formatFinding(finding), ...indent(scene)]);
     }
-    // A failure stops the machine, to be looked at. Only to continue from there ends the session.
+    // A failure stops the machine, to be looked at, and so does a step onto the program's own last line.
     const onward = move.kind === 'continue';
-    if (finding && (this.noDebug || (finding.verdict === 'ok' ? onward || told : onward && told)))
-      this.exit(finding.verdict);
+    const outside = !this.debuggee.session.frames().some(({ own }) => own);
+    const over = finding?.verdict === 'ok' ? onward || told || outside : onward && told;
+    if (finding && (over || this.noDebug)) this.exit(finding.verdict);
     else this.stopped(this.describe(stop));
   }
 

@@ -110,6 +110,8 @@ export const VARIABLE_REQUESTS: Record<string, Request> = {
     (debuggee, { threadId, startFrame, levels }) => {
       const thread = debuggee.thread(threadId);
       const frames = debuggee.session.frames(thread);
+      // An editor shows the first frame that is not subtle.
+      const home = debuggee.session.scopeAt(thread).frame;
       const stackFrames = frames.slice(startFrame, levels ? startFrame + levels : undefined).map(
         (frame, i): DebugProtocol.StackFrame => ({
           id: debuggee.frames.create({ ...thread, frame: startFrame + i }),
@@ -118,7 +120,7 @@ export const VARIABLE_REQUESTS: Record<string, Request> = {
             (frame.vector === undefined ? '' : ` (stopped for the ${vectorName(frame.vector)})`),
           ...debuggee.location(frame),
           instructionPointerReference: hex(frame.pc),
-          presentationHint: frame.own ? 'normal' : 'subtle',
+          presentationHint: startFrame + i < home ? 'subtle' : 'normal',
         }),
       );
       return { stackFrames, totalFrames: frames.length };

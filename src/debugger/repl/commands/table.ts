@@ -3,6 +3,7 @@
 import { UserError } from '../../../isa/user-error';
 import { indent, table } from '../../../text/columns';
 import type { Work } from '../../history/history';
+import { hasC } from '../../values/c-values';
 import { pick } from '../../words';
 import type { Command, Topic } from '../command';
 import type { Dialog } from '../dialog';
@@ -48,6 +49,16 @@ const FIRST_STEPS = [
   ['reverse-step', 'go back'],
 ];
 
+const FIRST_STEPS_IN_C = [
+  ['start', 'run to main'],
+  ['next', 'run this thread alone for a line'],
+  ['break worker if i == 3', 'stop in a function, on a condition'],
+  ['continue', 'run all threads'],
+  ['cpu 1', 'select a thread'],
+  ['print queue->head', 'show a value'],
+  ['reverse-next', 'go back'],
+];
+
 function help(dialog: Dialog, args: string): void {
   const topics = TOPICS.filter(({ name }) => args === name || args === 'all');
   if (topics.length > 0) for (const topic of topics) helpOnTopic(dialog, topic);
@@ -58,7 +69,12 @@ function help(dialog: Dialog, args: string): void {
         dialog.colors.bold(name),
         ...indent(wrapped(commands.map((each) => each.name).join(', '))),
       ]);
-    dialog.show(['', 'For example:', ...indent(table(FIRST_STEPS)), '']);
+    dialog.show([
+      '',
+      'For example:',
+      ...indent(table(hasC(dialog.session.image) ? FIRST_STEPS_IN_C : FIRST_STEPS)),
+      '',
+    ]);
     dialog.say(
       "'help step' explains a command, 'help stepping' a topic, and 'help all' sums up every command.",
       'Names may be shortened. Tab completes, Enter repeats, and Ctrl-C stops the machine.',
