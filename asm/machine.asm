@@ -11,9 +11,11 @@ constant MAX_CPUS,              64
 
 ; Bits of the flags word.
 constant FLAG_CARRY,            0x1
+constant FLAG_PARITY,           0x4
 constant FLAG_ZERO,             0x40
 constant FLAG_SIGN,             0x80
 constant FLAG_INTERRUPTS,       0x200
+constant FLAG_DIRECTION,        0x400
 constant FLAG_OVERFLOW,         0x800
 constant FLAG_USER,             0x1000
 

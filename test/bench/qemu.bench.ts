@@ -48,7 +48,9 @@ const C_WORKLOADS: readonly Workload[] = [
 ];
 
 const CFLAGS =
-  '-m32 -O2 -march=i686 -fno-pic -fno-stack-protector -fcf-protection=none -fno-reorder-functions -c'.split(' ');
+  '-m32 -O2 -march=i686 -fno-pic -fno-stack-protector -fcf-protection=none -fno-reorder-functions -c'.split(
+    ' ',
+  );
 
 const folder = scratchFolder();
 const missing = [QEMU, 'as', 'ld'].filter((command) => !installed(command));

@@ -78,9 +78,11 @@ __INLINE int interrupts_save(void) {
 #define MAX_CPUS 64
 
 #define FLAG_CARRY 0x1
+#define FLAG_PARITY 0x4
 #define FLAG_ZERO 0x40
 #define FLAG_SIGN 0x80
 #define FLAG_INTERRUPTS 0x200
+#define FLAG_DIRECTION 0x400
 #define FLAG_OVERFLOW 0x800
 #define FLAG_USER 0x1000
 
