@@ -4,7 +4,7 @@ import type { Extent } from '../../isa/image';
 import { Probe } from '../../isa/probes';
 import type { UserError } from '../../isa/user-error';
 import { tried } from '../../isa/user-error';
-import type { Expression } from '../../language/expression';
+import type { Expression, MachineView } from '../../language/expression';
 import type { Choice } from '../../machine/choice';
 import { BLOCK_SIZE } from '../../machine/config';
 import { cpuActor } from '../../machine/ledger/ledger';
@@ -72,14 +72,6 @@ export interface Hit<P extends Point = Point> {
 
 const NONE: readonly never[] = [];
 
-function attempt(
-  expression: Pick<Expression, 'evaluate'>,
-  machine: Machine,
-  actor: number,
-): number | UserError {
-  return tried(() => expression.evaluate(Scope.of(machine, actor).view()));
-}
-
 function hears(on: 'write' | 'read' | 'both' | 'buffered', kind: Access, tso: boolean): boolean {
   if (kind === Access.Read || kind === Access.AtomicRead || kind === Access.Inspect)
     return on === 'read' || on === 'both';
@@ -94,6 +86,8 @@ export class Lookout<P extends Point = Point> {
   readonly stride: number = Infinity;
   private readonly atAddress = new Map<number, P[]>();
   private readonly values = new Map<P, number | undefined>();
+  /** Those of CPUs, which stay true as the machine runs. */
+  private readonly views = new Map<number, MachineView>();
   /** What the step under way did. Conditions are tested once it is over. */
   private heard: Hit<P>[] = [];
   private lastWriter: Hit['by'];
@@ -151,8 +145,16 @@ export class Lookout<P extends Point = Point> {
     return { cpu, actor: this.machine.ledger.actorOn(cpu), pc: this.machine.pc(cpu) };
   }
 
+  private attempt(expression: Pick<Expression, 'evaluate'>, actor: number): number | UserError {
+    return tried(() => {
+      const view = this.views.get(actor) ?? Scope.of(this.machine, actor).view();
+      if (actor < 0) this.views.set(actor, view);
+      return expression.evaluate(view);
+    });
+  }
+
   private valueOf({ expression, actor }: Seen): number | undefined {
-    const value = attempt(expression, this.machine, actor);
+    const value = this.attempt(expression, actor);
     return typeof value === 'number' ? value : undefined;
   }
 
@@ -165,7 +167,7 @@ export class Lookout<P extends Point = Point> {
       return NONE;
     const arrives = what.kind === 'switch' && what.to === point.pid;
     if (point.pid !== undefined && point.pid !== by?.actor && !arrives) return NONE;
-    const value = point.condition ? attempt(point.condition, this.machine, cpuActor(by?.cpu ?? 0)) : 1;
+    const value = point.condition ? this.attempt(point.condition, cpuActor(by?.cpu ?? 0)) : 1;
     if (typeof value !== 'number') return [{ ...hit, trouble: value.message }];
     return value === 0 ? NONE : [hit];
   }
