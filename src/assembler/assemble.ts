@@ -5,6 +5,7 @@ import { UserError } from '../isa/user-error';
 import { Name, TokenError, tokenize } from '../language/lexer';
 import { type AssembleOptions, Assembly } from './assembly';
 import { newConstant } from './definitions';
+import { checkComments } from './diagnostics/comments';
 import type { Diagnostic } from './diagnostics/diagnostics';
 import { checkProgram } from './diagnostics/program-checks';
 import { Abandoned } from './diagnostics/report';
@@ -84,6 +85,7 @@ export function assembleWith(
   try {
     predefine(assembly, name);
     work(new Linkage(assembly, name));
+    checkComments(assembly);
     const image = link(assembly);
     if (!report.failed) {
       checkProgram(assembly, image);

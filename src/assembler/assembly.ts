@@ -6,7 +6,7 @@ import { NameHints } from './diagnostics/name-hints';
 import { Report } from './diagnostics/report';
 import { Layout } from './encoding/layout';
 import { Evaluator } from './evaluate';
-import type { Item, Proc, Source, SourceInput, Statement, Tree, Word } from './model';
+import type { Item, Proc, Site, Source, SourceInput, Statement, Tree, Word } from './model';
 import { Names } from './names';
 
 export interface AssembleOptions {
@@ -38,6 +38,11 @@ export class Assembly {
   /** A `lock` that waits for its instruction, and a `.sync` for its data. */
   lock: Word | undefined;
   syncNext: Word | undefined;
+  /** Whether instructions get the mark of lifted code. */
+  x86 = false;
+  /** Statements whose comment might be an instruction, and each `lock` whose comment has proved to be one. */
+  readonly commented: { readonly site: Site; readonly prefix: Word | undefined }[] = [];
+  readonly strayLocks = new Set<Word>();
   /** Names that `.set` has given a value. */
   readonly variables = new Set<string>();
   readonly cpus: Tree[] = [];

@@ -50,6 +50,8 @@ export interface Site {
   readonly source: Source;
   readonly line: number;
   readonly frame: Frame;
+  /** Where its `;` stands, if what follows that might be meant as an instruction. */
+  comment?: number;
   /** These two are set when the line is reached. */
   scope: Scope;
   proc: Proc | undefined;
@@ -153,7 +155,7 @@ export interface Macro {
 export interface Content {
   readonly word: Word;
   /** What it is an array of. `space` is untyped; `mark` is the empty place of a label that nothing follows. */
-  readonly type: 'code' | 'byte' | 'dword' | 'space' | 'stack' | 'mark' | (() => StructType);
+  readonly type: 'code' | 'byte' | 'word' | 'dword' | 'space' | 'stack' | 'mark' | (() => StructType);
   readonly alignment: number | (() => number);
   readonly size: number | (() => number);
   /** Writes into zeroed bytes, once every address is known. */

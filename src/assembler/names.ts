@@ -33,7 +33,9 @@ export function checkName(word: Word): Word {
 export function failDuplicate(word: Word, first: Word, name = word.image): never {
   const again = first.site.source === word.site.source && first.startOffset === word.startOffset;
   const hint = again ? 'this line is assembled more than once' : `the first is at ${placeOf(first)}`;
-  return fail(`'${name}' is defined twice`, word, hint);
+  const nasm = name[0] === '.' && !word.site.proc && !again;
+  const local = "; a '.' does not make a label local: put each routine between 'proc name' and 'endp'";
+  return fail(`'${name}' is defined twice`, word, nasm ? hint + local : hint);
 }
 
 export class Names {

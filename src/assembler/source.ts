@@ -49,7 +49,12 @@ export function linesOf(source: Source, frame: Frame): Line[] {
       words.push(makeWord(type, image, start, end, site));
       return;
     }
-    if (site) lines.push({ site, words });
+    if (site) {
+      const last = words[words.length - 1];
+      const gap = /^lock$/i.test(last.image) ? source.text.slice(last.end, start).search(/\S/) : 0;
+      if (source.text[last.end + gap] === ';') site.comment = last.end + gap;
+      lines.push({ site, words });
+    }
     line++;
     site = undefined;
     words = [];

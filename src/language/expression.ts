@@ -83,7 +83,7 @@ class Compiler<T extends Token> {
       case 'offset':
         return this.compile(node.operand);
       case 'sized':
-        if (node.operand.kind === 'memory') return this.load(node.operand, node.size);
+        if (node.operand.kind === 'memory') return this.load(node.operand, node.size === 1 ? 1 : 4);
         throw new TokenError(`'${node.token.image}' must stand before '['`, node.token);
       case 'memory':
         return this.load(node, 4);
@@ -121,13 +121,25 @@ class Compiler<T extends Token> {
   }
 
   private load(node: Expr<T> & { kind: 'memory' }, size: 1 | 4): Evaluator {
+    // `word` is not reserved, so the grammar takes `word [x]` for an element of an array.
+    if (
+      node.before?.token.image.toLowerCase() === 'word' &&
+      this.symbolValue(node.before.token) === undefined
+    ) {
+      const address = this.compile(node.address);
+      const [low, high] = [address, this.binary('+', address, 1)].map((each) => this.loadAt(each, 1));
+      return (view) => low(view) | (high(view) << 8);
+    }
     if (node.before) {
       // As an operand `table[4]` counts bytes, and in a report elements. Here it would be a guess.
       const name = node.before.kind === 'name' ? node.before.token.image : 'table';
       const hint = `write [${name} + 4 * i] for dword i, or byte [${name} + i] for byte i`;
       throw new TokenError('the whole address goes inside the brackets', node.token, hint);
     }
-    const address = this.compile(node.address);
+    return this.loadAt(this.compile(node.address), size);
+  }
+
+  private loadAt(address: Compiled, size: 1 | 4): Evaluator {
     if (typeof address !== 'number') {
       this.reads.computed = true;
       if (size === 1) return (view) => view.readByte(address(view) >>> 0);

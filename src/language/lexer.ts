@@ -2,7 +2,7 @@
 // becomes a `Stray`, which is an error only on a line that is assembled.
 
 import { createToken, Lexer, type TokenType } from 'chevrotain';
-import { BYTE_REGISTERS, REGISTERS } from '../isa/registers';
+import { BYTE_REGISTERS, HIGH_REGISTERS, REGISTERS, WORD_REGISTERS } from '../isa/registers';
 import { UserError } from '../isa/user-error';
 
 export interface Token {
@@ -72,13 +72,20 @@ export const TOKEN_TYPES: TokenType[] = [
 
 export interface RegisterName {
   readonly register: number;
-  readonly size: 1 | 4;
+  readonly size: 1 | 2 | 4;
+  readonly high?: boolean;
 }
 
 /** By name in lower case. */
 export const REGISTER_NAMES: ReadonlyMap<string, RegisterName> = new Map<string, RegisterName>([
   ...REGISTERS.map((name, register) => [name, { register, size: 4 }] as const),
   ...BYTE_REGISTERS.map((name, register) => [name, { register, size: 1 }] as const),
+]);
+
+/** These are not reserved, so the lexer takes them for names. */
+export const NEWER_REGISTERS: ReadonlyMap<string, RegisterName> = new Map<string, RegisterName>([
+  ...WORD_REGISTERS.map((name, register) => [name, { register, size: 2 }] as const),
+  ...HIGH_REGISTERS.map((name, register) => [name, { register, size: 1, high: true }] as const),
 ]);
 
 const RESERVED = new Map<string, TokenType>([

@@ -2,6 +2,7 @@
 // each user of the tree refuses the nodes that mean nothing to it.
 
 import { EmbeddedActionsParser, EOF, type IOrAlt, type IToken, tokenLabel } from 'chevrotain';
+import type { Size } from '../isa/encoding';
 import {
   CloseBracket,
   CloseParen,
@@ -9,6 +10,7 @@ import {
   Equals,
   Infix,
   Name,
+  NEWER_REGISTERS,
   Numeral,
   Offset,
   OpenBracket,
@@ -35,15 +37,17 @@ import { describeStray } from './spelling';
 const MAX_EXPRESSION_TOKENS = 2000;
 const MAX_EXPRESSION_DEPTH = 100;
 
+const SIZES: Readonly<Record<string, Size>> = { byte: 1, word: 2, dword: 4, qword: 8 };
+
 /** `token` is the leaf itself, or the operator. */
 export type Expr<T extends Token = Token> = { readonly token: T } & (
   | { readonly kind: 'number'; readonly value: number }
   | { readonly kind: 'string'; readonly bytes: Uint8Array }
   | { readonly kind: 'name' }
-  | { readonly kind: 'register'; readonly register: number; readonly size: 1 | 4 }
+  | ({ readonly kind: 'register' } & RegisterName)
   | { readonly kind: 'unary'; readonly operand: Expr<T> }
   | { readonly kind: 'offset'; readonly operand: Expr<T> }
-  | { readonly kind: 'sized'; readonly size: 1 | 4; readonly operand: Expr<T> }
+  | { readonly kind: 'sized'; readonly size: Size; readonly operand: Expr<T> }
   | { readonly kind: 'binary'; readonly left: Expr<T>; readonly right: Expr<T> }
   | { readonly kind: 'choice'; readonly test: Expr<T>; readonly yes: Expr<T>; readonly no: Expr<T> }
   /** `[address]`, or `before[address]`. */
@@ -55,8 +59,12 @@ function leaf(token: Token): Expr | undefined {
     case Name:
       return { kind: 'name', token };
     case Register: {
-      const { register, size } = REGISTER_NAMES.get(token.image.toLowerCase()) as RegisterName;
-      return { kind: 'register', token, register, size };
+      const name = token.image.toLowerCase();
+      return {
+        kind: 'register',
+        token,
+        ...((REGISTER_NAMES.get(name) ?? NEWER_REGISTERS.get(name)) as RegisterName),
+      };
     }
     case Numeral:
       return { kind: 'number', token, value: numberValue(token) };
@@ -160,7 +168,7 @@ export class ExpressionParser extends EmbeddedActionsParser {
       ALT: () => {
         const token = ours(this.CONSUME(SizeWord));
         this.option(5, () => this.CONSUME(Ptr));
-        return { kind: 'sized', token, size: /^byte$/i.test(token.image) ? 1 : 4, operand: this.inner(3) };
+        return { kind: 'sized', token, size: SIZES[token.image.toLowerCase()], operand: this.inner(3) };
       },
     },
   ];

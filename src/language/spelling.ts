@@ -33,6 +33,7 @@ const NOT_ASCII = /[^ -~]/gu;
 
 /** The word with Cyrillic, Greek and full-width look-alikes replaced by the Latin letters that they resemble. */
 function plainLetters(word: string): string {
+  if (!/[^ -~]/.test(word)) return word;
   return word.replace(NOT_ASCII, (c) => LOOKS_LIKE[LOOK_ALIKES.indexOf(c)] ?? c.normalize('NFKC'));
 }
 

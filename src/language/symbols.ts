@@ -158,7 +158,7 @@ export class SymbolTable {
   /** The way to `offset` within `size` bytes of a type. It stops at a struct that starts just there. */
   private path(type: string, size: number, offset: number): string {
     const struct = this.image.structs.find(({ name }) => name === type);
-    const stride = struct?.size || (type === 'dword' ? 4 : 1);
+    const stride = struct?.size || (type === 'dword' ? 4 : type === 'word' ? 2 : 1);
     const index = size >= 2 * stride ? `[${Math.floor(offset / stride)}]` : '';
     const rest = index ? offset % stride : offset;
     if (rest === 0) return index;

@@ -11,7 +11,6 @@ const shown = (source, options?) =>
 
 test.each([
   ['xhcg eax, ebx', /did you mean 'xchg'/],
-  ['hlt', /'halt'.*'wfi'/],
   ['movl $1, %eax', /Intel syntax/],
   ['mov %eax, %ebx', /Intel syntax/],
   ['mov eax, $1', /Intel syntax/],
@@ -21,12 +20,7 @@ test.each([
   ['.equ N 3\nmov eax, N', /takes 2 operands.*NAME, value/],
   ['section .text', /no sections/],
   ['.spcae 4', /did you mean '.space'/],
-  ['mov ax, 1', /write 'eax'/],
   ['mov r8, 1', /write 'r8d'/],
-  ['mov word ptr [n], 1', /'byte' or 'dword'/],
-  ['jp n', /parity/],
-  ['loop n', /dec ecx/],
-  ['leave', /pop ebp/],
   ['mov [ebx], n', /two memory operands.*offset n/],
   ['mov 1, eax', /cannot be a constant/],
   ['mov al, ebx', /differ in size/],

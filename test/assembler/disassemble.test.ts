@@ -23,14 +23,21 @@ function operandOf(type, constant) {
   if (type === 'i' || type === 'target') return constant.map((value) => ({ kind: 'constant', value }));
   if (type === 'text') return fc.uint8Array().map((bytes) => ({ kind: 'text', bytes }));
   if (type === 'cl') return fc.constant({ kind: 'register', size: 1, register: Reg.Ecx });
-  const size = type.endsWith('8') ? 1 : 4;
-  if (type[0] === 'r') return anyRegister.map((register) => ({ kind: 'register', size, register }));
+  const size = Number(type.slice(1) || 32) / 8;
+  if (type[0] === 'r')
+    return fc.tuple(anyRegister, fc.boolean()).map(([register, high]) => ({
+      kind: 'register',
+      size,
+      register,
+      high: high && size === 1 && register < 4,
+    }));
   return fc
     .record({
       base: optionalRegister,
       index: optionalRegister,
       scale: fc.constantFrom(1, 2, 4, 8),
       displacement: value,
+      gs: fc.boolean(),
     })
     .map((address) => ({
       kind: 'memory',
@@ -41,29 +48,30 @@ function operandOf(type, constant) {
 }
 
 function instructionOf(spec, form) {
-  const bytewise = spec.op === Op.Int || form[0]?.some((type) => type.endsWith('8'));
+  const bytewise = spec.op === Op.Int || form[0]?.some((type) => /8|16/.test(type));
   const operand = (types) =>
     fc.oneof(...types.map((type) => operandOf(type, bytewise && !spec.rest ? fc.nat(255) : value)));
   const rest = spec.rest ? fc.array(operand(spec.rest), { maxLength: 3 }) : fc.constant([]);
   const probes = PROBES.flatMap(({ operands }, kind) => (operands.length === form.length ? [kind] : []));
-  const variants = spec.conditional ? CONDITIONS.length : spec.op === Op.Assert ? RELATIONS.length : 1;
+  const variants = spec.conditional
+    ? CONDITIONS.length
+    : spec.op === Op.Assert
+      ? RELATIONS.length
+      : spec.repeats
+        ? 3
+        : 1;
   const variant = spec.op === Op.Probe ? fc.constantFrom(...probes) : fc.nat(variants - 1);
   return fc
-    .tuple(fc.tuple(...form.map(operand)), rest, variant, fc.boolean())
-    .map(([first, more, variant, lock]) => {
+    .tuple(fc.tuple(...form.map(operand)), rest, variant, fc.boolean(), fc.boolean())
+    .map(([first, more, variant, lock, x86]) => {
       const operands = [...first, ...more];
-      return { op: spec.op, variant, lock: lock && acceptsLock(spec, operands), operands };
+      return { op: spec.op, variant, x86, lock: lock && acceptsLock(spec, operands), operands };
     });
 }
 
 test('random instructions of every form come back as the same bytes', () => {
   const everyForm = fc.tuple(
-    ...INSTRUCTIONS.flatMap((spec) =>
-      spec.forms
-        .map((form) => form.map((types) => types.filter((type) => !/16|64/.test(type))))
-        .filter((form) => form.every((types) => types.length > 0))
-        .map((form) => instructionOf(spec, form)),
-    ),
+    ...INSTRUCTIONS.flatMap((spec) => spec.forms.map((form) => instructionOf(spec, form))),
   );
   const frame = build('_start: nop\na: .dd 1, 2\nb: .db 3, 4, 5\nc: .space 12');
   const comesBack = (instructions) => {

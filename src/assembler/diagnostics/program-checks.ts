@@ -82,6 +82,15 @@ function checkUserCall({ layout, report }: Assembly, instruction: Placed, flow: 
   report.warn(`user code cannot enter '${first.image}', which is kernel code`, first, hint, last);
 }
 
+/** On x86 `sti` waits for the next instruction. Here it does so only for `hlt`. */
+function checkIdleLoop({ report, code }: Assembly, { head, next }: Placed): void {
+  const wait = /^sti$/i.test(head.image) ? code.get(next) : undefined;
+  if (!wait || wait.x86 || !/^wfi$/i.test(wait.head.image)) return;
+  const hint =
+    "write 'hlt' after 'sti' as on x86, or put 'wfi' first, since it also wakes for a masked interrupt";
+  report.warn("an interrupt can come between 'sti' and 'wfi', which then waits for another", wait.head, hint);
+}
+
 /** A program's `_start` takes the place of a library's, which then never sets the library up. */
 function checkStart({ names, report }: Assembly, own: ReadonlySet<Placed>): void {
   const [start, replaced] = [names.program.symbols.get('_start'), names.exported('_start')];
@@ -108,5 +117,6 @@ export function checkProgram(assembly: Assembly, image: Image): void {
   for (const instruction of written) {
     if (isCall(instruction)) checkHiddenRoutine(assembly, instruction);
     checkUserCall(assembly, instruction, flow);
+    checkIdleLoop(assembly, instruction);
   }
 }

@@ -12,6 +12,9 @@ export class Abandoned extends Error {}
 /** Thrown for a mistake that only follows from one already reported. */
 export class AlreadyReported extends Error {}
 
+/** A hint that is found by a search of all names is given only for the first few mistakes. */
+const MAX_SEARCHED_HINTS = 12;
+
 function chainOf(site: Site): ChainLink[] {
   const chain: ChainLink[] = [];
   for (let { frame } = site; frame.caller; frame = frame.caller.frame) {
@@ -107,7 +110,8 @@ export class Report {
     if (this.seen.has(key)) return;
     this.seen.add(key);
     this.counts[severity]++;
-    const hint = hintText(given);
+    const hint =
+      typeof given === 'string' || this.counts[severity] <= MAX_SEARCHED_HINTS ? hintText(given) : undefined;
     const moved = site === word.site ? undefined : movedTo(site, word);
     this.found.push({ severity, message, ...locate(moved ?? word, moved ?? last), ...(hint && { hint }) });
   }

@@ -8,6 +8,7 @@ import { isReserved } from '../../language/lexer';
 import { symbolTable } from '../../language/symbols';
 import { printableSource } from '../../text/printable';
 import { hex } from '../../text/words';
+import { isNewerName } from '../reading/newer-words';
 import type { Namer } from './format';
 import { format, formatNumber, quote, STRING_ESCAPES, withOffset } from './format';
 
@@ -63,7 +64,14 @@ class Disassembler {
 
   private add(symbol: ImageSymbol): void {
     const { name, value } = symbol;
-    if (this.taken.has(name) || !USABLE_NAME.test(name) || isReserved(name) || name === '__PROC__') return;
+    if (
+      this.taken.has(name) ||
+      !USABLE_NAME.test(name) ||
+      isReserved(name) ||
+      isNewerName(name) ||
+      name === '__PROC__'
+    )
+      return;
     this.taken.add(name);
     this.labels.set(value, [...(this.labels.get(value) ?? []), symbol]);
   }
@@ -97,8 +105,11 @@ class Disassembler {
   private writeCode(instructions: ReadonlyMap<number, Instruction>): void {
     const { lines } = this;
     let procEnd: number | undefined;
+    let x86 = false;
     if (instructions.size > 0) lines.push('', '.text');
     for (const [address, instruction] of instructions) {
+      if (x86 !== !!instruction.x86) lines.push(x86 ? '.endx86' : '.x86');
+      x86 = !!instruction.x86;
       const here = this.labels.get(address) ?? [];
       const proc =
         procEnd === undefined ? here.find(({ kind, size }) => kind === 'proc' && size > 0) : undefined;
@@ -117,6 +128,7 @@ class Disassembler {
       }
     }
     if (procEnd !== undefined) lines.push('endp');
+    if (x86) lines.push('.endx86');
   }
 
   /** Cuts the segment at its labels and stacks, and writes each piece. */

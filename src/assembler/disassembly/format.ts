@@ -4,9 +4,10 @@ import type { Instruction, MemoryOperand, Operand } from '../../isa/encoding';
 import { CODE_START, type Image, type ImageSymbol } from '../../isa/image';
 import { CONDITIONS, type InstructionSpec, Op, RELATIONS, specOf } from '../../isa/instructions';
 import { PROBES } from '../../isa/probes';
-import { BYTE_REGISTERS, REGISTERS, Reg } from '../../isa/registers';
+import { BYTE_REGISTERS, HIGH_REGISTERS, REGISTERS, Reg, WORD_REGISTERS } from '../../isa/registers';
 import { symbolTable } from '../../language/symbols';
 import { hex, hexDigits } from '../../text/words';
+import { SIZE_NAMES } from '../encoding/operands';
 
 /** An address as `label` or `label + 4`, or undefined if it has no name. */
 export type Namer = (address: number) => { text: string; symbol: ImageSymbol } | undefined;
@@ -47,7 +48,8 @@ function formatAddress({ size, base, index, scale, displacement }: MemoryOperand
 function formatOperand(operand: Operand, { op, operands }: Instruction, name: Namer): string {
   switch (operand.kind) {
     case 'register':
-      return (operand.size === 1 ? BYTE_REGISTERS : REGISTERS)[operand.register];
+      if (operand.size === 1) return (operand.high ? HIGH_REGISTERS : BYTE_REGISTERS)[operand.register];
+      return (operand.size === 2 ? WORD_REGISTERS : REGISTERS)[operand.register];
     case 'text':
       return quote(operand.bytes);
     case 'constant': {
@@ -56,11 +58,10 @@ function formatOperand(operand: Operand, { op, operands }: Instruction, name: Na
       return named.symbol.kind === 'data' && op !== Op.Probe ? `offset ${named.text}` : named.text;
     }
     case 'memory': {
+      const sizes = operands.flatMap((other) => (other.kind === 'register' ? [other.size] : []));
       const evident =
-        op === Op.Probe || operands.some((other) => other.kind === 'register' && other.size === 4);
-      const size = operand.size === 1 ? 'byte ' : evident ? '' : 'dword ';
-      const misleading = !size && operands.some((other) => other.kind === 'register' && other.size === 1);
-      return `${misleading ? 'dword ' : size}${formatAddress(operand, name)}`;
+        operand.size === 4 && (op === Op.Probe || sizes.includes(4)) && sizes.every((size) => size === 4);
+      return `${evident ? '' : `${SIZE_NAMES[operand.size]} `}${operand.gs ? 'gs:' : ''}${formatAddress(operand, name)}`;
     }
   }
 }
@@ -68,7 +69,8 @@ function formatOperand(operand: Operand, { op, operands }: Instruction, name: Na
 export function format(instruction: Instruction, name: Namer, width: number): string {
   const { op, variant, lock } = instruction;
   const spec = specOf(op) as InstructionSpec;
-  const mnemonic = `${lock ? 'lock ' : ''}${spec.name}${spec.conditional ? CONDITIONS[variant][0] : ''}`;
+  const repeat = spec.repeats ? ['', spec.flags.includes('Z') ? 'repe ' : 'rep ', 'repne '][variant] : '';
+  const mnemonic = `${lock ? 'lock ' : repeat}${spec.name}${spec.conditional ? CONDITIONS[variant][0] : ''}`;
   const operands = instruction.operands.map((operand) => formatOperand(operand, instruction, name));
   if (op === Op.Probe) operands.unshift(PROBES[variant].name);
   if (op === Op.Assert) operands.splice(0, 2, `${operands[0]} ${RELATIONS[variant]} ${operands[1]}`);

@@ -13,6 +13,7 @@ function typeOf({ evaluator }: Assembly, label: Label, size: number): string {
   const type = label.item?.content.type;
   if (label.type) return fullName(evaluator.struct(label.type));
   if (typeof type === 'function') return fullName(type());
+  if (type === 'word' && size % 2 === 0) return type;
   return type === 'byte' || size % 4 !== 0 ? 'byte' : 'dword';
 }
 

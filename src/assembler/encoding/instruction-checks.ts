@@ -6,7 +6,7 @@ import type { Assembly } from '../assembly';
 import type { Label, Word } from '../model';
 import { formsOf } from '../reading/mnemonics';
 import { countOf, fail } from '../source';
-import type { Resolved, Written } from './operands';
+import { fitsIn, type Resolved, SIZE_NAMES, type Written } from './operands';
 
 /** An instruction that has been read, and waits for its addresses. */
 export interface Pending {
@@ -17,7 +17,7 @@ export interface Pending {
   readonly written: readonly Written[];
 }
 
-export const isShift = (op: Op): boolean => op >= Op.Shl && op <= Op.Ror;
+export const isShift = (op: Op): boolean => (op >= Op.Shl && op <= Op.Ror) || op === Op.Rcl || op === Op.Rcr;
 
 export function checkOperands(
   pending: Pending,
@@ -30,7 +30,7 @@ export function checkOperands(
     if (spec.lockable) fail("'lock' needs a destination in memory", lock, 'no other CPU can see a register');
     const hint =
       spec.op === Op.Mov
-        ? 'a single load or store is atomic already'
+        ? "a single load or store is atomic already; for a store that is also a fence, write 'lock xchg'"
         : "it is for a read-modify-write, as in 'lock inc [n]'";
     fail(`'lock' cannot stand before '${head.image}'`, lock, hint);
   }
@@ -44,11 +44,10 @@ function checkRange({ spec: { op }, written }: Pending, operands: readonly Opera
   const { first, last } = written[operands.length - 1];
   if (op === Op.Int && (value < 0 || value > 255))
     fail(`a vector is from 0 to 255, not ${value}`, first, undefined, last);
-  const target = operands[0];
-  const byte = (target.kind === 'register' || target.kind === 'memory') && target.size === 1;
-  if (byte && op !== Op.Assert && op !== Op.Print && (value < -128 || value > 255)) {
-    fail(`${value} does not fit in a byte`, first, undefined, last);
-  }
+  if (op === Op.Push && written[0].size === 2)
+    fail('a constant is pushed as a dword', first, 'push a word register');
+  const size = 'size' in operands[0] && op !== Op.Assert && op !== Op.Print ? operands[0].size : 4;
+  if (!fitsIn(value, size)) fail(`${value} does not fit in a ${SIZE_NAMES[size]}`, first, undefined, last);
 }
 
 const isStruct = ({ type, item }: Label): boolean =>
@@ -72,6 +71,15 @@ export function warnOfHazards(
       report.warn(`'${head.image}' has no patterns, and shows '%' as it stands`, written[i].first, hint);
     }
     if (operand.kind !== 'memory') continue;
+    if (operand.size !== 2 && label?.item?.content.type === 'word' && !label.type && !written[i].size) {
+      const message = `${SIZE_NAMES[operand.size]} access to '${label.word.image}', which is declared as words`;
+      report.warn(
+        message,
+        written[i].first,
+        "write 'word' before it, or the size that is meant",
+        written[i].last,
+      );
+    }
     if (spec.op === Op.Xchg && !lock) {
       const hint = "write 'lock xchg': unlike x86, this machine does not lock it by itself";
       report.warn("'xchg' with memory is not atomic without 'lock'", head, hint);
@@ -97,8 +105,9 @@ export function warnOfHazards(
 
 function describeKind(operand: Operand): string {
   if (operand.kind === 'constant' || operand.kind === 'text') return `a ${operand.kind}`;
-  if (operand.kind === 'memory') return operand.size === 1 ? 'a byte of memory' : 'memory';
-  return operand.size === 1 ? 'a byte register' : 'a register';
+  const size = SIZE_NAMES[operand.size];
+  if (operand.kind === 'memory') return operand.size === 4 ? 'memory' : `a ${size} of memory`;
+  return operand.size === 4 ? 'a register' : `a ${size} register`;
 }
 
 /** Says why the operands fit no form of the instruction. */
@@ -113,7 +122,11 @@ function failMisfit(
   const [least, most] = [Math.min(...counts), spec.rest ? Infinity : Math.max(...counts)];
   if (operands.length < least || operands.length > most) {
     const hint =
-      spec.op === Op.Cpuid ? "here it gives the CPU's id: write 'cpuid eax'" : most > 0 ? forms : undefined;
+      spec.op === Op.Cpuid
+        ? "'cpuid eax' gives the CPU's id; unlike x86's it tells nothing else and is no fence, as 'mfence' is"
+        : most > 0
+          ? forms
+          : undefined;
     fail(`'${name}' takes ${countOf(least, most, 'operand')}, not ${operands.length}`, head, hint);
   }
   const failAt = (i: number, message: string, hint: string): never =>
@@ -137,7 +150,7 @@ function failMisfit(
   }
   const widened = operands.map((operand) => ('size' in operand ? { ...operand, size: 4 as const } : operand));
   if (b && 'size' in a && 'size' in b && a.size !== b.size && fitsForm(spec, widened)) {
-    failAt(1, `the operands of '${name}' differ in size`, "'movzx' and 'movsx' widen a byte");
+    failAt(1, `the operands of '${name}' differ in size`, "'movzx' and 'movsx' widen a byte or a word");
   }
   const message = `'${name}' cannot take ${operands.map(describeKind).join(' and ')}`;
   return fail(message, written[0].first, forms, written[written.length - 1].last);

@@ -2,7 +2,7 @@
 // encoded once every address is known.
 
 import { encode, encodedLength, type Operand, type Size } from '../../isa/encoding';
-import { type InstructionSpec, Op, RELATIONS } from '../../isa/instructions';
+import { type InstructionSpec, Op, RELATIONS, Repeat } from '../../isa/instructions';
 import { PROBES } from '../../isa/probes';
 import { Equals } from '../../language/lexer';
 import { parseExpression } from '../../language/parser';
@@ -11,7 +11,9 @@ import type { Assembly } from '../assembly';
 import { AlreadyReported } from '../diagnostics/report';
 import { MAX_OPERANDS } from '../limits';
 import type { Content, Item, Site, Statement, Word } from '../model';
-import { type Mnemonic, probeUsage } from '../reading/mnemonics';
+import { MNEMONICS, type Mnemonic, PREFIXES, probeUsage } from '../reading/mnemonics';
+import { isNewerWord, splitSegment, withNewerWords } from '../reading/newer-words';
+import { bindWords } from '../reading/statement';
 import { warnOfEndLabel } from '../reading/symbols';
 import { countOf, fail, nesting, operandsOf } from '../source';
 import { checkOperands, isShift, type Pending, warnOfHazards } from './instruction-checks';
@@ -66,13 +68,14 @@ function takeRelation(head: Word, parts: Word[][]): number {
 }
 
 function readOperand({ evaluator }: Assembly, words: readonly Word[], printed: boolean): Written {
-  const { tree, size } = splitSize(parseExpression(words));
+  const { words: plain, gs } = splitSegment(words);
+  const { tree, size } = splitSize(parseExpression(plain));
   const text = printed ? evaluator.text(tree) : undefined;
-  return { tree: widenDisplacement(tree), size, text, first: words[0], last: words[words.length - 1] };
+  return { tree: widenDisplacement(tree), size, gs, text, first: words[0], last: words[words.length - 1] };
 }
 
 function constantLike(written: Written, value: number): Written {
-  return { ...written, size: undefined, tree: { kind: 'number', token: written.first, value } };
+  return { ...written, size: undefined, gs: false, tree: { kind: 'number', token: written.first, value } };
 }
 
 /** A memory operand is as long as a constant, so it does not matter yet which a bare name is. */
@@ -82,6 +85,8 @@ function shapeOf({ tree, text }: Written): Operand {
   if (text) return { kind: 'text', bytes: text };
   return tree.kind === 'register' ? tree : ANY_CONSTANT;
 }
+
+const lengthOf = (written: readonly Written[]): number => encodedLength(written.map(shapeOf));
 
 export function readInstruction(assembly: Assembly, statement: Statement, mnemonic: Mnemonic): void {
   const { head, site } = statement;
@@ -95,18 +100,48 @@ export function readInstruction(assembly: Assembly, statement: Statement, mnemon
   if (spec.op === Op.Probe) variant = takeProbeKind(head, parts);
   if (spec.op === Op.Assert) variant = takeRelation(head, parts);
   const firstPrinted = spec.rest ? (spec.op === Op.Assert ? 2 : 0) : Infinity;
-  const written = parts.map((words, i) => readOperand(assembly, words, i >= firstPrinted));
-  if (tst) written.push(written[0].tree.kind === 'register' ? written[0] : constantLike(written[0], -1));
-  if (isShift(spec.op) && written.length === 1) written.push(constantLike(written[0], 1));
+  const read = (operands: readonly Word[][]): Written[] => {
+    const written = operands.map((words, i) => readOperand(assembly, words, i >= firstPrinted));
+    if (tst) written.push(written[0].tree.kind === 'register' ? written[0] : constantLike(written[0], -1));
+    if (isShift(spec.op) && written.length === 1) written.push(constantLike(written[0], 1));
+    return written;
+  };
+  // Whether `ax` is a register, and so how long the instruction is, rests on the lines further down.
+  const written = statement.rest.some(isNewerWord)
+    ? () => read(parts.map((words) => withNewerWords(assembly.names, words)))
+    : read(parts);
   warnOfEndLabel(assembly);
   layout.addCode(new Code(assembly, spec, variant, lock, head, written, site));
+}
+
+/** `rep movsb` and its kin. As on x86, `rep nop` is `pause` and `rep ret` is `ret`. */
+export function readRepeated(
+  assembly: Assembly,
+  { site, head: prefix, rest: [head, ...rest] }: Statement,
+): void {
+  const hint = "on the same line, and with no ';' between them, which would start a comment";
+  if (!head) fail(`'${prefix.image}' needs its instruction`, prefix, hint);
+  const variant = PREFIXES.get(prefix.image.toLowerCase()) ?? 0;
+  const keyword = head.image.toLowerCase();
+  const idle = variant === Repeat.Rep && (keyword === 'nop' || keyword === 'ret');
+  const mnemonic = MNEMONICS.get(idle && keyword === 'nop' ? 'pause' : keyword);
+  if (!mnemonic || !(idle || mnemonic.spec.repeats))
+    fail(
+      `'${prefix.image}' cannot stand before '${head.image}'`,
+      head,
+      "it repeats a string instruction, such as 'movsb'",
+    );
+  const statement = { site, head, rest };
+  bindWords(assembly, keyword, statement);
+  readInstruction(assembly, statement, idle ? mnemonic : { ...mnemonic, variant });
 }
 
 /** A class, since a closure for each instruction would take twice the memory. */
 class Code implements Content, Pending {
   readonly type = 'code';
   readonly alignment = 4;
-  readonly size: number;
+  readonly size: number | (() => number);
+  private readonly x86: boolean;
 
   constructor(
     private readonly assembly: Assembly,
@@ -114,10 +149,16 @@ class Code implements Content, Pending {
     readonly variant: number,
     readonly lock: Word | undefined,
     readonly head: Word,
-    readonly written: readonly Written[],
+    private operands: readonly Written[] | (() => Written[]),
     private readonly site: Site,
   ) {
-    this.size = encodedLength(written.map(shapeOf));
+    this.x86 = assembly.x86;
+    this.size = typeof operands === 'function' ? () => lengthOf(this.written) : lengthOf(operands);
+  }
+
+  get written(): readonly Written[] {
+    if (typeof this.operands === 'function') this.operands = this.operands();
+    return this.operands;
   }
 
   get word(): Word {
@@ -126,6 +167,7 @@ class Code implements Content, Pending {
 
   write(view: DataView, { section, offset, size }: Item): void {
     const { assembly, spec, variant, lock, head, written, site } = this;
+    if (lock && assembly.strayLocks.has(lock)) throw new AlreadyReported();
     const operands = resolve(assembly, this);
     const address = (section.start as number) + offset;
     const next = address + size;
@@ -133,6 +175,7 @@ class Code implements Content, Pending {
       op: spec.op,
       variant,
       lock: lock !== undefined,
+      x86: this.x86,
       operands,
       address,
       next,
@@ -151,11 +194,12 @@ class Code implements Content, Pending {
 /** The size of a memory operand that does not state one. */
 function impliedSize({ spec: { op }, written }: Pending, position: number): Size {
   if (op === Op.Movzx || op === Op.Movsx || op === Op.Setcc) return 1;
+  if (op === Op.Cmpxchg8b) return 8;
   if (isShift(op) || op === Op.Print || position > 1) return 4;
   const other = written[1 - position];
   if (other?.tree.kind === 'register') return other.tree.size;
   // In `mov [flag], byte 1` the constant carries the size.
-  return other?.size === 1 && other.tree.kind !== 'memory' && op !== Op.Assert ? 1 : 4;
+  return other?.size && other.size < 4 && other.tree.kind !== 'memory' && op !== Op.Assert ? other.size : 4;
 }
 
 /** `lea` and `probe` want an address and touch nothing, so any label will do and sizes mean nothing. */

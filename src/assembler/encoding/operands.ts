@@ -1,6 +1,6 @@
 // From the tree of an operand to a register, a constant, a memory operand or a string.
 
-import type { Operand, Size } from '../../isa/encoding';
+import type { MemoryOperand, Operand, Size } from '../../isa/encoding';
 import { Reg } from '../../isa/registers';
 import type { Evaluator } from '../evaluate';
 import type { Label, Tree, Value, Word } from '../model';
@@ -11,6 +11,7 @@ export interface Written {
   /** Without any `byte` or `dword`. */
   readonly tree: Tree;
   readonly size: Size | undefined;
+  readonly gs?: boolean;
   readonly text: Uint8Array | undefined;
   readonly first: Word;
   readonly last: Word;
@@ -21,6 +22,12 @@ export interface Resolved {
   /** What a memory operand names: the field that its address ends with, or else its data label. */
   readonly label: Label | undefined;
 }
+
+export const SIZE_NAMES = { 1: 'byte', 2: 'word', 4: 'dword', 8: 'qword' } as const;
+
+/** Whether so many bytes hold the value, signed or unsigned. */
+export const fitsIn = (value: number, size: Size): boolean =>
+  size >= 4 || (value >= -(1 << (8 * size - 1)) && value < 1 << (8 * size));
 
 /** Takes the size off the front, also of `dword ptr table + 4`, where the parser gave it to `table` alone. */
 export function splitSize(tree: Tree): { tree: Tree; size: Size | undefined } {
@@ -82,7 +89,8 @@ class AddressSum {
     factor: number,
     scaled: boolean,
   ): void {
-    if (size === 1) fail(`'${token.image}' is a byte register, and cannot be part of an address`, token);
+    if (size !== 4)
+      fail(`'${token.image}' is a ${SIZE_NAMES[size]} register, and cannot be part of an address`, token);
     if (factor < 0) fail('a register cannot be subtracted in an address', token, ADDRESS_FORM);
     if (factor !== 1 && factor !== 2 && factor !== 4 && factor !== 8) {
       fail(
@@ -102,19 +110,20 @@ class AddressSum {
   }
 }
 
-export function absolute(displacement: number, size: Size): Operand {
+export function absolute(displacement: number, size: Size): MemoryOperand {
   return { kind: 'memory', size, base: Reg.None, index: Reg.None, scale: 1, displacement };
 }
 
 /** `implied` is the size of a memory operand that does not state one. */
 export function resolveOperand(evaluator: Evaluator, written: Written, implied: Size): Resolved {
-  const { tree, text } = written;
+  const { tree, text, gs } = written;
   if (text) return { operand: { kind: 'text', bytes: text }, label: undefined };
   if (tree.kind === 'register') {
-    const { register, size, token } = tree;
+    const { register, size, high, token } = tree;
+    if (gs) fail("'gs:' goes before an address", token, `write gs:[${token.image}]`);
     if (written.size && written.size !== size)
       fail(`'${token.image}' is not a ${written.first.image}`, token);
-    return { operand: { kind: 'register', size, register }, label: undefined };
+    return { operand: { kind: 'register', size, register, high }, label: undefined };
   }
   const size = written.size ?? implied;
   if (tree.kind === 'memory') {
@@ -123,10 +132,11 @@ export function resolveOperand(evaluator: Evaluator, written: Written, implied: 
     const { base, index, scale, displacement: value } = sum;
     const displacement = evaluator.toNumber(value, tree.token);
     const label = evaluator.finalField(tree.address) ?? (typeof value === 'number' ? undefined : value.label);
-    return { operand: { kind: 'memory', size, base, index, scale, displacement }, label };
+    return { operand: { kind: 'memory', size, base, index, scale, displacement, gs }, label };
   }
   const value = evaluator.value(tree);
   const number = evaluator.toNumber(value, tree.token);
   const label = typeof value === 'number' ? undefined : value.label;
+  if (gs) return { operand: { ...absolute(number, size), gs }, label };
   return { operand: label ? absolute(number, size) : { kind: 'constant', value: number }, label };
 }

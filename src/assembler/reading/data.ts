@@ -3,6 +3,7 @@
 import { type Extent, SEGMENT_ALIGNMENT, STACK_GUARD } from '../../isa/image';
 import { grouped } from '../../text/words';
 import type { Assembly, Directive } from '../assembly';
+import { fitsIn, SIZE_NAMES } from '../encoding/operands';
 import { alignUp } from '../encoding/section';
 import { firstWord } from '../evaluate';
 import { MAX_IMAGE_BYTES, MAX_STACKS } from '../limits';
@@ -25,9 +26,11 @@ function bytesOf(view: DataView, { offset, size }: Item): Uint8Array {
   return new Uint8Array(view.buffer, offset, size);
 }
 
-function byteValue({ evaluator }: Assembly, tree: Tree): number {
+function narrowValue({ evaluator }: Assembly, tree: Tree, size: 1 | 2 | 4): number {
   const value = evaluator.number(tree);
-  return value >= -128 && value <= 255 ? value : fail(`${value} does not fit in a byte`, firstWord(tree));
+  return fitsIn(value, size)
+    ? value
+    : fail(`${value} does not fit in a ${SIZE_NAMES[size]}`, firstWord(tree));
 }
 
 /** `.db`, `.ascii` and `.asciz`, which puts a zero after each string. */
@@ -46,7 +49,7 @@ function bytes(terminated: boolean): Directive {
       const target = bytesOf(view, item);
       let at = 0;
       trees.forEach((tree, i) => {
-        target.set(texts[i] ?? [assembly.report.attempt(() => byteValue(assembly, tree)) ?? 0], at);
+        target.set(texts[i] ?? [assembly.report.attempt(() => narrowValue(assembly, tree, 1)) ?? 0], at);
         at += sizes[i];
       });
     };
@@ -60,19 +63,25 @@ function bytes(terminated: boolean): Directive {
   };
 }
 
-const dwords: Directive = (assembly, statement) => {
-  const trees = treesOf(statement, 1, Infinity, '.dd 0');
-  const write: Content['write'] = (view, { offset }) => {
-    trees.forEach((tree, i) => {
-      view.setInt32(
-        offset + 4 * i,
-        assembly.report.attempt(() => assembly.evaluator.number(tree)) ?? 0,
-        true,
-      );
+/** `.dw` and `.dd`. */
+function numbers(size: 2 | 4): Directive {
+  return (assembly, statement) => {
+    const trees = treesOf(statement, 1, Infinity, size === 2 ? '.dw 0' : '.dd 0');
+    const write: Content['write'] = (view, { offset }) => {
+      trees.forEach((tree, i) => {
+        const value = assembly.report.attempt(() => narrowValue(assembly, tree, size)) ?? 0;
+        view[size === 2 ? 'setInt16' : 'setInt32'](offset + size * i, value, true);
+      });
+    };
+    add(assembly, {
+      word: statement.head,
+      type: SIZE_NAMES[size],
+      alignment: size,
+      size: size * trees.length,
+      write,
     });
   };
-  add(assembly, { word: statement.head, type: 'dword', alignment: 4, size: 4 * trees.length, write });
-};
+}
 
 const space: Directive = (assembly, statement) => {
   const [count, fill] = treesOf(statement, 1, 2, '.space bytes[, fill]');
@@ -82,7 +91,7 @@ const space: Directive = (assembly, statement) => {
     alignment: 4,
     size: () => assembly.evaluator.within(count, 0, MAX_IMAGE_BYTES, 'a size'),
     write: (view, item) => {
-      if (fill) bytesOf(view, item).fill(byteValue(assembly, fill));
+      if (fill) bytesOf(view, item).fill(narrowValue(assembly, fill, 1));
       if (item.section.kind === 'data' && item.size > 0) assembly.stacks.push(extentOf(item));
     },
   });
@@ -196,7 +205,8 @@ export const DATA_DIRECTIVES: Readonly<Record<string, Directive>> = {
   '.db': bytes(false),
   '.ascii': bytes(false),
   '.asciz': bytes(true),
-  '.dd': dwords,
+  '.dw': numbers(2),
+  '.dd': numbers(4),
   '.space': space,
   '.stack': stack,
   '.instance': instance,

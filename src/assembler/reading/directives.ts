@@ -32,6 +32,13 @@ function sectionDirective(change: (layout: Assembly['layout']) => void): Directi
   };
 }
 
+function markAsX86(on: boolean): Directive {
+  return (assembly, statement) => {
+    operandsOf(statement, 0, 0);
+    assembly.x86 = on;
+  };
+}
+
 export const DIRECTIVES: ReadonlyMap<string, Directive> = new Map(
   Object.entries<Directive>({
     ...DATA_DIRECTIVES,
@@ -49,6 +56,8 @@ export const DIRECTIVES: ReadonlyMap<string, Directive> = new Map(
     '.kernel': sectionDirective((layout) => {
       layout.user = false;
     }),
+    '.x86': markAsX86(true),
+    '.endx86': markAsX86(false),
     '.cpus': ({ cpus }, statement) => cpus.push(treesOf(statement, 1, 1, '.cpus 2')[0]),
     '.expect': ({ expects }, statement) => expects.push(checkOf(statement)),
     '.invariant': ({ invariants }, statement) => invariants.push(checkOf(statement)),

@@ -129,8 +129,9 @@ function isKeyword(words: readonly Word[], at: number): boolean {
   if (at > head + 1) return false;
   const lower = words[at].image.toLowerCase();
   const before = words[at - 1]?.image.toLowerCase();
-  if (at === head + 1) return before === 'lock' && MNEMONICS.has(lower);
-  return at === head && (MNEMONICS.has(lower) || lower === 'lock' || lower === 'proc');
+  const mnemonic = MNEMONICS.get(lower)?.yields === false;
+  if (at === head + 1) return before === 'lock' && mnemonic;
+  return at === head && (mnemonic || lower === 'lock' || lower === 'proc');
 }
 
 /** One line of a body, as part of the expansion `frame`. */
@@ -138,6 +139,7 @@ export function substitute({ site: written, words }: Line, given: Arguments, fra
   const site: Site = {
     source: written.source,
     line: written.line,
+    comment: written.comment,
     frame,
     scope: frame.scope,
     proc: undefined,

@@ -7,11 +7,11 @@ import { grouped } from '../../text/words';
 import type { Assembly } from '../assembly';
 import { looksLikeCode } from '../diagnostics/hints';
 import { Abandoned } from '../diagnostics/report';
-import { readInstruction } from '../encoding/instruction';
+import { readInstruction, readRepeated } from '../encoding/instruction';
 import { MAX_EXPANDED_LINES, MAX_EXPANDED_TOKENS, MAX_INCLUDE_DEPTH, MAX_MACRO_DEPTH } from '../limits';
 import type { Frame, Line, Macro, Site, SourceInput, Statement, Word } from '../model';
 import { checkName, failDuplicate } from '../names';
-import { fail, skipLabels, splitAtCommas, treesOf } from '../source';
+import { fail, inPackage, skipLabels, splitAtCommas, treesOf } from '../source';
 import { CONDITIONAL_DIRECTIVES, Conditionals } from './conditionals';
 import { DIRECTIVES } from './directives';
 import { closeFile, fileFrame, identity, includedPath, openFile } from './files';
@@ -24,7 +24,7 @@ import {
   readParameters,
   substitute,
 } from './macros';
-import { MNEMONICS } from './mnemonics';
+import { MNEMONICS, type Mnemonic, PREFIXES } from './mnemonics';
 import { bindWords, defineLabel, failUnknown, withHabitHint } from './statement';
 
 const KEYWORDS: readonly string[] = [
@@ -35,6 +35,9 @@ const KEYWORDS: readonly string[] = [
   '.endr',
   '.include',
 ];
+
+/** Programs may be older than these directives, and have macros of their names. */
+const YIELDING = ['.dw', '.x86', '.endx86'];
 
 const NO_ARGUMENTS: Arguments = new Map();
 
@@ -51,14 +54,15 @@ export class Reader {
 
   /** Throws `UserError` if the file is not source text. */
   readFile(input: SourceInput, caller: Site | undefined): void {
-    const { layout, proc } = this.assembly;
+    const { layout, proc, x86 } = this.assembly;
     const { user, struct } = layout;
     const frame = fileFrame(this.assembly, input.name, caller);
     const lines = openFile(this.assembly, input, frame);
-    layout.user = false;
+    layout.user = this.assembly.x86 = false;
     this.readLines(lines);
     closeFile(this.assembly, frame, { proc, struct });
     layout.user = user;
+    this.assembly.x86 = x86;
   }
 
   private readLines(lines: readonly Line[]): void {
@@ -82,7 +86,12 @@ export class Reader {
           i = endOfBlock(lines, start, closer);
           if (i < 0) assembly.report.abandon(`this '${keyword}' has no '${closer}'`, statement.head);
           this.readBlock(keyword, statement, bodyOf(lines, start, i));
-        } else this.readStatement(keyword, statement);
+        } else {
+          this.readStatement(keyword, statement);
+          const prefix = assembly.lock === statement.head ? statement.head : undefined;
+          const touches = site.comment !== undefined && /\S/.test(site.source.text[site.comment - 1]);
+          if (touches || (prefix && site.comment)) assembly.commented.push({ site, prefix });
+        }
       } catch (thrown) {
         assembly.report.caught(withHabitHint(thrown, statement));
       }
@@ -98,7 +107,7 @@ export class Reader {
     const { assembly } = this;
     const { site, head, rest } = statement;
     if (keyword === 'lock') {
-      const own = isPrefixed(rest) ? undefined : ownMacro(assembly, statement);
+      const own = isPrefixed(rest) ? undefined : ownMacro(statement);
       if (own) {
         this.call(own, statement);
         return;
@@ -111,18 +120,18 @@ export class Reader {
     }
     const mnemonic = MNEMONICS.get(keyword);
     const directive = DIRECTIVES.get(keyword);
-    const macro = directive
-      ? undefined
-      : mnemonic
-        ? ownMacro(assembly, statement)
-        : assembly.names.findMacro(head);
+    const yields = mnemonic?.yields ?? (!directive || YIELDING.includes(keyword));
+    const macro = yields ? visibleMacro(assembly, head, keyword) : mnemonic && ownMacro(statement);
     if (macro) {
       this.call(macro, statement);
       return;
     }
     try {
+      if (mnemonic && isMissingMacro(assembly, statement, mnemonic))
+        failUnknown(assembly, statement, KEYWORDS);
       if (mnemonic || directive) bindWords(assembly, keyword, statement);
       if (mnemonic) readInstruction(assembly, statement, mnemonic);
+      else if (PREFIXES.has(keyword)) readRepeated(assembly, statement);
       else if (directive) directive(assembly, statement);
       else if (keyword === '.include') this.include(statement);
       else if (keyword === '.endm') fail("'.endm' without '.macro'", head);
@@ -141,7 +150,8 @@ export class Reader {
     if (keyword === '.macro') {
       const word = checkName(rest[0] ?? fail("'.macro' needs a name", head));
       const lower = word.image.toLowerCase();
-      if (KEYWORDS.includes(lower)) fail(`a macro cannot be called '${word.image}'`, word);
+      if (KEYWORDS.includes(lower) && !YIELDING.includes(lower))
+        fail(`a macro cannot be called '${word.image}'`, word);
       const { macros } = word.site.scope;
       const first = macros.get(word.image);
       if (first) failDuplicate(word, first.word);
@@ -244,12 +254,22 @@ function isPrefixed([first, second]: readonly Word[]): boolean {
   return second !== undefined && second.image !== ',' && MNEMONICS.has(first.image.toLowerCase());
 }
 
-/**
- * A macro may take an instruction's name: within its own scope or, if it is spelled with capitals as the kernel's
- * `ENTER` is, wherever it is seen. Inside the macro the name is the instruction.
- */
-function ownMacro({ names }: Assembly, { head, site }: Statement): Macro | undefined {
-  const macro = /[A-Z]/.test(head.image) ? names.findMacro(head) : head.site.scope.macros.get(head.image);
+/** `ENTER m` is no form of x86's `enter`, but it is a call of the kernel's macro, whose file is not included. */
+function isMissingMacro({ hints }: Assembly, { head, rest }: Statement, { spec, yields }: Mnemonic): boolean {
+  if (!yields || spec.forms.some(({ length }) => length === splitAtCommas(rest).length)) return false;
+  return /[A-Z]/.test(head.image) && hints.includeHint(head.image) !== undefined;
+}
+
+/** A program's macro does not take an instruction away from the package's own code. */
+function visibleMacro({ names }: Assembly, head: Word, keyword: string): Macro | undefined {
+  const macro = names.findMacro(head);
+  const builtIn = MNEMONICS.has(keyword) || PREFIXES.has(keyword) || DIRECTIVES.has(keyword);
+  return builtIn && macro && inPackage(head.site) && !inPackage(macro.site) ? undefined : macro;
+}
+
+/** A macro may take any instruction's name within its own scope. Inside the macro the name is the instruction. */
+function ownMacro({ head, site }: Statement): Macro | undefined {
+  const macro = head.site.scope.macros.get(head.image);
   if (!macro) return undefined;
   for (let frame: Frame | undefined = site.frame; frame; frame = frame.caller?.frame) {
     if (frame.kind === 'macro' && frame.name === head.image) return undefined;

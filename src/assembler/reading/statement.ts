@@ -6,7 +6,13 @@ import { strayError } from '../../language/parser';
 import { didYouMean, suggestion } from '../../language/spelling';
 import type { Assembly } from '../assembly';
 import { newConstant, newLabel } from '../definitions';
-import { ATT_HINT, foreignKeywordHint, nameFirstHint, operandHabitHint } from '../diagnostics/hints';
+import {
+  ATT_HINT,
+  foreignKeywordHint,
+  nameFirstHint,
+  operandHabitHint,
+  suffixHint,
+} from '../diagnostics/hints';
 import type { Statement, Word } from '../model';
 import { checkName } from '../names';
 import { fail, makeWord } from '../source';
@@ -25,7 +31,7 @@ export function defineLabel(assembly: Assembly, word: Word): void {
   }
 }
 
-const DATA_KEYWORDS = new Set(['.db', '.dd', '.ascii', '.asciz']);
+const DATA_KEYWORDS = new Set(['.db', '.dw', '.dd', '.ascii', '.asciz']);
 
 /** Fixes the meaning of `$`, `__PROC__` and the names that `.set` changes, and refuses stray characters. */
 export function bindWords(assembly: Assembly, keyword: string, { rest }: Statement): void {
@@ -68,7 +74,7 @@ function unknownHint(
   const lower = image.toLowerCase();
   const second = rest[0]?.image.toLowerCase() ?? '';
   const include = hints.includeHint(image);
-  // ENTER is the package's, and `enter` is x86's.
+  // A name in capitals is more likely the package's macro than another assembler's word.
   const foreign =
     (image === lower ? undefined : include) ??
     foreignKeywordHint(image) ??
@@ -78,9 +84,8 @@ function unknownHint(
   const below = head.site.source.text.slice(head.end).matchAll(/^[ \t]*\.macro[ \t]+([^\s,;]+)/gim);
   if ([...below].some(([, name]) => name === image)) return 'a macro must be defined above its first call';
   if (keywords.includes(`.${lower}`)) return `did you mean '.${lower}'?`;
-  const suffixed = /[bwlq]$/.test(lower) && MNEMONICS.has(lower.slice(0, -1));
   if (operandHabitHint(rest) === ATT_HINT) return ATT_HINT;
-  if (suffixed && lower.endsWith('l')) return `write '${lower.slice(0, -1)}': the operands give the size`;
+  if (/[bwlq]$/.test(lower) && MNEMONICS.has(lower.slice(0, -1))) return suffixHint(lower);
   const colon = `if it is a label, write '${image}:'`;
   if (second[0] === '.' && keywords.includes(second)) return colon;
   if (image[0] === '.') return suggestion(image, keywords);

@@ -20,7 +20,7 @@ export interface Place extends Shape {
 }
 
 export function strideOf(image: Image, type: string): number {
-  return type === 'byte' ? 1 : type === 'dword' ? 4 : symbolTable(image).struct(type)?.size || 4;
+  return symbolTable(image).struct(type)?.size || (type === 'byte' ? 1 : type === 'word' ? 2 : 4);
 }
 
 /** `0x2000 <total>`, or without a name just the number. */

@@ -25,7 +25,7 @@ const ADDRESS_OF = new RegExp(String.raw`${QUOTED}|${OPERAND_START}(&)(?=\p{L}|_
 const CONTENTS_OF = new RegExp(String.raw`${QUOTED}|${OPERAND_START}\*\s*(${PRIMARY})`, 'gu');
 const WORD_CAST = /\(\s*(?:unsigned\s+)?(?:int|unsigned|long|u?int32_t)\s*\*?\s*\)\s*(?=[\w$&(])/g;
 const STRUCT_CAST = new RegExp(String.raw`^\*?\s*\(\s*(?:struct\s+)?(${NAME})\s*\*?\s*\)\s*(\S.*)$`, 'u');
-const MEMORY = /^(?:(byte|dword)\s*(?:ptr\s*)?)?\[(.*)\]$/is;
+const MEMORY = /^(?:(byte|d?word)\s*(?:ptr\s*)?)?\[(.*)\]$/is;
 
 /** A data label with indexes and fields: what lies there, and its address as an expression. */
 function followPath(image: Image, path: string, pc: number): (Shape & { address: string }) | undefined {
@@ -96,7 +96,7 @@ export function operandAt(scope: Scope, text: string): Place | undefined {
   const [, width = 'dword', inner] = MEMORY.exec(plain(scope.image, text, scope.pc)) ?? [];
   if (inner === undefined || !isBalanced(inner)) return undefined;
   const type = width.toLowerCase();
-  return { address: evaluate(scope, inner) >>> 0, type, size: type === 'byte' ? 1 : 4 };
+  return { address: evaluate(scope, inner) >>> 0, type, size: strideOf(scope.image, type) };
 }
 
 /** The data that a label, a path or a cast such as `(sem) ebx` names. */
