@@ -5,10 +5,11 @@
 .scope libc
 
 ; read_number(eax = text, edx = where to put its end or 0, ecx = base or 0)
-;   -> edx:eax = its size, or all ones if that is too large; r8d = -1 if it is negative, else 0
+;   -> edx:eax = its size, r8d = -1 if it is negative and else 0, CF if the size is too large and so all ones
 proc read_number
         push    ebx
         push    esi
+        push    0                       ; becomes -1 if it is too large
         push    edx
         mov     r11d, eax               ; the end, so far
         lea     esi, [eax - 1]
@@ -71,6 +72,7 @@ known:  cmp     ebx, ecx
         jnc     digit
 large:  mov     r9d, -1
         mov     r10d, -1
+        mov     [esp + 4], r10d
         jmp     digit
 
 done:   pop     edx
@@ -79,6 +81,8 @@ done:   pop     edx
         mov     [edx], r11d
 answer: mov     eax, r9d
         mov     edx, r10d
+        pop     ecx
+        shr     ecx, 1
         pop     esi
         pop     ebx
         ret
@@ -127,7 +131,11 @@ function strtoull, 3
         call    read_number
         mov     r9d, -1
         mov     r10d, -1
-        jmp     at_most
+        jnc     at_most
+        mov     eax, ERANGE
+        call    as_errno
+        cdq
+        ret
 endp
 synonyms strtoull, strtoumax
 

@@ -21,9 +21,9 @@ ended:  .dd 0
 result: .dd 0
 .ends
 
-.sync
 threads:        .instance thread, MAX_THREADS
 created:        .dd 0
+.sync threads, 4                        ; main's `ended`; `create` marks the others
 
 ; Attributes make no difference: a thread that nobody joins costs nothing.
 function pthread_create, 3
@@ -42,6 +42,7 @@ proc create
         jae     give_up
         lea     r8d, [threads + thread.size * esi]
         mov     [eax], r8d              ; before it runs, since it may look
+        probe   sync, [r8d + thread.ended]
         probe   signal, r8d
         mov     eax, esi
         cmp     esi, MAX_CPUS
