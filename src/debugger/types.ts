@@ -135,6 +135,8 @@ export interface CpuView {
   readonly cpu: number;
   readonly state: 'running' | 'halfway' | 'in wfi' | 'halted';
   readonly process?: Actor;
+  /** In a C program with threads: `main`, `thread 1 (worker)`. */
+  readonly thread?: string;
   readonly place: CodePlace;
   readonly statement: string;
   /** The general registers, then `pc` and `flags`. */

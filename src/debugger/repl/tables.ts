@@ -1,5 +1,6 @@
 // Registers, CPUs, store buffers, processes and locks, as tables.
 
+import { hasThreads } from '../../analysis/uses';
 import type { Image } from '../../isa/image';
 import { cpuCondition } from '../../report/whereabouts';
 import { table } from '../../text/columns';
@@ -41,7 +42,7 @@ export function cpusSideBySide({ session, colors }: Dialog): string[] {
   const rows: [string, (view: CpuView) => string][] = [
     ['', ({ cpu }) => `CPU ${cpu}${cpu === session.cpu ? ' (selected)' : ''}`],
     ['state', ({ state, frozen }) => state + (frozen ? ', frozen' : '')],
-    ['runs', ({ process }) => process?.name ?? ''],
+    ['runs', ({ process, thread }) => process?.name ?? thread ?? ''],
     ['in', ({ place }) => place.routine],
     ['at', ({ place }) => baseName(placeText(session.image, place))],
     ['next', ({ statement }) => statement],
@@ -89,6 +90,7 @@ export function processTable(image: Image, processes: readonly ProcessView[]): s
     ...[String(id), String(parent ?? '-'), entry ?? '?', state, String(cpu ?? '-'), waitsFor ?? '-'],
     place ? `${placeText(image, place)} in ${place.routine}` : state === 'exited' ? '' : 'yet to run',
   ]);
+  if (hasThreads(image)) return ["no processes: each thread has a CPU, and 'info threads' lists them"];
   if (rows.length === 0) return ["no processes: no 'probe spawn' or 'probe switch' has told of one"];
   return table([['PID', 'PARENT', 'NAME', 'STATE', 'CPU', 'WAITS FOR', 'WHERE'], ...rows], [0, 1, 4]);
 }

@@ -1,9 +1,9 @@
 // A CPU: where it stands, its registers and flags, its pending interrupts and its store buffer.
 
-import { actorName, routineName, statementAt } from '../../analysis/names';
+import { actorName, dataName, routineName, statementAt } from '../../analysis/names';
+import { hasThreads } from '../../analysis/uses';
 import type { Image } from '../../isa/image';
 import { Flag, REGISTERS, Reg } from '../../isa/registers';
-import { symbolTable } from '../../language/symbols';
 import { pendingFor } from '../../machine/cpu/lines';
 import { vectorName } from '../../machine/devices/list';
 import { Vector } from '../../machine/ending';
@@ -68,7 +68,7 @@ export function cpuView(target: Target, cpu: number): CpuView {
     .map(vectorName);
   const buffer = bufferedStores(machine, cpu).map(({ address, size, value }) => ({
     ...{ address, size, value },
-    name: symbolTable(image).describe(address),
+    name: dataName(machine, address, cpu, size),
   }));
   const scope = target.scopeAt({ cpu });
   const frames = image.debug ? frameViews(image, scope.frames()) : [];
@@ -87,6 +87,7 @@ export function cpuView(target: Target, cpu: number): CpuView {
   return {
     ...{ cpu, state, masked, pending, frozen, buffer },
     process: id >= 0 ? { id, name: actorName(machine, id) } : undefined,
+    thread: hasThreads(image) ? actorName(machine, id) : undefined,
     place: { pc, routine, file, line },
     statement: statementAt(image, pc),
     registers: registerViews(target, cpu),

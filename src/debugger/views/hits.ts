@@ -1,7 +1,6 @@
 // What set off a breakpoint, a watchpoint or a catchpoint, in words.
 
-import { actorName, placeName } from '../../analysis/names';
-import { symbolTable } from '../../language/symbols';
+import { actorName, dataName, placeName } from '../../analysis/names';
 import { vectorName } from '../../machine/devices/list';
 import type { Machine } from '../../machine/machine';
 import { Access } from '../../machine/observer';
@@ -21,7 +20,7 @@ function doer(machine: Machine, { by, what }: Hit): string {
 /** `CPU 1 at queue.asm:14 writes [total]`, and the values. */
 export function accessLines(machine: Machine, hit: Hit, what: Happening & { kind: 'access' }): string[] {
   const { write, address, old, value, by } = what;
-  const deed = `${doer(machine, hit)} ${write ? 'writes' : 'reads'} [${symbolTable(machine.image).describe(address)}]`;
+  const deed = `${doer(machine, hit)} ${write ? 'writes' : 'reads'} [${dataName(machine, address, hit.by?.cpu, what.size)}]`;
   if (typeof by === 'object') return [`${deed} by DMA`];
   if (!write || old === undefined) return [deed, `Value = ${value}`];
   return [deed, `Old value = ${old}`, `New value = ${value}${value === old ? ' (unchanged)' : ''}`];

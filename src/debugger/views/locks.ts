@@ -4,9 +4,8 @@ import { declaredSemaphores, isSemaphore, semaphoreValue } from '../../analysis/
 import { blockersOf, type Wait, type WaitGraph, waitGraph } from '../../analysis/hangs/wait-graph';
 import { describeWait, explainWaits, explainWants } from '../../analysis/hangs/waits';
 import { explainWriters } from '../../analysis/hindsight/writers';
-import { titleOf } from '../../analysis/names';
+import { actorName, dataName } from '../../analysis/names';
 import { isInternal } from '../../analysis/places';
-import { symbolTable } from '../../language/symbols';
 import { listeningTerminals } from '../../machine/devices/terminal';
 import { NOBODY } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
@@ -23,11 +22,8 @@ interface Row {
   readonly waiters: number[];
 }
 
-function actorsOf({ image }: Machine, graph: WaitGraph, ids: readonly number[]): Actor[] {
-  return ids.map((id) => ({
-    id,
-    name: id === NOBODY ? 'handed off' : titleOf(image, id, graph.actors.get(id)?.entry),
-  }));
+function actorsOf(machine: Machine, ids: readonly number[]): Actor[] {
+  return ids.map((id) => ({ id, name: id === NOBODY ? 'handed off' : actorName(machine, id) }));
 }
 
 /** The user's own come first. */
@@ -59,10 +55,10 @@ export function lockViews(machine: Machine): LockView[] {
   return [...rows]
     .sort(([a], [b]) => Number(isInternal(image, a)) - Number(isInternal(image, b)) || a - b)
     .map(([address, { kind, holders, waiters }]) => ({
-      ...{ address, kind, name: symbolTable(image).describe(address) },
+      ...{ address, kind, name: dataName(machine, address, graph.actors.get(waiters[0] ?? holders[0])?.cpu) },
       value: kind === 'semaphore' ? semaphoreValue(machine, address) : undefined,
-      holders: actorsOf(machine, graph, holders),
-      waiters: actorsOf(machine, graph, waiters),
+      holders: actorsOf(machine, holders),
+      waiters: actorsOf(machine, waiters),
       minor: kind === 'semaphore' && waiters.length === 0 && isInternal(image, address),
     }));
 }
@@ -71,8 +67,8 @@ function waitView(machine: Machine, graph: WaitGraph, wait: Wait): WaitView {
   const { actor, on, polled } = wait;
   const words = on.kind === 'process' ? [] : on.kind === 'memory' ? (polled ?? []) : [on];
   const blockers = blockersOf(wait).filter((id) => id !== NOBODY);
-  const [who, ...heldUpBy] = actorsOf(machine, graph, [actor.id, ...blockers]);
-  const names = words.map(({ address }) => symbolTable(machine.image).describe(address));
+  const [who, ...heldUpBy] = actorsOf(machine, [actor.id, ...blockers]);
+  const names = words.map(({ address }) => dataName(machine, address, actor.cpu));
   return {
     who,
     heldUpBy,

@@ -96,9 +96,11 @@ export class Debuggee {
   }
 
   threads(): DebugProtocol.Thread[] {
-    const cpus = this.session.cpus().map(({ cpu, process }) => ({
+    const cpus = this.session.cpus().map(({ cpu, process, thread, state }) => ({
       id: threadOf({ cpu }),
-      name: `CPU ${cpu}${process ? `: ${process.name}` : ''}`,
+      name: [`CPU ${cpu}`, process?.name ?? (thread && state === 'halted' ? 'ended' : thread)]
+        .filter(Boolean)
+        .join(': '),
     }));
     const away = this.session.processes().filter(({ cpu, state }) => cpu === undefined && state !== 'exited');
     const processes = away.map(({ id, name, state, waitsFor }) => ({

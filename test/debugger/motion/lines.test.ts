@@ -38,9 +38,10 @@ describe.skipIf(!HAS_GCC)('stepping C (needs gcc for i386)', () => {
     const { run, walk } = open();
     run('break 27', 'continue', 'delete', 'cpu 1', 'advance 26');
     expect(run('step')).toMatch(
-      /waits for another thread.*'guard', held by CPU 0.*bank.c:26 \(inside pthread_mutex_lock\)/s,
+      /waits for another thread.*'guard', held by main.*bank.c:26 \(inside pthread_mutex_lock\)/s,
     );
     expect(run.value('amount')).toBe(50);
+    expect(run('locks')).toMatch(/guard +lock +- +main +thread 1 \(teller\)/);
     expect(walk('resume', 'reverse-next')).toEqual(['pay:27', 'pay:26']);
     expect(run('cpu 2')).toContain('CPU 2 has yet to be given a thread');
     run('cpu 0', 'advance 45', 'cpu 1', 'advance 35', 'next');
