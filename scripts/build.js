@@ -1,7 +1,8 @@
 // Builds the command into dist/: cli.js, a bundle for each kind of worker thread, and the parts that they share or
 // load only when needed. Unbundled, the command takes ten times as long to start.
-import { copyFileSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { copyFileSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
+import { licencesOf } from './licences.js';
 
 /** Some libraries are CommonJS, and ask for Node's modules with `require`. */
 export const onNode = {
@@ -30,7 +31,7 @@ for (const name of readdirSync('dist'))
   if (name.startsWith('part-') && !metafile.outputs[`dist/${name}`]) rmSync(`dist/${name}`);
 
 // `smplab web` puts these three into one page.
-await build({
+const page = await build({
   entryPoints: {
     page: 'src/workbench/page/main.tsx',
     style: 'src/workbench/page/style/index.css',
@@ -41,7 +42,9 @@ await build({
   minify: true,
   target: 'es2023',
   logLevel: 'warning',
+  metafile: true,
 });
+writeFileSync('dist/workbench/licences.txt', licencesOf(Object.keys(page.metafile.inputs)));
 
 // The x86 decoder reads its WebAssembly from beside itself. It seldom changes, and is slow to build.
 const iced = 'node_modules/iced-x86/iced_x86';
@@ -49,3 +52,6 @@ if (!(statSync('dist/iced.cjs', { throwIfNoEntry: false })?.mtimeMs > statSync(`
   copyFileSync(`${iced}_bg.wasm`, 'dist/iced_x86_bg.wasm');
   await build({ entryPoints: [`${iced}.js`], outfile: 'dist/iced.cjs', platform: 'node', minify: true });
 }
+
+/** Every file that went into dist/. */
+export const bundled = [...Object.keys(metafile.inputs), ...Object.keys(page.metafile.inputs), iced];

@@ -1,9 +1,11 @@
-// Adds the library to dist/: one bundle for Node and browsers, its declarations, and the licences of all that is bundled.
+// Builds the command, and adds the library to dist/: one bundle for Node and browsers, its declarations, and the licences of all that is bundled.
 import { execFileSync } from 'node:child_process';
 import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { build } from 'esbuild';
+import { bundled } from './build.js';
+import { licencesOf } from './licences.js';
 
 const sources = ['asm', 'kernel'].flatMap((folder) =>
   readdirSync(folder, { recursive: true })
@@ -35,12 +37,4 @@ try {
   rmSync(declared, { recursive: true, force: true });
 }
 
-const folders = Object.keys(metafile.inputs).flatMap(
-  (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],
-);
-const licences = [...new Set([...folders, 'node_modules/commander'])].sort().map((folder) => {
-  const { name, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
-  const file = readdirSync(folder).find((each) => /^licen[cs]e/i.test(each));
-  return `${name} (${license})\n\n${file ? readFileSync(join(folder, file), 'utf8') : ''}`;
-});
-writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licences.join(`\n${'-'.repeat(80)}\n`));
+writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf([...bundled, ...Object.keys(metafile.inputs)]));

@@ -7,6 +7,8 @@ export interface Parts {
   readonly style: string;
   /** The workers' script. */
   readonly worker: string;
+  /** Of the libraries in the scripts. */
+  readonly licences: string;
   /** The gallery, the kernel and the libraries. */
   readonly packaged: Project;
   /** What the page opens on. */
@@ -38,6 +40,8 @@ export function workbenchPage(parts: Parts, sha256: (text: string) => string): s
 <script type="text/plain" id="packaged">${saveProject(parts.packaged)}</script>
 <script type="text/plain" id="worker">${saveProject(worker)}</script>
 <script>${script}</script>
+<script type="text/plain" id="licences">
+${inert(parts.licences)}</script>
 </html>
 `;
 }

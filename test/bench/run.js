@@ -31,6 +31,7 @@ await build({
   entryPoints: Object.fromEntries(wanted.map((name) => [name, join(import.meta.dirname, name + SUFFIX)])),
   outdir: bundles,
   minifySyntax: true,
+  external: ['playwright-core'],
 });
 
 function tableLine({ measure, result, goal = '', met }) {

@@ -1,25 +1,6 @@
-// A real browser for tests: whichever Chromium is on PATH, or named by CHROMIUM.
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+// Pages in a real browser, for tests.
 import { afterAll } from 'vitest';
-
-const NAMES = ['chromium', 'chromium-browser', 'google-chrome'];
-
-const executablePath =
-  process.env.CHROMIUM ??
-  (process.env.PATH ?? '')
-    .split(delimiter)
-    .flatMap((folder) => NAMES.map((name) => join(folder, name)))
-    .find(existsSync);
-
-const FLAGS = [
-  '--disable-gpu',
-  '--disable-quic',
-  '--no-first-run',
-  '--disable-background-networking',
-  '--disable-component-update',
-  '--disable-sync',
-];
+import { chromiumPath, launchChromium } from './chromium';
 
 /**
  * Call it at the top of a test file. The result, given a test's context, opens a page, or skips the test if
@@ -29,9 +10,8 @@ export function usePages() {
   let browser: Promise<import('playwright-core').Browser> | undefined;
   afterAll(async () => (await browser)?.close());
   return async (context, options = {}) => {
-    context.skip(!executablePath, 'there is no chromium on PATH');
-    const { chromium } = await import('playwright-core');
-    browser ??= chromium.launch({ executablePath, args: FLAGS });
+    context.skip(!chromiumPath, 'there is no chromium on PATH');
+    browser ??= launchChromium();
     const page = await (await browser).newPage({ viewport: { width: 1280, height: 900 }, ...options });
     context.onTestFinished(() => page.close());
     const problems = [];

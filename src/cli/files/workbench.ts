@@ -89,6 +89,7 @@ export function writeWorkbench(paths: readonly string[], flags: WebFlags): void 
     script: built('page.js'),
     style: built('style.css'),
     worker: built('worker.js'),
+    licences: built('licences.txt'),
     packaged,
     start,
   };

@@ -21,8 +21,14 @@ function kernelView(session: Session): KernelView {
   };
 }
 
+/** The globals, after the locals of the selected CPU's innermost frame in the user's own code. */
 function variablesOf(session: Session): Value[] {
-  return session.globals().slice(0, MOST_VARIABLES);
+  const { cpu } = session;
+  const frame = session.frames({ cpu }).findIndex(({ own }) => own);
+  return [...(frame < 0 ? [] : session.locals({ cpu, frame })), ...session.globals()].slice(
+    0,
+    MOST_VARIABLES,
+  );
 }
 
 export function viewOf(session: Session, { watches, kernel }: Interest): Omit<View, 'run' | 'stop'> {

@@ -1,0 +1,62 @@
+// The workbench in Chromium, from file://.
+import assert from 'node:assert/strict';
+import { statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { chromiumPath, launchChromium } from '../support/chromium';
+import { best, figure, row, scratchFolder, smplab } from './harness';
+import { programOf, WORKLOADS } from './workloads';
+
+const folder = scratchFolder();
+const BUTTON = '[aria-label="Step CPU 0"]:enabled';
+
+async function open(browser, args: string[]) {
+  const file = join(folder, 'page.html');
+  assert.equal(smplab(['web', ...args, '-o', file]).status, 0);
+  const page = await browser.newPage({ viewport: { width: 1280, height: 720 } });
+  await page.goto(pathToFileURL(file).href, { waitUntil: 'commit' });
+  const ready = await page.waitForFunction(`document.querySelector('${BUTTON}') && performance.now()`);
+  return { page, seconds: (await ready.jsonValue()) / 1000, bytes: statSync(file).size };
+}
+
+/** The seconds from a click on `button` until the frame in which `shown` has changed and matches `wanted`. */
+function untilDrawn(page, button: string, shown: string, wanted: string): Promise<number> {
+  return page.evaluate(`(async () => {
+    const text = () => document.querySelector('${shown}').textContent;
+    const [before, start] = [text(), performance.now()];
+    document.querySelector('${button}').click();
+    while (text() === before || !/${wanted}/.test(text())) await new Promise(requestAnimationFrame);
+    await new Promise((drawn) => setTimeout(drawn));
+    return (performance.now() - start) / 1000;
+  })()`);
+}
+
+if (!chromiumPath) row({ measure: 'The workbench', result: 'missing: chromium' });
+else {
+  const browser = await launchChromium();
+  await (await open(browser, [])).page.close();
+  const first = await open(browser, []);
+  const kernel = await open(browser, ['examples/demo.asm']);
+  row({
+    measure: 'Workbench: from opening the page to a first step; the same with the kernel; its size',
+    result: `${figure(first.seconds)} s; ${figure(kernel.seconds)} s; ${figure(first.bytes / 1e6)} MB`,
+  });
+  const steps: number[] = [];
+  for (let i = 0; i < 20; i++) steps.push(await untilDrawn(kernel.page, BUTTON, '.clock', ''));
+  row({
+    measure: 'Workbench: a step of the kernel drawn, the slowest of 20',
+    result: `${figure(Math.max(...steps) * 1000)} ms`,
+  });
+
+  const source = join(folder, 'work.asm');
+  writeFileSync(source, programOf({ ...WORKLOADS[0], rounds: WORKLOADS[0].rounds * 5 }));
+  const command = best(2, () => smplab(['run', source, '--cpus', '1']));
+  assert.equal(command.value.status, 0);
+  const { page } = await open(browser, [source, '--cpus', '1']);
+  const seconds = await untilDrawn(page, '.run', '.status', '^ok');
+  row({
+    measure: "Workbench: running `sieve`, against the command's speed",
+    result: `${figure(command.seconds / seconds)}x`,
+  });
+  await browser.close();
+}
