@@ -1,6 +1,6 @@
 // Addresses, places and actors in the user's own words.
 
-import type { Image, SourceLine } from '../isa/image';
+import { type Image, linesIn, type SourceLine } from '../isa/image';
 import { symbolTable } from '../language/symbols';
 import { NOBODY } from '../machine/layout';
 import type { Machine } from '../machine/machine';
@@ -46,14 +46,7 @@ export function routineName(image: Image, pc: number): string {
   return symbols.describe(symbols.procAt(pc)?.value ?? pc).replace(/\+0x[0-9a-f]+$/, '');
 }
 
-const splitSources = new WeakMap<object, string[]>();
-
-export function sourceLines(image: Image, file: number): readonly string[] {
-  const source = image.sources[file];
-  const lines = splitSources.get(source) ?? source.text.split('\n');
-  splitSources.set(source, lines);
-  return lines;
-}
+export const sourceLines = (image: Image, file: number): readonly string[] => linesIn(image.sources[file]);
 
 const STRINGS = /"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'/.source;
 const COMMENTS = { c: '//.*|/\\*.*?(?:\\*/|$)', gas: '#.*|//.*|/\\*.*?(?:\\*/|$)', nasm: ';.*' };

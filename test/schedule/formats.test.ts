@@ -8,7 +8,7 @@ import { UserError } from '../../src/isa/user-error';
 import { Run } from '../../src/run/run';
 import { ChoiceLog } from '../../src/schedule/choice-log';
 import { openRecording, saveRecording } from '../../src/schedule/recording';
-import { finish, imageOfFile, ROOT, runProgram } from '../support/programs';
+import { finish, imageOfFile, ROOT, runProgram, smplab } from '../support/programs';
 
 const fixture = (name) => new Uint8Array(readFileSync(join(ROOT, 'test/fixtures', name)));
 
@@ -29,6 +29,54 @@ test('a recording of version 1 replays', () => {
     output: 'k 65 108 52345\n',
     values: [6],
   });
+});
+
+test('an image of version 2 opens and runs, with its types', () => {
+  const image = openImage(fixture('version-2.smx'), 'old.smx');
+  expect(runProgram(image, { show: ['tallies[1].sum', 'tallies[1].rounds'] })).toMatchObject({
+    verdict: 'ok',
+    output: '18 3 8589934592\n',
+    values: [18, 3],
+  });
+  expect(image.debug.scopes.filter(({ kind }) => kind === 'inlined')).toMatchObject([
+    { name: 'note', call: { line: 20 } },
+  ]);
+});
+
+test('a recording of version 2, of a C program, replays where there is no compiler', () => {
+  const { stdout } = smplab(['run', 'test/fixtures/version-2.smr', '--json'], { env: { PATH: '', CC: '' } });
+  expect(JSON.parse(stdout)).toMatchObject({ verdict: 'ok', steps: 2018, output: '18 3 8589934592\n' });
+});
+
+test.each([
+  ['a type that is missing', ({ debug }) => debug.types.push({ kind: 'pointer', of: 9999 })],
+  [
+    'a type made of itself',
+    ({ debug }) => debug.types.push({ kind: 'typedef', name: 't', of: debug.types.length }),
+  ],
+  [
+    'a struct that holds itself',
+    ({ debug: { types } }) =>
+      types.push({
+        kind: 'struct',
+        name: '',
+        size: 4,
+        library: false,
+        members: [{ name: 'm', offset: 0, type: types.length }],
+      }),
+  ],
+  ['a scope within itself', ({ debug }) => Object.assign(debug.scopes[1], { parent: 1 })],
+  [
+    'a call from a file that is missing',
+    ({ debug }) => Object.assign(debug.scopes[1], { call: { file: 999, line: 1 } }),
+  ],
+  ['an unknown operator', ({ debug }) => debug.unwinding[0].frame.push('jump')],
+  ['a symbol of a missing type', ({ symbols }) => Object.assign(symbols[0], { cType: 9999 })],
+  ['constants outside its data', ({ readOnly }) => Object.assign(readOnly, { start: 0 })],
+])('an image with %s is refused as damaged', (_, spoil) => {
+  const image = openImage(fixture('version-2.smx'), 'x');
+  spoil(image);
+  expect(() => openImage(saveImage(image), 'x')).toThrow('x: this image is damaged');
 });
 
 test('choices made by hand keep their bytes', () => {
