@@ -15,8 +15,11 @@ async function open(browser, args: string[]) {
   assert.equal(smplab(['web', ...args, '-o', file]).status, 0);
   const page = await browser.newPage({ viewport: { width: 1280, height: 720 } });
   await page.goto(pathToFileURL(file).href, { waitUntil: 'commit' });
-  const ready = await page.waitForFunction(`document.querySelector('${BUTTON}') && performance.now()`);
-  return { page, seconds: (await ready.jsonValue()) / 1000, bytes: statSync(file).size };
+  const seconds = await page.evaluate(`(async () => {
+    while (!document.querySelector('${BUTTON}')) await new Promise(requestAnimationFrame);
+    return performance.now() / 1000;
+  })()`);
+  return { page, seconds, bytes: statSync(file).size };
 }
 
 /** The seconds from a click on `button` until the frame in which `shown` has changed and matches `wanted`. */
