@@ -2,7 +2,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { createCheckers } from '../../src/analysis/checkers/checkers';
-import { machineOf } from '../support/programs';
+import { SeededScheduler } from '../../src/schedule/seeded';
+import { boot, prepare } from '../../src/schedule/setup';
+import { translatorWith } from '../../src/translator/translator';
+import { imageOfFile, machineOf } from '../support/programs';
 import { lines } from './support';
 
 const STATEMENTS = [
@@ -47,4 +50,27 @@ test('equal fingerprints have equal futures', () => {
   });
   fc.assert(property, { seed: 1, numRuns: 20 });
   expect(merged).toBeGreaterThan(250);
+});
+
+test('the shortcut for compiled code remembers just what the long way does', () => {
+  const setup = prepare(imageOfFile('test/bench/workloads/semaphores.asm'), { cpus: 3 });
+  const eager = translatorWith({ warmUp: 0, hot: 4, regionCost: 1, stepCost: 1 });
+  const [short, long] = [eager, undefined].map((engine) => {
+    const machine = boot(setup, {}, engine);
+    const [checker] = createCheckers(machine, ['races']);
+    const source = new SeededScheduler({});
+    const { touch } = checker;
+    const copies = [];
+    let longWays = 0;
+    checker.touch = (...args) => ++longWays && touch.apply(checker, args);
+    machine.setObservers([checker]);
+    while (copies.length < 3) {
+      machine.apply(source.next(machine));
+      // A copy must not share the marks that the shortcut reuses.
+      if (machine.steps > 20_000 * (copies.length + 1)) copies.push(checker.clone());
+    }
+    return { fingerprints: copies.map((copy) => copy.fingerprint()), longWays };
+  });
+  expect(short.fingerprints).toEqual(long.fingerprints);
+  expect(short.longWays).toBeLessThan(0.8 * long.longWays);
 });

@@ -39,3 +39,11 @@ row({
   goal: '3 times',
   met: tso / sc <= 3,
 });
+
+const checked = best(TRIES, () => runToEnd({ ...semaphores }, { cpus: 4, check: ['races'] })).seconds;
+row({
+  measure: 'Semaphore hand-offs, 4 CPUs: the time under `--check races`',
+  result: `${figure(checked / sc)} times as long`,
+  goal: '6 times',
+  met: checked / sc <= 6,
+});

@@ -26,6 +26,11 @@ export class ForkableMap<K, V> {
     if (this.get(key) !== undefined) this.own(key).delete(key);
   }
 
+  /** The values in the key's bucket. */
+  beside(key: K): Iterable<V> {
+    return this.buckets.get(this.bucketOf(key))?.entries.values() ?? [];
+  }
+
   entries(): [K, V][] {
     return [...this.buckets.values()].flatMap((bucket) => [...bucket.entries]);
   }

@@ -24,11 +24,15 @@ export const enum Trait {
   Pushes = 64,
   /** It comes from C, whose types may say that what it touches synchronises. */
   Typed = 128,
+  /** It links or unlinks an entry of a queue. */
+  Queues = 256,
+  /** What it reads ceases to be a part of the stack. Such a read is checked, but not remembered. */
+  Pops = 512,
 }
 
 export interface CodeFacts {
   /** By the instruction's ordinal. */
-  readonly traits: Uint8Array;
+  readonly traits: Uint16Array;
   /** By address / 4: the bytes of `.sync`, and of every word that an atomic instruction names outright. */
   readonly sync: ReadonlyMap<number, number>;
   /** Whether more words may turn out to synchronise as the program runs. */
@@ -84,7 +88,7 @@ function storesAfter({ instructions }: Program, ordinal: number): number[] {
 
 function examine(program: Program): CodeFacts {
   const { image, instructions } = program;
-  const traits = new Uint8Array(instructions.length);
+  const traits = new Uint16Array(instructions.length);
   const extents: Extent[] = [...image.sync];
   let [moreSync, atomics, sharesCpus] = [image.debug !== undefined, false, false];
   for (const [ordinal, instruction] of instructions.entries()) {
@@ -97,7 +101,8 @@ function examine(program: Program): CodeFacts {
     if (stack === 0 && isC(image, address)) traits[ordinal] |= Trait.Typed;
     if (isPeek(program, ordinal)) traits[ordinal] |= Trait.Peek;
     traits[ordinal] |=
-      (flow === 'call' ? Trait.Call : flow === 'return' ? Trait.Return : 0) | (stack > 0 ? Trait.Pushes : 0);
+      (flow === 'call' ? Trait.Call : flow === 'return' ? Trait.Return : 0) |
+      (stack > 0 ? Trait.Pushes : stack < 0 ? Trait.Pops : 0);
     moreSync ||= probe === Probe.Sync;
     sharesCpus ||= effects.unmasks || flow === 'trap' || flow === 'wait' || probe === Probe.Switch;
     if (effects.atomic) {
@@ -105,6 +110,7 @@ function examine(program: Program): CodeFacts {
       const named = word?.base === Reg.None && word.index === Reg.None && word.segment === Reg.None;
       if (named) extents.push({ start: word.value, end: word.value + word.size });
       moreSync ||= !named || effects.elsewhere;
+      if (instruction.spec.elsewhere === 'writes') traits[ordinal] |= Trait.Queues;
       atomics = true;
     } else if (source) {
       for (const store of source === target ? [ordinal] : storesAfter(program, ordinal)) {

@@ -2,12 +2,15 @@
 
 import { MAX_CPUS } from '../../../isa/image';
 import { Probe } from '../../../isa/probes';
-import { Flag } from '../../../isa/registers';
+import { Flag, Reg } from '../../../isa/registers';
 import { firstVector, pendingFor } from '../../../machine/cpu/lines';
+import { Frame } from '../../../machine/cpu/traps';
 import { orderingOf } from '../../../machine/devices/list';
 import { isInterrupt } from '../../../machine/ending';
+import { Cpu } from '../../../machine/layout';
 import { cpuActor } from '../../../machine/ledger/ledger';
 import type { Machine } from '../../../machine/machine';
+import { Permit } from '../../../machine/memory/memory';
 import { ForkableMap } from '../forkable-map';
 import { called, leftTrap, TRAP } from './calls';
 import { BEGINNING, Order, type Stamp } from './clocks';
@@ -24,6 +27,11 @@ export interface Context {
   readonly outer?: Context;
   readonly fromUser?: boolean;
 }
+
+/** How far above `esp` a stack is taken to reach, if the machine does not know its bounds. */
+const LOOSE_STACK_BYTES = 64;
+
+type Moving = { -readonly [Key in keyof Stamp]: Stamp[Key] };
 
 /** Handlers that never return do not get a new thread each. */
 const MAX_DEPTH = 8;
@@ -42,6 +50,9 @@ export class History {
   /** Whether a process may lose its CPU at any moment. Until that shows, a switch is taken to be by consent. */
   preemptive: boolean;
   private readonly entries: ForkableMap<number, number>;
+  /** The stack that was last looked up, by its `Cpu.StackHigh`, and where it ends if the machine knows. */
+  private stackHigh = 0;
+  private stackEnd: number | undefined;
 
   constructor(
     private readonly machine: Machine,
@@ -53,7 +64,10 @@ export class History {
     this.scheduler = new SchedulerLocks(machine, from?.scheduler);
     this.entries = from?.entries.fork() ?? new ForkableMap();
     this.contexts = from?.contexts.slice() ?? new Array(cpus).fill(undefined);
-    this.masked = from?.masked.slice() ?? new Array<Stamp>(2 * cpus).fill(BEGINNING);
+    this.masked =
+      from?.masked.map((stamp) =>
+        stamp === BEGINNING ? stamp : { thread: stamp.thread, time: stamp.time, clock: stamp.clock },
+      ) ?? new Array<Stamp>(2 * cpus).fill(BEGINNING);
     this.preemptive = from?.preemptive ?? false;
   }
 
@@ -71,9 +85,27 @@ export class History {
     if (pendingFor(this.machine, cpu)) this.noticePending(cpu, order);
   }
 
-  dropMask(cpu: number, stamp: Stamp, order: Order): void {
-    this.masked[2 * cpu] = stamp;
-    this.masked[2 * cpu + order] = stamp;
+  dropMask(cpu: number, thread: number, time: number, order: Order): void {
+    const clock = this.threads.clocks[thread];
+    for (let index = 2 * cpu; index <= 2 * cpu + order; index++) {
+      if (this.masked[index] === BEGINNING) this.masked[index] = { thread, time, clock };
+      const stamp: Moving = this.masked[index];
+      stamp.thread = thread;
+      stamp.time = time;
+      if (stamp.clock !== clock) stamp.clock = clock;
+    }
+  }
+
+  isOnStack(cpu: number, address: number): boolean {
+    const { machine } = this;
+    // From user mode, only the entry to a handler can write to the kernel's memory.
+    if (machine.flags(cpu) & Flag.User && !(machine.memory.permits(address) & Permit.User)) return true;
+    const esp = machine.register(cpu, Reg.Esp);
+    if (address < esp - Frame.Size) return false;
+    const high = machine.register(cpu, Cpu.StackHigh);
+    if (high !== this.stackHigh)
+      [this.stackHigh, this.stackEnd] = [high, machine.stacks.rangeAt(high).stack?.end];
+    return address < (this.stackEnd ?? esp + LOOSE_STACK_BYTES);
   }
 
   /** What is left of the handlers on this CPU is done as the process that they interrupted. */

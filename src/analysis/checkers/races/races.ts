@@ -3,20 +3,16 @@
 
 import type { Extent } from '../../../isa/image';
 import { Probe } from '../../../isa/probes';
-import { Flag, Reg } from '../../../isa/registers';
+import { Flag } from '../../../isa/registers';
 import { BLOCK_SIZE } from '../../../machine/config';
-import { Frame } from '../../../machine/cpu/traps';
 import { DISK_VECTOR } from '../../../machine/devices/disk';
-import { Cpu } from '../../../machine/layout';
 import type { Machine } from '../../../machine/machine';
-import { Permit } from '../../../machine/memory/memory';
 import { bufferedCount, forward } from '../../../machine/memory/store-buffer';
 import { Access } from '../../../machine/observer';
 import type { Finding } from '../../../schedule/verdict';
 import { isSyncAccess, knownSyncAccess } from '../../c/places';
 import type { Checker } from '../checker';
 import { ForkableMap } from '../forkable-map';
-import { called, returned } from './calls';
 import { Order } from './clocks';
 import { type CodeFacts, codeFacts, Trait } from './code';
 import { fingerprintOf } from './fingerprint';
@@ -27,17 +23,16 @@ import {
   bytesWithin,
   type Cell,
   Change,
+  copyOf,
   type Mark,
   type Pending,
   Shadow,
   WHOLE_WORD,
 } from './shadow';
+import { takeShortcut } from './shortcut';
 import type { Survey } from './survey';
 import { interruptChannel, keyOf, ThreadKind } from './threads';
 import { hasRivalChange, Updates } from './updates';
-
-/** How far above `esp` a stack is taken to reach, if the machine does not know its bounds. */
-const LOOSE_STACK_BYTES = 64;
 
 /** From `probe glance`. */
 interface Glance extends Extent {
@@ -49,6 +44,18 @@ export class RaceChecker implements Checker {
   /** The same as the hooks, but for whatever needs the CPU's registers or would end the run. */
   readonly swift = {
     access: (cpu: number, kind: Access, address: number, size: number): boolean =>
+      (kind <= Access.Write &&
+        size === 4 &&
+        this.isPlain() &&
+        takeShortcut(
+          this.machine,
+          this.code,
+          this.history,
+          this.shadow,
+          cpu,
+          kind === Access.Write,
+          address,
+        )) ||
       this.touch(cpu, kind, address, size, true),
     probe: (cpu: number, kind: Probe, x: number, y: number): boolean => {
       this.probe(cpu, kind, x, y);
@@ -64,9 +71,6 @@ export class RaceChecker implements Checker {
   private readonly declared: ForkableMap<number, number>;
   private glances: readonly Glance[];
   private readonly updates: Updates;
-  /** The stack that was last looked up, by its `Cpu.StackHigh`, and where it ends if the machine knows. */
-  private stackHigh = 0;
-  private stackEnd: number | undefined;
 
   constructor(
     private readonly machine: Machine,
@@ -127,23 +131,13 @@ export class RaceChecker implements Checker {
     const thread = threads.find(ThreadKind.Disk, disk);
     const channel = interruptChannel(0, DISK_VECTOR + disk);
     threads.acquire(thread, channel, Order.Program);
-    const mark = this.markOf(
-      { thread, author: { kind: 'disk', disk } },
-      0,
-      WHOLE_WORD,
-      write,
-      Order.Program,
-      undefined,
-      Change.None,
-      0,
-    );
+    const mark = this.markOf({ thread, author: { kind: 'disk', disk } }, 0, WHOLE_WORD, write, Order.Program);
     for (let address = start; address < start + BLOCK_SIZE; address += 4) {
       if (!write && this.isGlance(undefined, address)) continue;
-      const cell = this.shadow.at(address);
-      const sync = this.syncBytes(address, cell, false);
-      if (sync !== WHOLE_WORD) this.check(address, cell, mark, false);
-      if (sync === WHOLE_WORD ? write : this.matters(address, mark))
-        this.shadow.add(address, this.shadow.at(address), mark);
+      const cell = this.cellAt(address, 0);
+      if (cell.sync !== WHOLE_WORD) this.check(address, cell, mark, false);
+      if (cell.sync === WHOLE_WORD ? write : this.matters(address, mark))
+        this.shadow.add(address, cell, copyOf(mark));
     }
     threads.release(thread, channel, Order.Program);
   }
@@ -151,132 +145,143 @@ export class RaceChecker implements Checker {
   /** To free a block is to write it all. Whoever is given it next finds no trace of its last life. */
   block(cpu: number, allocated: boolean, start: number, size: number): void {
     const { machine, history, shadow } = this;
-    const mark = this.markOf(
-      history.on(cpu),
-      machine.pc(cpu),
-      WHOLE_WORD,
-      true,
-      Order.Full,
-      undefined,
-      Change.None,
-      0,
-    );
-    for (let address = start & ~3; address < start + size; address += 4) {
-      const cell = shadow.at(address);
-      const rival = allocated ? undefined : shadow.rival(cell, mark);
+    if (allocated) return;
+    const mark = this.markOf(history.on(cpu), machine.pc(cpu), WHOLE_WORD, true, Order.Full);
+    for (const address of this.survey?.wordsIn(start, start + size) ?? [])
+      if (shadow.at(address).sync !== WHOLE_WORD) this.matters(address, mark);
+    for (const cell of shadow.cellsIn(start, start + size)) {
+      const address = 4 * cell.word;
+      const rival = shadow.rival(cell, mark);
       if (rival) this.report(describeRace(machine, cpu, address, rival, mark, 'frees'));
-      if (!allocated && cell.sync !== WHOLE_WORD && this.survey?.knows(address >> 2))
-        this.matters(address, mark);
       shadow.forget(address);
       this.declared.delete(address);
     }
+  }
+
+  private isPlain(): boolean {
+    return this.survey === undefined && this.glances.length === 0 && this.updates.overlaps.length === 0;
   }
 
   /** Returns false, if `swift`, for an access that must be told again from a step. */
   private touch(cpu: number, kind: Access, address: number, size: number, swift: boolean): boolean {
     const { machine, history, shadow } = this;
     if (address < machine.image.data.start) return true;
-    const { threads } = history;
     const pc = machine.pc(cpu);
     const traits = this.code.traits[machine.program.ordinalAt(pc)] ?? 0;
+    const typed = traits & Trait.Typed ? this.isSyncType(cpu, address, size, swift) : false;
+    if (typed === undefined) return false;
     const write = kind === Access.Write || kind === Access.AtomicWrite;
     const masked = !(machine.flags(cpu) & Flag.Interrupts);
-    const onStack = this.isOnStack(cpu, address);
+    const onStack = history.isOnStack(cpu, address);
     const order =
       traits & Trait.Own && !onStack && !history.scheduler.heldOn(cpu) ? Order.Program : Order.Full;
     if (masked) history.takeMask(cpu, order);
     else if (history.on(cpu).fromUser) history.endHandlers(cpu);
-    const context = history.on(cpu);
-    const { thread } = context;
-    const stackOf = onStack ? machine.ledger.actorOn(cpu) : undefined;
+
+    if (traits & Trait.Pushes && write && onStack && shadow.at(address).sync) shadow.forget(address);
     const bytes = bytesOf(address, size);
-
-    let cell = shadow.at(address);
-    if (cell.sync && write && traits & Trait.Pushes && onStack) shadow.forget(address);
-    const typed = traits & Trait.Typed ? this.isSyncType(cpu, address, size, swift) : false;
-    if (typed === undefined) return false;
     const declares = typed || kind >= Access.AtomicRead || (traits & Trait.Peek && !write && !onStack);
-    if (declares) shadow.declareSync(address, bytes);
-    const sync = this.syncBytes(address, shadow.at(address), !!declares) & bytes;
-    cell = shadow.at(address);
-    if (sync && !write) {
-      if ((kind === Access.AtomicRead || traits & Trait.UpdateRead) && hasRivalChange(cell, thread, kind)) {
-        if (swift) return false;
-        this.report(
-          this.updates.begin(
-            cpu,
-            kind,
-            address,
-            cell,
-            this.markOf(context, pc, bytes, false, order, stackOf, Change.None, 0),
-          ),
-        );
-      }
-      this.readSync(cpu, address, cell, sync);
-      if (sync === bytes) {
-        if (masked) history.dropMask(cpu, threads.now(thread), order);
-        return true;
-      }
-    }
-    if (!write && this.glances.length > 0 && this.isGlance(cpu, address)) return true;
-
-    const change =
-      kind === Access.AtomicWrite
-        ? Change.Atomic
-        : write && traits & Trait.UpdateWrite
-          ? Change.Update
-          : Change.None;
-    const before =
-      change === Change.None
-        ? 0
-        : machine.tso
-          ? forward(machine, cpu, address & ~3, 4)
-          : machine.words[address >> 2];
-    const markOrder = sync === bytes ? this.releaseOrder(cpu, address) : order;
-    const mark = this.markOf(context, pc, bytes, write, markOrder, stackOf, change, before);
-    if (change !== Change.None) this.survey?.noteUpdate(address >> 2, change === Change.Atomic);
+    const cell = this.cellAt(address, declares ? bytes : 0);
+    const mark = this.markOf(history.on(cpu), pc, bytes, write, order);
+    if (onStack) mark.stackOf = machine.ledger.actorOn(cpu);
     if (
-      sync &&
-      change === Change.Update &&
-      (hasRivalChange(cell, thread, kind) || this.updates.overlaps.length > 0)
-    ) {
-      if (swift) return false;
-      this.report(this.updates.end(cpu, address, cell, mark));
-    }
-    if (write && !onStack) this.updates.abandon(thread);
-    if (sync !== bytes && !this.check(address, cell, mark, swift, cpu)) return false;
-    const buffered = machine.tso && kind === Access.Write;
-    if (buffered) this.buffers[cpu] = [...this.buffers[cpu], { address, mark }];
-    if (sync === bytes ? !buffered : this.matters(address, mark)) shadow.add(address, cell, mark);
-    if (masked) history.dropMask(cpu, mark, order);
-
-    if (traits & Trait.Call && write) threads.calls[thread] = called(threads.calls[thread], pc, address);
-    else if (traits & Trait.Return) threads.calls[thread] = returned(threads.calls[thread], address);
+      !(write
+        ? this.store(cpu, kind, address, cell, mark, traits, swift)
+        : this.load(cpu, kind, address, cell, mark, traits, swift))
+    )
+      return false;
+    if (masked) history.dropMask(cpu, mark.thread, mark.time, order);
+    history.threads.follow(mark.thread, traits, write, pc, address);
     return true;
   }
 
-  private markOf(
-    { thread, author }: Context,
-    pc: number,
-    bytes: number,
-    write: boolean,
-    order: Order,
-    stackOf: number | undefined,
-    change: Change,
-    before: number,
-  ): Mark {
-    const { threads } = this.history;
-    const [time, clock, calls] = [threads.tick(), threads.clocks[thread], threads.calls[thread]];
-    return { thread, time, clock, bytes, write, order, stackOf, author, pc, calls, change, before };
+  private load(
+    cpu: number,
+    kind: Access,
+    address: number,
+    cell: Cell,
+    mark: Mark,
+    traits: number,
+    swift: boolean,
+  ): boolean {
+    const sync = cell.sync & mark.bytes;
+    if (
+      sync &&
+      (kind === Access.AtomicRead || traits & Trait.UpdateRead) &&
+      hasRivalChange(cell, mark.thread, kind)
+    ) {
+      if (swift) return false;
+      this.report(this.updates.begin(cpu, kind, address, cell, mark));
+    }
+    if (sync) this.readSync(cpu, address, cell, sync);
+    if (sync === mark.bytes || this.isGlance(cpu, address)) return true;
+    mark.clock = this.history.threads.clocks[mark.thread];
+    if (!this.check(address, cell, mark, swift, cpu)) return false;
+    if (this.matters(address, mark) && !(traits & Trait.Pops)) this.shadow.add(address, cell, mark);
+    return true;
   }
 
-  /** The bytes of the word that synchronise. The code's own are declared only when they are first used. */
-  private syncBytes(address: number, cell: Cell, declaring: boolean): number {
-    const always = cell.marks.length === 0 || this.survey ? (this.code.sync.get(address >> 2) ?? 0) : 0;
-    if (always & ~cell.sync) this.shadow.declareSync(address, always);
-    const sync = cell.sync | always;
-    if (sync & ~always) this.survey?.noteSync(address >> 2, declaring);
-    return sync;
+  private store(
+    cpu: number,
+    kind: Access,
+    address: number,
+    cell: Cell,
+    mark: Mark,
+    traits: number,
+    swift: boolean,
+  ): boolean {
+    const { machine, updates } = this;
+    const sync = cell.sync & mark.bytes;
+    if (kind === Access.AtomicWrite || traits & Trait.UpdateWrite) {
+      mark.change = kind === Access.AtomicWrite ? Change.Atomic : Change.Update;
+      mark.before = machine.tso ? forward(machine, cpu, address & ~3, 4) : machine.words[address >> 2];
+      this.survey?.noteUpdate(address >> 2, kind === Access.AtomicWrite);
+    }
+    if (sync === mark.bytes) mark.order = this.releaseOrder(cpu, address, traits);
+    if (
+      sync &&
+      mark.change === Change.Update &&
+      (hasRivalChange(cell, mark.thread, kind) || updates.overlaps.length > 0)
+    ) {
+      if (swift) return false;
+      this.report(updates.end(cpu, address, cell, mark));
+    }
+    if (mark.stackOf === undefined) updates.abandon(mark.thread);
+    if (sync !== mark.bytes && !this.check(address, cell, mark, swift, cpu)) return false;
+    const buffered = machine.tso && kind === Access.Write;
+    if (buffered) this.buffers[cpu] = [...this.buffers[cpu], { address, mark: copyOf(mark) }];
+    if (sync === mark.bytes ? !buffered : this.matters(address, mark)) this.shadow.add(address, cell, mark);
+    return true;
+  }
+
+  private markOf({ thread, author }: Context, pc: number, bytes: number, write: boolean, order: Order): Mark {
+    const { threads } = this.history;
+    const time = threads.tick();
+    const clock = threads.clocks[thread];
+    const calls = threads.calls[thread];
+    return {
+      thread,
+      time,
+      clock,
+      bytes,
+      write,
+      order,
+      stackOf: undefined,
+      author,
+      pc,
+      calls,
+      change: Change.None,
+      before: 0,
+    };
+  }
+
+  /** The word's cell, once `declaring` are known to synchronise. So are the code's own, from their first use. */
+  private cellAt(address: number, declaring: number): Cell {
+    const { shadow, survey } = this;
+    const cell = shadow.at(address);
+    const always = cell.marks.length === 0 || survey ? (this.code.sync.get(address >> 2) ?? 0) : 0;
+    if ((cell.sync | declaring) & ~always) survey?.noteSync(address >> 2, declaring !== 0);
+    return (always | declaring) & ~cell.sync ? shadow.declareSync(address, always | declaring) : cell;
   }
 
   /** Whether C says `_Atomic` or `volatile`. To find out for an instruction takes the registers, and so a step. */
@@ -324,11 +329,9 @@ export class RaceChecker implements Checker {
   }
 
   /** The scheduler's lock words, and the queues that it keeps under them, order processes only by accident. */
-  private releaseOrder(cpu: number, address: number): Order {
+  private releaseOrder(cpu: number, address: number, traits: number): Order {
     const { scheduler } = this.history;
-    const instruction = this.machine.instruction(cpu);
-    const queues =
-      instruction?.spec.elsewhere === 'writes' && instruction.effects.atomic && scheduler.heldOn(cpu);
+    const queues = traits & Trait.Queues && scheduler.heldOn(cpu);
     return queues || scheduler.covers(address) ? Order.Full : Order.Program;
   }
 
@@ -341,7 +344,7 @@ export class RaceChecker implements Checker {
     if (oldest.mark.bytes & ~cell.sync) return;
     if (oldest.mark.change === Change.Update) this.report(this.updates.end(cpu, address, cell, oldest.mark));
     const order = this.history.scheduler.covers(address) ? Order.Full : Order.Program;
-    this.shadow.add(address, cell, order === oldest.mark.order ? oldest.mark : { ...oldest.mark, order });
+    this.shadow.add(address, cell, copyOf(oldest.mark, oldest.mark.bytes, order));
   }
 
   private isGlance(cpu: number | undefined, address: number): boolean {
@@ -354,18 +357,6 @@ export class RaceChecker implements Checker {
         return true;
     }
     return false;
-  }
-
-  private isOnStack(cpu: number, address: number): boolean {
-    const { machine } = this;
-    // From user mode, only the entry to a handler can write to the kernel's memory.
-    if (machine.flags(cpu) & Flag.User && !(machine.memory.permits(address) & Permit.User)) return true;
-    const esp = machine.register(cpu, Reg.Esp);
-    if (address < esp - Frame.Size) return false;
-    const high = machine.register(cpu, Cpu.StackHigh);
-    if (high !== this.stackHigh)
-      [this.stackHigh, this.stackEnd] = [high, machine.stacks.rangeAt(high).stack?.end];
-    return address < (this.stackEnd ?? esp + LOOSE_STACK_BYTES);
   }
 
   private declare(start: number, size: number): void {

@@ -2,7 +2,7 @@
 
 import { ForkableMap } from '../forkable-map';
 import type { Call } from './calls';
-import { knows, Order, type Stamp } from './clocks';
+import { BEGINNING, type Clock, knows, Order, type Stamp } from './clocks';
 
 /** Who made an access, for the report. */
 export type Author =
@@ -18,24 +18,52 @@ export const enum Change {
   Atomic = 2,
 }
 
-/** One access. */
+/** One access. A cell has marks of its own, which it may reuse: whoever keeps one must copy it. */
 export interface Mark extends Stamp {
+  thread: number;
+  time: number;
+  clock: Clock;
   /** Bit n: byte n of the word. */
-  readonly bytes: number;
-  readonly write: boolean;
+  bytes: number;
+  write: boolean;
   /**
    * For data: two accesses are judged in the program's order if both have it here.
    * For a write that synchronises: the order in which it does.
    */
-  readonly order: Order;
+  order: Order;
   /** If it was to the stack in use: the actor whose stack that is. */
-  readonly stackOf: number | undefined;
-  readonly author: Author;
-  readonly pc: number;
-  readonly calls: Call | undefined;
-  readonly change: Change;
+  stackOf: number | undefined;
+  author: Author;
+  pc: number;
+  calls: Call | undefined;
+  change: Change;
   /** For a change: what the whole dword held. */
-  readonly before: number;
+  before: number;
+}
+
+const NOBODY: Author = { kind: 'disk', disk: -1 };
+
+export function blankMark(): Mark {
+  const { thread, time, clock } = BEGINNING;
+  return {
+    thread,
+    time,
+    clock,
+    bytes: 0,
+    write: false,
+    order: Order.Full,
+    stackOf: undefined,
+    author: NOBODY,
+    pc: 0,
+    calls: undefined,
+    change: Change.None,
+    before: 0,
+  };
+}
+
+export function copyOf(mark: Mark, bytes = mark.bytes, order = mark.order): Mark {
+  const { thread, time, clock, write, stackOf, author, pc, calls, change, before } = mark;
+  return { thread, time, clock, bytes, write, order, stackOf, author, pc, calls, change, before };
 }
 
 /** A store in a buffer. If it synchronises, it does so only when it reaches memory. */
@@ -48,6 +76,8 @@ export interface Cell {
   /** The bytes that synchronise. Their writes are kept for readers to learn from, and their reads not at all. */
   sync: number;
   readonly marks: Mark[];
+  /** A mark that is no longer in use. */
+  spare: Mark | undefined;
   /** Its address / 4. */
   readonly word: number;
   /** Only the shadow that has this token may change the cell. */
@@ -55,7 +85,8 @@ export interface Cell {
 }
 
 export const WHOLE_WORD = 0xf;
-const UNTOUCHED: Cell = { sync: 0, marks: [], word: -1, token: {} };
+const BUCKET_WORDS = 32;
+const UNTOUCHED: Cell = { sync: 0, marks: [], spare: undefined, word: -1, token: {} };
 /** A run keeps this many cells at hand. The short-lived copies of a search would only pay for that. */
 const AT_HAND = 1 << 12;
 
@@ -83,7 +114,7 @@ export class Shadow {
   private misses = 0;
 
   constructor(from?: Shadow) {
-    this.cells = from?.cells.fork() ?? new ForkableMap((word) => word >> 5);
+    this.cells = from?.cells.fork() ?? new ForkableMap((word) => word & -BUCKET_WORDS);
     if (from) from.token = {};
   }
 
@@ -98,15 +129,29 @@ export class Shadow {
     return cell;
   }
 
+  /** The word's cell, if that is at hand and shared with no copy. */
+  changeable(address: number): Cell | undefined {
+    const cell = this.atHand?.[(address >> 2) & (AT_HAND - 1)];
+    return cell?.word === address >> 2 && cell.token === this.token ? cell : undefined;
+  }
+
   /** From now on these bytes synchronise. The last plain write to them counts as a release. */
-  declareSync(address: number, bytes: number): void {
+  declareSync(address: number, bytes: number): Cell {
     const known = this.at(address);
-    if (!(bytes & ~known.sync)) return;
+    if (!(bytes & ~known.sync)) return known;
     const sync = known.sync | bytes;
     const marks = known.marks.flatMap((mark) =>
-      mark.write ? { ...mark, order: Order.Program } : mark.bytes & ~sync ? mark : [],
+      mark.write ? copyOf(mark, mark.bytes, Order.Program) : mark.bytes & ~sync ? copyOf(mark) : [],
     );
-    this.replace(address, sync, marks);
+    return this.replace(address, sync, marks);
+  }
+
+  /** Of the words from `start` up to `end`, those that have any. */
+  cellsIn(start: number, end: number): Cell[] {
+    const cells: Cell[] = [];
+    for (let word = (start >> 2) & -BUCKET_WORDS; 4 * word < end; word += BUCKET_WORDS)
+      cells.push(...this.cells.beside(word));
+    return cells.filter(({ word }) => word >= start >> 2 && 4 * word < end).sort((a, b) => a.word - b.word);
   }
 
   /** For memory that starts a new life. */
@@ -125,9 +170,16 @@ export class Shadow {
     return found;
   }
 
-  /** Keeps the access, and forgets those that it stands for from now on. */
+  /** Keeps the mark as its own, and forgets those that it stands for from now on. */
   add(address: number, cell: Cell, mark: Mark): void {
-    const { marks } = cell.token === this.token ? cell : this.replace(address, cell.sync, cell.marks.slice());
+    const { marks } =
+      cell.token === this.token
+        ? cell
+        : this.replace(
+            address,
+            cell.sync,
+            cell.marks.map((each) => copyOf(each)),
+          );
     let kept = 0;
     for (let i = 0; i < marks.length; i++) {
       const earlier = marks[i];
@@ -136,15 +188,15 @@ export class Shadow {
         (!earlier.write &&
           earlier.order <= mark.order &&
           (earlier.thread === mark.thread || knows(mark.clock, earlier, earlier.order)));
-      const left = replaced ? earlier.bytes & ~mark.bytes : earlier.bytes;
-      if (left) marks[kept++] = left === earlier.bytes ? earlier : { ...earlier, bytes: left };
+      if (replaced) earlier.bytes &= ~mark.bytes;
+      if (earlier.bytes) marks[kept++] = earlier;
     }
     marks[kept++] = mark;
     while (marks.length > kept) marks.pop();
   }
 
   private replace(address: number, sync: number, marks: Mark[]): Cell {
-    const cell = { sync, marks, word: address >> 2, token: this.token };
+    const cell = { sync, marks, spare: undefined, word: address >> 2, token: this.token };
     this.cells.set(cell.word, cell);
     if (this.atHand) this.atHand[cell.word & (AT_HAND - 1)] = cell;
     return cell;

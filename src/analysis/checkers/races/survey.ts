@@ -76,8 +76,14 @@ export class Survey {
     }
   }
 
-  knows(word: number): boolean {
-    return this.uses.has(word);
+  /** The addresses, from `start` up to `end`, of the words that anyone has used. */
+  wordsIn(start: number, end: number): number[] {
+    const [first, length] = [start >> 2, ((end + 3) >> 2) - (start >> 2)];
+    const words =
+      length < this.uses.size ? Array.from({ length }, (_, i) => first + i) : [...this.uses.keys()];
+    return words
+      .filter((word) => word >= first && word < first + length && this.uses.has(word))
+      .map((word) => 4 * word);
   }
 
   /** Whether it matters if the word is yet known to synchronise. */

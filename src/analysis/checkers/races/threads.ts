@@ -4,8 +4,9 @@
 import { interruptOf } from '../../../machine/devices/list';
 import { Vector } from '../../../machine/ending';
 import { ForkableMap } from '../forkable-map';
-import type { Call } from './calls';
+import { type Call, called, returned } from './calls';
 import { BEGINNING, type Clock, joined, NO_THREAD, type Order, type Stamp } from './clocks';
+import { Trait } from './code';
 
 export const enum ThreadKind {
   Actor = 0,
@@ -71,6 +72,13 @@ export class Threads {
     this.calls.push(undefined);
     this.held.push([]);
     return this.keys.push(key) - 1;
+  }
+
+  /** After an access that an instruction with these traits makes, which may be to a return address. */
+  follow(thread: number, traits: number, write: boolean, pc: number, address: number): void {
+    const { calls } = this;
+    if (traits & Trait.Return) calls[thread] = returned(calls[thread], address);
+    else if (traits & Trait.Call && write) calls[thread] = called(calls[thread], pc, address);
   }
 
   tick(): number {

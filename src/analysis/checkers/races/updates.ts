@@ -10,7 +10,7 @@ import { Access } from '../../../machine/observer';
 import { Kind } from '../../../machine/program';
 import type { Finding } from '../../../schedule/verdict';
 import { describeLoss } from './report';
-import { type Cell, Change, isBefore, type Mark } from './shadow';
+import { type Cell, Change, copyOf, isBefore, type Mark } from './shadow';
 
 /** Bit n: the two dwords differ in byte n. */
 function bytesChanged(before: number, after: number): number {
@@ -84,7 +84,7 @@ export class Updates {
     }
     const atomic = lostTo(machine, address, cell, mark);
     this.abandon(mark.thread);
-    if (atomic) this.overlaps = [...this.overlaps, { thread: mark.thread, address, atomic }];
+    if (atomic) this.overlaps = [...this.overlaps, { thread: mark.thread, address, atomic: copyOf(atomic) }];
     return undefined;
   }
 
