@@ -10,7 +10,7 @@ import { Probe } from '../isa/probes';
 import type { Setup } from '../schedule/setup';
 import type { Finding } from '../schedule/verdict';
 import { count, grouped } from '../text/words';
-import { withDepthNote } from './finding';
+import { withCaveats } from './finding';
 
 export interface ExploreResult extends Explored, Finding {
   /** What was covered, a line for each part. */
@@ -154,5 +154,5 @@ export function describeExplored(
     ...(sampled ? describeSamples(setup, sampled, options) : []),
   ];
   const finding = findingOf(explored, setup, options, coverage);
-  return { ...explored, ...withDepthNote(finding, { depthReached, ...setup }), coverage };
+  return { ...explored, ...withCaveats(finding, { depthReached, ...setup }), coverage };
 }

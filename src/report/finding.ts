@@ -32,7 +32,7 @@ function compilerName(producer: string): string {
 }
 
 /** Adds the limits of a verdict to its message, unless a recording has brought them along. */
-export function withDepthNote(
+export function withCaveats(
   finding: Finding,
   { depthReached, config, image }: Pick<Machine, 'depthReached' | 'config' | 'image'>,
 ): Finding {

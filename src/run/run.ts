@@ -10,7 +10,7 @@ import type { Choice } from '../machine/choice';
 import { cpuOf } from '../machine/choice';
 import { isInterrupt } from '../machine/ending';
 import type { Machine } from '../machine/machine';
-import { withDepthNote } from '../report/finding';
+import { withCaveats } from '../report/finding';
 import { ChoiceLog } from '../schedule/choice-log';
 import type { Recording } from '../schedule/recording';
 import { type SeededOptions, SeededScheduler } from '../schedule/seeded';
@@ -121,7 +121,7 @@ export class Run {
     const { machine, finding } = this;
     if (!finding) throw new Error('the run has not ended');
     return {
-      ...withDepthNote(finding, machine),
+      ...withCaveats(finding, machine),
       // A search may pass over such a run, but by itself it has checked nothing.
       ...(machine.ending?.kind === 'abandoned' && finding.verdict === 'ok' && { verdict: 'incomplete' }),
       steps: machine.steps,

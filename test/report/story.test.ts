@@ -82,7 +82,9 @@ test.each([2, 3, 4, 8])(
   'with %i CPUs no line is too wide, and no text runs under the next heading',
   (cpus) => {
     for (const source of [CALLERS, `.expect 0\n${COUNTER}`]) {
-      const story = tellStory(runProgram(source, { cpus, ram: 1 << 20, quantum: 3, record: true }).run.recording());
+      const story = tellStory(
+        runProgram(source, { cpus, ram: 1 << 20, quantum: 3, record: true }).run.recording(),
+      );
       for (const width of [80, 120]) {
         const [heading, ...lines] = formatStory(story, width);
         const starts = [...heading.matchAll(/CPU \d(?! \d)/g)].map(({ index }) => index);

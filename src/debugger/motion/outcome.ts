@@ -3,7 +3,7 @@
 import { LONGEST_RECALLED, withHindsight } from '../../analysis/hindsight/hindsight';
 import { tried, UserError } from '../../isa/user-error';
 import { ActorState } from '../../machine/layout';
-import { withDepthNote } from '../../report/finding';
+import { withCaveats } from '../../report/finding';
 import type { Finding } from '../../schedule/verdict';
 import type { Work } from '../history/history';
 import { type Breakpoint, hiddenAt } from '../points/breakpoints';
@@ -62,7 +62,7 @@ export function findingOf({ history, machine, hindsight }: Target): Finding | un
   const finding = hindsight?.digest === machine.digest() ? hindsight.finding : history.finding;
   const values = tried(() => judge.values().map((value, i) => `${setup.checks.show[i]} = ${value}`));
   const shown = values instanceof UserError ? [values.message] : values;
-  return { ...withDepthNote(finding, machine), details: [...(finding.details ?? []), ...shown] };
+  return { ...withCaveats(finding, machine), details: [...(finding.details ?? []), ...shown] };
 }
 
 /** Selects the CPU that is worth looking at, and tells of the stop. */

@@ -6,7 +6,6 @@ import { actorName, dataName } from '../../analysis/names';
 import { isInternal } from '../../analysis/places';
 import { Probe } from '../../isa/probes';
 import { bareType } from '../../language/c-types';
-import { symbolTable } from '../../language/symbols';
 import { Status } from '../../machine/layout';
 import { cpuActor } from '../../machine/ledger/ledger';
 import type { Machine } from '../../machine/machine';
@@ -46,13 +45,7 @@ export class CNames {
     const [type, bare] = [types[place.type], bareType(types, place.type)];
     const opaque =
       ('library' in bare && bare.library) || (type.kind === 'typedef' && type.name.startsWith('pthread_'));
-    // The runtime reaches the later words of a mutex too, and those are named as its members.
-    const inside =
-      library &&
-      symbolTable(image).dataAt(address) !== undefined &&
-      machine.instruction(cpu)?.effects.atomic &&
-      place.name.includes('+');
-    return opaque || inside ? undefined : place.name;
+    return opaque ? undefined : place.name;
   }
 }
 

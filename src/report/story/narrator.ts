@@ -1,7 +1,6 @@
-// The narrator replays a run, and notes each step that is worth telling, in the user's own names.
+// The narrator listens to a run, and notes each step that is worth telling, in the user's own names.
 
 import { backtrace } from '../../analysis/backtrace';
-import { Replay } from '../../analysis/hindsight/replay';
 import { actorName, entryOf, isC, isOwnCode, statementAt, titleOf } from '../../analysis/names';
 import { isIncludedLibrary, isInternal, isOnOwnStack, type Site, sitesAt } from '../../analysis/places';
 import { hasProcesses, hasThreads } from '../../analysis/uses';
@@ -12,17 +11,8 @@ import { Status } from '../../machine/layout';
 import { cpuActor } from '../../machine/ledger/ledger';
 import type { Machine } from '../../machine/machine';
 import type { Access } from '../../machine/observer';
-import type { Recording } from '../../schedule/recording';
 import { printable } from '../../text/printable';
-import { count } from '../../text/words';
-import {
-  type AccessEffect,
-  describeEvent,
-  isWrite,
-  type StepRecord,
-  StepRecorder,
-  takenInterrupt,
-} from '../steps';
+import { type AccessEffect, describeEvent, isWrite, type StepRecord, takenInterrupt } from '../steps';
 import { CNames, describeOutcome, joinPhrases } from './c-lines';
 import { describeEffects, describeProbe, isOnALock } from './effects';
 import type { StoryPlace, StoryRow } from './rows';
@@ -36,10 +26,7 @@ export interface Moment {
   readonly quiet: boolean;
 }
 
-/** Of a longer run only the end is told step by step. */
-const MOST_STEPS = 100_000;
-/** Before that, the last few uses of the program's own locks are told, since a hang starts with them. */
-const EARLY_STEPS = 4_000_000;
+/** How many rows are kept from the time when only probes are heard. */
 const EARLY_ROWS = 16;
 const MOST_FRAMES = 32;
 const MOST_PHRASES = 3;
@@ -53,7 +40,7 @@ interface OpenLine {
   readonly pcs: Set<number>;
 }
 
-class Narrator {
+export class Narrator {
   readonly moments: Moment[] = [];
   private readonly hasProcesses: boolean;
   private readonly names: CNames;
@@ -260,49 +247,4 @@ function isQuiet({ effects }: StepRecord, shared: readonly AccessEffect[]): bool
     !shared.some(({ changes }) => changes) &&
     !effects.some(({ kind }) => kind === 'device' || kind === 'probe')
   );
-}
-
-/** The words that, from step `first` on, some CPU uses other than as a part of its own stack. */
-function lentWords(recording: Recording, first: number): Set<number> {
-  const reached = new Set<number>();
-  // A kernel reaches into stacks whenever it makes or switches a process.
-  if (hasProcesses(recording.image) || recording.config.cpus === 1) return reached;
-  const replay = new Replay(recording);
-  const machine = replay.until(first);
-  machine.observe({
-    access(cpu, _kind, address) {
-      if (!isOnOwnStack(machine, cpu, address)) reached.add(address & ~3);
-    },
-  });
-  replay.until(Infinity);
-  return reached;
-}
-
-export function momentsOf(recording: Recording): Moment[] {
-  const { steps } = recording.choices;
-  const first = Math.max(0, steps - MOST_STEPS);
-  const hangs = recording.finding?.verdict === 'deadlock' || recording.finding?.verdict === 'starvation';
-  const replay = new Replay(recording);
-  const machine = replay.until(first - EARLY_STEPS);
-  const narrator = new Narrator(machine, lentWords(recording, first), hangs ? -1 : steps);
-  if (hangs) machine.observe({ probe: (cpu, probe, x) => narrator.hearEarly(cpu, probe, x) });
-  replay.until(first);
-  if (first > 0) {
-    const text = `... after ${count(first, 'step')} ...`;
-    const row: StoryRow = {
-      kind: 'remark',
-      cpu: undefined,
-      step: first,
-      time: machine.clock.time,
-      text,
-      effect: '',
-    };
-    narrator.moments.push({ row, role: 'own', quiet: false });
-  }
-  // The recorder tells of a step when the next begins, and so must come before the narrator looks at that one.
-  const recorder = new StepRecorder(machine, (record) => narrator.hear(record));
-  machine.setObservers([recorder, narrator]);
-  replay.until(steps);
-  recorder.flush();
-  return narrator.moments;
 }

@@ -4,7 +4,8 @@ import { titleOf } from '../../analysis/names';
 import { cpuActor } from '../../machine/ledger/ledger';
 import type { Recording } from '../../schedule/recording';
 import { count } from '../../text/words';
-import { type Moment, momentsOf } from './narrator';
+import { momentsOf } from './moments';
+import type { Moment } from './narrator';
 import type { Story, StoryRow } from './rows';
 
 /** A story of more rows than this keeps its opening and its end. */

@@ -2,9 +2,9 @@
 // lie in the past of each thread, channel and released word, so a time is replaced by its rank among the
 // times that make such a difference.
 
-import { BEGINNING, type Clock, joined, Order, type Stamp } from './clocks';
 import type { CodeFacts } from './code';
-import type { Context, History } from './history';
+import { BEGINNING, type Clock, joined, Order, type Stamp } from './history/clocks';
+import type { Context, History } from './history/history';
 import { Change, type Mark, type Pending, type Shadow } from './shadow';
 import type { Survey } from './survey';
 

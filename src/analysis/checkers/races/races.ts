@@ -7,31 +7,20 @@ import { Flag } from '../../../isa/registers';
 import { BLOCK_SIZE } from '../../../machine/config';
 import { DISK_VECTOR } from '../../../machine/devices/disk';
 import type { Machine } from '../../../machine/machine';
-import { bufferedCount, forward } from '../../../machine/memory/store-buffer';
+import { forward } from '../../../machine/memory/store-buffer';
 import { Access } from '../../../machine/observer';
 import type { Finding } from '../../../schedule/verdict';
-import { isSyncAccess, knownSyncAccess } from '../../c/places';
 import type { Checker } from '../checker';
-import { ForkableMap } from '../forkable-map';
-import { Order } from './clocks';
 import { type CodeFacts, codeFacts, Trait } from './code';
 import { fingerprintOf } from './fingerprint';
-import { type Context, History } from './history';
+import { Order } from './history/clocks';
+import { type Context, History } from './history/history';
+import { interruptChannel, keyOf, ThreadKind } from './history/threads';
 import { describeRace } from './report';
-import {
-  bytesOf,
-  bytesWithin,
-  type Cell,
-  Change,
-  copyOf,
-  type Mark,
-  type Pending,
-  Shadow,
-  WHOLE_WORD,
-} from './shadow';
+import { bytesOf, type Cell, Change, copyOf, type Mark, Shadow, WHOLE_WORD } from './shadow';
 import { takeShortcut } from './shortcut';
 import type { Survey } from './survey';
-import { interruptChannel, keyOf, ThreadKind } from './threads';
+import { SyncWords } from './sync-words';
 import { hasRivalChange, Updates } from './updates';
 
 /** From `probe glance`. */
@@ -65,10 +54,7 @@ export class RaceChecker implements Checker {
   private readonly code: CodeFacts;
   private readonly history: History;
   private readonly shadow: Shadow;
-  /** By CPU, oldest first. */
-  private readonly buffers: (readonly Pending[])[];
-  /** The sizes that `probe sync` has given, so that a probe in a loop costs little. */
-  private readonly declared: ForkableMap<number, number>;
+  private readonly sync: SyncWords;
   private glances: readonly Glance[];
   private readonly updates: Updates;
 
@@ -83,8 +69,7 @@ export class RaceChecker implements Checker {
     this.code = from?.code ?? codeFacts(machine.program);
     this.history = new History(machine, survey, from?.history);
     this.shadow = new Shadow(from?.shadow);
-    this.buffers = from?.buffers.slice() ?? Array.from({ length: machine.tso ? machine.cpus : 0 }, () => []);
-    this.declared = from?.declared.fork() ?? new ForkableMap();
+    this.sync = new SyncWords(machine, this.code, this.history, this.shadow, survey, from?.sync);
   }
 
   clone(): RaceChecker {
@@ -92,12 +77,12 @@ export class RaceChecker implements Checker {
   }
 
   fingerprint(): string {
-    const { history, shadow, buffers, code, survey } = this;
+    const { history, shadow, sync, code, survey } = this;
     const others = [
       ...this.glances.map(({ actor, start, end }) => `|g${actor}:${start}:${end}`),
       ...this.updates.overlaps.map(({ thread, address }) => `|u${history.threads.keys[thread]}:${address}`),
     ];
-    return fingerprintOf(history, shadow, buffers, code, survey) + others.sort().join('');
+    return fingerprintOf(history, shadow, sync.buffers, code, survey) + others.sort().join('');
   }
 
   access(cpu: number, kind: Access, address: number, size: number): void {
@@ -106,7 +91,7 @@ export class RaceChecker implements Checker {
   }
 
   probe(cpu: number, kind: Probe, x: number, y: number): void {
-    if (kind === Probe.Sync) this.declare(x, y || 4);
+    if (kind === Probe.Sync) this.sync.declare(x, y || 4);
     else if (kind === Probe.Glance || kind === Probe.Cancel) {
       const actor = this.machine.ledger.actorOn(cpu);
       const others = this.glances.filter((glance) => glance.actor !== actor || glance.start !== x);
@@ -134,7 +119,7 @@ export class RaceChecker implements Checker {
     const mark = this.markOf({ thread, author: { kind: 'disk', disk } }, 0, WHOLE_WORD, write, Order.Program);
     for (let address = start; address < start + BLOCK_SIZE; address += 4) {
       if (!write && this.isGlance(undefined, address)) continue;
-      const cell = this.cellAt(address, 0);
+      const cell = this.sync.cellAt(address, 0);
       if (cell.sync !== WHOLE_WORD) this.check(address, cell, mark, false);
       if (cell.sync === WHOLE_WORD ? write : this.matters(address, mark))
         this.shadow.add(address, cell, copyOf(mark));
@@ -153,9 +138,14 @@ export class RaceChecker implements Checker {
       const address = 4 * cell.word;
       const rival = shadow.rival(cell, mark);
       if (rival) this.report(describeRace(machine, cpu, address, rival, mark, 'frees'));
-      shadow.forget(address);
-      this.declared.delete(address);
+      this.sync.forget(address);
     }
+  }
+
+  private drain(cpu: number, address: number): void {
+    this.sync.drain(cpu, address, (cell, mark) => {
+      if (mark.change === Change.Update) this.report(this.updates.end(cpu, address, cell, mark));
+    });
   }
 
   private isPlain(): boolean {
@@ -168,7 +158,7 @@ export class RaceChecker implements Checker {
     if (address < machine.image.data.start) return true;
     const pc = machine.pc(cpu);
     const traits = this.code.traits[machine.program.ordinalAt(pc)] ?? 0;
-    const typed = traits & Trait.Typed ? this.isSyncType(cpu, address, size, swift) : false;
+    const typed = traits & Trait.Typed ? this.sync.isTyped(cpu, address, size, swift) : false;
     if (typed === undefined) return false;
     const write = kind === Access.Write || kind === Access.AtomicWrite;
     const masked = !(machine.flags(cpu) & Flag.Interrupts);
@@ -178,10 +168,10 @@ export class RaceChecker implements Checker {
     if (masked) history.takeMask(cpu, order);
     else if (history.on(cpu).fromUser) history.endHandlers(cpu);
 
-    if (traits & Trait.Pushes && write && onStack && shadow.at(address).sync) shadow.forget(address);
+    if (traits & Trait.Pushes && write && onStack && shadow.at(address).sync) this.sync.forget(address);
     const bytes = bytesOf(address, size);
     const declares = typed || kind >= Access.AtomicRead || (traits & Trait.Peek && !write && !onStack);
-    const cell = this.cellAt(address, declares ? bytes : 0);
+    const cell = this.sync.cellAt(address, declares ? bytes : 0);
     const mark = this.markOf(history.on(cpu), pc, bytes, write, order);
     if (onStack) mark.stackOf = machine.ledger.actorOn(cpu);
     if (
@@ -213,7 +203,7 @@ export class RaceChecker implements Checker {
       if (swift) return false;
       this.report(this.updates.begin(cpu, kind, address, cell, mark));
     }
-    if (sync) this.readSync(cpu, address, cell, sync);
+    if (sync) this.sync.read(cpu, address, cell, sync);
     if (sync === mark.bytes || this.isGlance(cpu, address)) return true;
     mark.clock = this.history.threads.clocks[mark.thread];
     if (!this.check(address, cell, mark, swift, cpu)) return false;
@@ -237,7 +227,7 @@ export class RaceChecker implements Checker {
       mark.before = machine.tso ? forward(machine, cpu, address & ~3, 4) : machine.words[address >> 2];
       this.survey?.noteUpdate(address >> 2, kind === Access.AtomicWrite);
     }
-    if (sync === mark.bytes) mark.order = this.releaseOrder(cpu, address, traits);
+    if (sync === mark.bytes) mark.order = this.sync.releaseOrder(cpu, address, traits);
     if (
       sync &&
       mark.change === Change.Update &&
@@ -249,7 +239,7 @@ export class RaceChecker implements Checker {
     if (mark.stackOf === undefined) updates.abandon(mark.thread);
     if (sync !== mark.bytes && !this.check(address, cell, mark, swift, cpu)) return false;
     const buffered = machine.tso && kind === Access.Write;
-    if (buffered) this.buffers[cpu] = [...this.buffers[cpu], { address, mark: copyOf(mark) }];
+    if (buffered) this.sync.buffer(cpu, address, mark);
     if (sync === mark.bytes ? !buffered : this.matters(address, mark)) this.shadow.add(address, cell, mark);
     return true;
   }
@@ -275,23 +265,6 @@ export class RaceChecker implements Checker {
     };
   }
 
-  /** The word's cell, once `declaring` are known to synchronise. So are the code's own, from their first use. */
-  private cellAt(address: number, declaring: number): Cell {
-    const { shadow, survey } = this;
-    const cell = shadow.at(address);
-    const always = cell.marks.length === 0 || survey ? (this.code.sync.get(address >> 2) ?? 0) : 0;
-    if ((cell.sync | declaring) & ~always) survey?.noteSync(address >> 2, declaring !== 0);
-    return (always | declaring) & ~cell.sync ? shadow.declareSync(address, always | declaring) : cell;
-  }
-
-  /** Whether C says `_Atomic` or `volatile`. To find out for an instruction takes the registers, and so a step. */
-  private isSyncType(cpu: number, address: number, size: number, swift: boolean): boolean | undefined {
-    const { machine } = this;
-    return swift
-      ? knownSyncAccess(machine.image, machine.pc(cpu))
-      : isSyncAccess(machine, cpu, address, size);
-  }
-
   /** Whether an access to data must be remembered. */
   private matters(address: number, { thread, stackOf, write }: Mark): boolean {
     if (!this.survey) return true;
@@ -312,41 +285,6 @@ export class RaceChecker implements Checker {
     this.machine.stop();
   }
 
-  /** The reader learns what the writer of each byte knew. */
-  private readSync(cpu: number, address: number, cell: Cell, bytes: number): void {
-    const { threads } = this.history;
-    const { thread } = this.history.on(cpu);
-    let left = bytes;
-    for (let i = this.machine.tso ? this.buffers[cpu].length : 0; i > 0; i--) {
-      const { address: stored, mark } = this.buffers[cpu][i - 1];
-      if (stored >> 2 !== address >> 2 || !(mark.bytes & left)) continue;
-      threads.learn(thread, mark, mark.order);
-      left &= ~mark.bytes;
-    }
-    for (const mark of cell.marks) {
-      if (mark.write && mark.bytes & left) threads.learn(thread, mark, mark.order);
-    }
-  }
-
-  /** The scheduler's lock words, and the queues that it keeps under them, order processes only by accident. */
-  private releaseOrder(cpu: number, address: number, traits: number): Order {
-    const { scheduler } = this.history;
-    const queues = traits & Trait.Queues && scheduler.heldOn(cpu);
-    return queues || scheduler.covers(address) ? Order.Full : Order.Program;
-  }
-
-  private drain(cpu: number, address: number): void {
-    const [oldest, ...rest] = this.buffers[cpu];
-    // A checker that was attached late has not seen the older stores.
-    if (oldest?.address !== address || rest.length + 1 < bufferedCount(this.machine, cpu)) return;
-    this.buffers[cpu] = rest;
-    const cell = this.shadow.at(address);
-    if (oldest.mark.bytes & ~cell.sync) return;
-    if (oldest.mark.change === Change.Update) this.report(this.updates.end(cpu, address, cell, oldest.mark));
-    const order = this.history.scheduler.covers(address) ? Order.Full : Order.Program;
-    this.shadow.add(address, cell, copyOf(oldest.mark, oldest.mark.bytes, order));
-  }
-
   private isGlance(cpu: number | undefined, address: number): boolean {
     for (const { actor, start, end } of this.glances) {
       if (
@@ -357,15 +295,5 @@ export class RaceChecker implements Checker {
         return true;
     }
     return false;
-  }
-
-  private declare(start: number, size: number): void {
-    if (start < 0 || size <= (this.declared.get(start) ?? 0)) return;
-    this.declared.set(start, size);
-    const end = Math.min(start + size, this.machine.config.ram);
-    for (let word = start & ~3; word < end; word += 4) {
-      this.shadow.declareSync(word, bytesWithin(word, start, end));
-      this.survey?.noteSync(word >> 2, true);
-    }
   }
 }

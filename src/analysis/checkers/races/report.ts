@@ -6,7 +6,7 @@ import type { Machine } from '../../../machine/machine';
 import type { Finding } from '../../../schedule/verdict';
 import { entryOf, isC, isOwnCode, placeName, quoted, routineName, statementAt, titleOf } from '../../names';
 import { callPath, ownSites, sitesAt } from '../../places';
-import { callersOf } from './calls';
+import { callersOf } from './history/calls';
 import { Change, type Mark, WHOLE_WORD } from './shadow';
 
 /** The instruction that made the access, and then its callers. */

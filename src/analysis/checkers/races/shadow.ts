@@ -1,8 +1,8 @@
 // For each word of memory: the accesses that a later one could race with, and which of its bytes synchronise.
 
 import { ForkableMap } from '../forkable-map';
-import type { Call } from './calls';
-import { BEGINNING, type Clock, knows, Order, type Stamp } from './clocks';
+import type { Call } from './history/calls';
+import { BEGINNING, type Clock, knows, Order, type Stamp } from './history/clocks';
 
 /** Who made an access, for the report. */
 export type Author =

@@ -7,9 +7,9 @@ import { pendingFor } from '../../../machine/cpu/lines';
 import { Cpu } from '../../../machine/layout';
 import type { Machine } from '../../../machine/machine';
 import { knownSyncAccess } from '../../c/places';
-import { Order } from './clocks';
 import { type CodeFacts, Trait } from './code';
-import type { History } from './history';
+import { Order } from './history/clocks';
+import type { History } from './history/history';
 import { blankMark, Change, type Shadow, WHOLE_WORD } from './shadow';
 
 /** Returns false, with nothing changed, unless it is the usual case. Not for TSO, nor for a search. */

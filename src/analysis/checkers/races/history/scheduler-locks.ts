@@ -1,12 +1,12 @@
 // Which locks are the scheduler's, as told by how the probes use them: one that is handed off across a switch,
 // and one of a library that boot code holds while it creates a process.
 
-import type { Extent } from '../../../isa/image';
-import { Probe } from '../../../isa/probes';
-import { symbolTable } from '../../../language/symbols';
-import { Hold } from '../../../machine/layout';
-import type { Machine } from '../../../machine/machine';
-import { isInternal } from '../../places';
+import type { Extent } from '../../../../isa/image';
+import { Probe } from '../../../../isa/probes';
+import { symbolTable } from '../../../../language/symbols';
+import { Hold } from '../../../../machine/layout';
+import type { Machine } from '../../../../machine/machine';
+import { isInternal } from '../../../places';
 
 export class SchedulerLocks {
   /** The words of each lock. */

@@ -1,22 +1,22 @@
 // Happens-before: which thread each CPU is running, and the edges that probes, interrupts and devices make.
 
-import { MAX_CPUS } from '../../../isa/image';
-import { Probe } from '../../../isa/probes';
-import { Flag, Reg } from '../../../isa/registers';
-import { firstVector, pendingFor } from '../../../machine/cpu/lines';
-import { Frame } from '../../../machine/cpu/traps';
-import { orderingOf } from '../../../machine/devices/list';
-import { isInterrupt } from '../../../machine/ending';
-import { Cpu } from '../../../machine/layout';
-import { cpuActor } from '../../../machine/ledger/ledger';
-import type { Machine } from '../../../machine/machine';
-import { Permit } from '../../../machine/memory/memory';
-import { ForkableMap } from '../forkable-map';
+import { MAX_CPUS } from '../../../../isa/image';
+import { Probe } from '../../../../isa/probes';
+import { Flag, Reg } from '../../../../isa/registers';
+import { firstVector, pendingFor } from '../../../../machine/cpu/lines';
+import { Frame } from '../../../../machine/cpu/traps';
+import { orderingOf } from '../../../../machine/devices/list';
+import { isInterrupt } from '../../../../machine/ending';
+import { Cpu } from '../../../../machine/layout';
+import { cpuActor } from '../../../../machine/ledger/ledger';
+import type { Machine } from '../../../../machine/machine';
+import { Permit } from '../../../../machine/memory/memory';
+import { ForkableMap } from '../../forkable-map';
+import type { Author } from '../shadow';
+import type { Survey } from '../survey';
 import { called, leftTrap, TRAP } from './calls';
 import { BEGINNING, Order, type Stamp } from './clocks';
 import { SchedulerLocks } from './scheduler-locks';
-import type { Author } from './shadow';
-import type { Survey } from './survey';
 import { Channel, interruptChannel, keyOf, ThreadKind, Threads } from './threads';
 
 /** What a CPU is running. */

@@ -1,12 +1,12 @@
 // Threads and the edges between them. A thread is a process, a CPU that runs none, the interrupt handlers of
 // one CPU at one depth, or a disk.
 
-import { interruptOf } from '../../../machine/devices/list';
-import { Vector } from '../../../machine/ending';
-import { ForkableMap } from '../forkable-map';
+import { interruptOf } from '../../../../machine/devices/list';
+import { Vector } from '../../../../machine/ending';
+import { ForkableMap } from '../../forkable-map';
+import { Trait } from '../code';
 import { type Call, called, returned } from './calls';
 import { BEGINNING, type Clock, joined, NO_THREAD, type Order, type Stamp } from './clocks';
-import { Trait } from './code';
 
 export const enum ThreadKind {
   Actor = 0,
