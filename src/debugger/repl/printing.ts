@@ -98,19 +98,23 @@ function stringRows(machine: Machine, start: number, total: number): [string[][]
 export function examined(session: Session, address: number, format: string): [lines: string[], next: number] {
   const { machine } = session;
   const [, digits, letters] = /^(\d*)([a-z]*)$/.exec(format) ?? [];
-  if (letters === undefined || /[hg]/.test(letters) || letters.replace(/[bw]/, '').length > 1)
+  if (letters === undefined || letters.includes('g') || letters.replace(/[bhw]/, '').length > 1)
     throw new UserError(
-      `cannot read '/${format}': give a count, one of x d u t o c a s i, and b or w for the size`,
+      `cannot read '/${format}': give a count, one of x d u t o c a s i, and b, h or w for the size`,
     );
   const total = Math.min(Number(digits || 1), MAX_EXAMINED);
-  const letter = letters.replace(/[bw]/, '') || 'x';
+  const letter = letters.replace(/[bhw]/, '') || 'x';
   if (letter === 'i' || letter === 's') {
     const [rows, next] =
       letter === 'i' ? instructionRows(session, address, total) : stringRows(machine, address, total);
     return [table(rows), next];
   }
-  const size = letters.includes('b') || (letter === 'c' && !letters.includes('w')) ? 1 : 4;
-  const across = letter === 'a' || letter === 't' ? 2 : size === 1 ? 8 : 4;
+  const size = letters.includes('h')
+    ? 2
+    : letters.includes('b') || (letter === 'c' && !letters.includes('w'))
+      ? 1
+      : 4;
+  const across = letter === 'a' || letter === 't' ? 2 : size < 4 ? 8 : 4;
   const rows: string[][] = [];
   let at = address;
   for (let i = 0; i < total && (i === 0 || machine.isReadable(at, size)); i++, at += size) {
@@ -135,7 +139,7 @@ export function showDisplay(dialog: Dialog, { id, format, text, pc }: Display): 
   const { session } = dialog;
   const scope = session.scope.but({ namesAt: pc });
   const lines = tried(() =>
-    /[\dibw]/.test(format)
+    /[\dibhw]/.test(format)
       ? [`x/${format} ${text}`, ...examined(session, addressToExamine(scope, text), format)[0]]
       : printed(session, text, format, scope),
   );

@@ -8,6 +8,7 @@ import { count, hex, listed } from '../../text/words';
 import { baseName } from '../points/locations';
 import type { Session } from '../session';
 import type { Actor, CpuView, LockView, ProcessView, RegisterView } from '../types';
+import { sizePrefix } from '../values/formats';
 import { placeText } from '../views/code';
 import type { Dialog } from './dialog';
 
@@ -74,9 +75,7 @@ export function bufferTable(session: Session): string[] {
   if (!session.machine.tso) return ['There are no store buffers; start with --model tso.'];
   return table(
     session.cpus().map(({ cpu, buffer }) => {
-      const stores = buffer.map(
-        ({ name, size, value }) => `${size === 1 ? 'byte ' : ''}[${name}] <- ${value}`,
-      );
+      const stores = buffer.map(({ name, size, value }) => `${sizePrefix(size)}[${name}] <- ${value}`);
       return [
         `CPU ${cpu}`,
         stores.length > 1 ? `${stores.join(', ')} (oldest first)` : (stores[0] ?? 'empty'),

@@ -10,9 +10,10 @@ import { Cpu } from '../../machine/layout';
 import { unitIn } from '../words';
 import { CPrinter } from './c-formats';
 import { cExpression, cStores } from './c-values';
-import { valueText } from './formats';
+import { sizePrefix, strideOf, valueText } from './formats';
 import { dataNamed, evaluate, operandAt } from './paths';
 import type { Scope } from './scope';
+import { storesOf } from './stores';
 
 export interface Assignment {
   readonly choices: readonly Choice[];
@@ -66,13 +67,13 @@ export function assignment(scope: Scope, target: string, text: string, operator 
     evaluate(scope, target);
     throw new UserError(`cannot set '${target}': it is neither a register nor memory`);
   }
-  const size = place.type === 'byte' ? 1 : 4;
+  const size = symbolTable(image).struct(place.type) ? 4 : strideOf(image, place.type);
   machine.read(place.address, size);
-  const reading = data ? `${size === 1 ? 'byte ' : ''}[${target}]` : target;
+  const reading = data ? `${sizePrefix(size)}[${target}]` : target;
   const value = valueFor(reading);
   const refusal = `cannot set ${reading}: code is read-only`;
   return {
-    choices: [{ kind: 'set-memory', address: place.address, size, value }],
+    choices: storesOf(place.address, size, BigInt(value)),
     reading,
     text: valueText(machine, value),
     refusal,

@@ -14,6 +14,7 @@ import { bufferedStores } from '../../machine/memory/store-buffer';
 import type { Value } from '../types';
 import { CPrinter, namedMembers, troubleText } from './c-formats';
 import type { Scope } from './scope';
+import { storesOf } from './stores';
 
 export function hasC(image: Image): boolean {
   return Boolean(image.debug?.compilers.length);
@@ -141,7 +142,6 @@ export function cStores(scope: Scope, c: CExpression, text: string, value: bigin
   const mask = ((1n << BigInt(count)) - 1n) << BigInt(first);
   const merged = (old: bigint): bigint =>
     (old & ~mask) | ((types.wrap(c.type)(value) << BigInt(first)) & mask);
-  const dword = (bits: bigint): number => Number(BigInt.asIntN(32, bits));
   if (storage.kind === 'memory') {
     const { address } = storage;
     if (
@@ -150,14 +150,7 @@ export function cStores(scope: Scope, c: CExpression, text: string, value: bigin
       )
     )
       throw refused(`a store to it waits in the buffer of CPU ${cpu} ('drain' lets it through)`);
-    const bits = merged(bitsAt(scope.view(), storage, size));
-    const unit = (address | size) & 3 ? 1 : 4;
-    return Array.from({ length: size / unit }, (_, i) => ({
-      kind: 'set-memory',
-      address: address + i * unit,
-      size: unit,
-      value: dword(BigInt.asUintN(8 * unit, bits >> BigInt(8 * unit * i))),
-    }));
+    return storesOf(address, size, merged(bitsAt(scope.view(), storage, size)));
   }
   const register = storage.kind === 'value' && size <= 4 ? storage.register : undefined;
   if (register === undefined)
@@ -166,5 +159,5 @@ export function cStores(scope: Scope, c: CExpression, text: string, value: bigin
     throw refused('it is kept in a register of an outer frame; -O0 keeps every variable in memory');
   // A narrow variable is kept extended to the whole register.
   const whole = object.bits ? merged(BigInt(machine.register(cpu, register))) : types.wrap(c.type)(value);
-  return [{ kind: 'set-register', cpu, register, value: dword(whole) }];
+  return [{ kind: 'set-register', cpu, register, value: Number(BigInt.asIntN(32, whole)) }];
 }

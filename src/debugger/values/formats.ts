@@ -23,6 +23,11 @@ export function strideOf(image: Image, type: string): number {
   return symbolTable(image).struct(type)?.size || (type === 'byte' ? 1 : type === 'word' ? 2 : 4);
 }
 
+/** What to write before `[address]` for that many bytes. */
+export function sizePrefix(size: number): string {
+  return size === 1 ? 'byte ' : size === 2 ? 'word ' : '';
+}
+
 /** `0x2000 <total>`, or without a name just the number. */
 export function addressText(image: Image, address: number): string {
   const name = symbolTable(image).describe(address);

@@ -72,6 +72,13 @@ test.each([
   expect(debug(DATA, { ram: 1 << 18 })('step', line)).toBe(`${answer}\n`);
 });
 
+test('setting a word or a part of a register leaves its neighbours alone', () => {
+  const run = debug('.cpus 1\nh: .dw 300, 7, 9\n_start: mov eax, 0x11223344\nhalt');
+  expect(run('set h = 1', 'set word [h + 4] += 256', 'x/3dh h')).toBe('0x2000 <h[0]>:  1  7  265\n');
+  expect(run('step', 'set ah = 0x1ff', 'print/x eax')).toBe('eax = 0x1122ff44\n');
+  expect(run('set ax = 5', 'print/x eax')).toBe('eax = 0x11220005\n');
+});
+
 test('the CPUs stand side by side, with what the last command changed', () => {
   expect(
     debug(COUNTER)('cpu 1', 'step', 'half-step', 'step', 'step', 'cpus'),

@@ -150,7 +150,7 @@ export const looking: Topic = {
       usage: '[/COUNT FORMAT SIZE] ADDRESS',
       summary: 'Show memory.',
       details:
-        'The formats are those of print, and i for instructions. The size is w (a dword, the default) or b.',
+        'The formats are those of print, and i for instructions. The size is w (four bytes, the default), h (two) or b (one).',
       examples: [
         ['x/4x total', 'four dwords in hex'],
         ['x/8a esp', 'the stack, with names'],
