@@ -37,6 +37,15 @@ export class HoldTable {
     }
   }
 
+  /** The indexes of all the entries that finding, adding or removing the key may read or change. */
+  entriesNear(key: number): number[] {
+    const entries: number[] = [];
+    for (let slot = home(key); ; slot = (slot + Hold.Size) & WRAP) {
+      entries.push(this.start + slot);
+      if (this.memory.words[this.start + slot + Hold.Mode] === HoldMode.Empty) return entries;
+    }
+  }
+
   /** False if the table is full. */
   add(key: number, holder: number, mode: HoldMode): boolean {
     const { memory, start } = this;

@@ -175,7 +175,7 @@ export class Heap implements Extent {
   }
 
   /** 0 if there is none. The header there reads as that of a slot never used, since the first page is all zeros. */
-  private slotAt(address: number): number {
+  slotAt(address: number): number {
     if (address < this.base || address >= this.end) return 0;
     const entry = this.entryAt(address);
     if (entry >= 0) return address & -entry;
