@@ -31,7 +31,7 @@
 ; Opens a proc that C can call, and fetches its first arguments into eax, edx and ecx.
 ; One that takes `...` has all of them on the stack, and asks for none.
 .macro function name, arguments=0
-.export name
+.export \name
 proc name
 .if arguments > IN_REGISTERS
         mov     eax, [esp + 4]
@@ -47,7 +47,7 @@ proc name
 ; More names for a function.
 .macro synonyms original, names...
 .irp each, names
-.export each
+.export \each
 .equ each, original
 .endr
 .endm

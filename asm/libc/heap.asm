@@ -7,10 +7,17 @@
 
 .equ ALIGNMENT, 16
 
+; A program may bring a malloc of its own. What strdup gives must then come from that.
+.ifdef malloc
+.equ OWN_MALLOC, 1
+.else
+.equ OWN_MALLOC, 0
+
 function malloc, 1
         mov     edx, ALIGNMENT
         jmp     obtain
 endp
+.endif
 
 ; A new block holds zeros.
 function calloc, 2
@@ -104,10 +111,21 @@ count:  cmp     r9d, edx
         jmp     count
 counted:
         lea     eax, [r9d + 1]
+.if OWN_MALLOC
+        push    r8d
+        push    r9d
+        push    eax
+        call    malloc
+        add     esp, 4
+        pop     r9d
+        pop     r8d
+.else
         mov     ecx, [esp]
         allocate eax, ALIGNMENT, ecx
+.endif
         test    eax, eax
         jz      done
+        mov     byte [eax + r9d], 0
 copy:   sub     r9d, 1
         jb      done
         mov     dl, [r8d + r9d]

@@ -1,7 +1,6 @@
 ; How a test says that it has failed, and the functions that programs for other verifiers call.
 
 .include "common.asm"
-.include "threads/mutex.asm"
 
 .scope libc
 
@@ -63,18 +62,5 @@ done:   cdq
 endp
 synonyms __VERIFIER_nondet_int, __VERIFIER_nondet_char, __VERIFIER_nondet_short, __VERIFIER_nondet_long
 synonyms __VERIFIER_nondet_int, __VERIFIER_nondet_longlong
-
-; Atomic sections exclude each other, and may nest. They do not stop code that is outside one.
-atomic_section: .dd RECURSIVE, 0
-
-function __VERIFIER_atomic_begin
-        mov     eax, offset atomic_section
-        jmp     mutex_lock
-endp
-
-function __VERIFIER_atomic_end
-        mov     eax, offset atomic_section
-        jmp     mutex_unlock
-endp
 
 .endscope

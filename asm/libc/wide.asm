@@ -74,19 +74,19 @@ proc divide_signed
 endp
 
 .macro division quotient, remainder, both, routine
-function quotient, 2
+function \quotient, 2
         two_wide
         jmp     routine
 endp
 
-function remainder, 2
+function \remainder, 2
         two_wide
         call    routine
         mov     edx, r11d
         return  r10d
 endp
 
-function both, 2
+function \both, 2
         two_wide
         call    routine
         mov     ecx, [esp + SECOND + 8]

@@ -95,6 +95,8 @@ export interface Setup {
 function entriesOf(image: Image, names: readonly string[]): number[] {
   if (names.length === 0) {
     if (image.entry !== undefined) return [image.entry];
+    if (image.debug?.compilers.length)
+      throw new UserError(`${image.sources[0]?.name}: there is no 'main' to run`);
     throw new UserError(
       `${image.sources[0]?.name}: there is no '_start': add 'proc _start', give --entry, or include "kernel/kernel.asm" to run 'main'`,
     );

@@ -17,7 +17,7 @@ import { fileOnDiskWith, includeFromDisk, sourceAt } from '../files/includes';
 import { asShortWork } from '../work/optimizer';
 import { foreignSign, type Language, languageByName } from './language';
 import { runtimeLibrary } from './libc';
-import { ToolError, type ToolOptions, type Translated, translate } from './tools';
+import { type Job, ToolError, type ToolOptions, type Translated, translate } from './tools';
 
 export interface SourceOptions extends ToolOptions {
   readonly lang?: Language;
@@ -43,19 +43,23 @@ const TOOL_NAMES = { c: 'C', gas: 'GNU as', nasm: 'NASM' } as const;
 /** <smplab/kernel.h> stops a compiler with these words unless it has the kernel's calling convention. */
 const NEEDS_KERNEL = 'needs -mregparm=3';
 
+/** Programs for other verifiers expect a function so named to run as an atomic section. */
+const ATOMIC_FUNCTION = /__VERIFIER_atomic_(?!begin\b|end\b)\w+/g;
+
 /** Headers that came with the host or its compiler are no more the user's code than ours are. */
 const SYSTEM_HEADER = /^\/(usr|opt|nix|Library|Applications)\/(.*\/)?include\//;
 
 function languageOf(
   { path, bytes }: GivenFile,
-  lang: Language | undefined,
+  { lang, several }: { lang?: Language; several: boolean },
   options: AssembleOptions,
   notes: string[],
 ): Language | 'object' {
   if (isObjectFile(bytes) || (!lang && /\.(o|obj|a|so)$/.test(path))) return 'object';
   const named = languageByName(path);
   // With several files, --lang is about those whose names leave room for doubt.
-  if (lang) return named === 'c' && lang !== 'smplab' ? named : lang;
+  const isPlain = lang === 'c' ? /\.(asm|s)$/i.test(path) : named === 'c';
+  if (lang && !(isPlain && several)) return lang;
   if (named === 'refused') throw new UserError(`${path} is not C or assembly; if it is, say so with --lang`);
   if (named) return named;
   const text = tried(() => decodeSource(bytes));
@@ -97,27 +101,39 @@ function sourceReader(paths: string[]): (path: string, folder: string) => Source
   };
 }
 
+/** Two things show only once a file has been compiled, and then call for other options. */
+function translateAll(jobs: readonly (Job | undefined)[]) {
+  const all = (more: Partial<Job>): (Translated | undefined)[] =>
+    jobs.map((job) => job && translate({ ...job, ...more }));
+  const objects = tried(() => all({}));
+  if (objects instanceof ToolError && objects.message.includes(NEEDS_KERNEL))
+    return { objects: all({ forKernel: true }), onKernel: true, atomic: [] };
+  if (objects instanceof UserError) throw objects;
+  const text = objects.map((each, i) =>
+    each && jobs[i]?.language === 'c' ? Buffer.from(each.object).toString('latin1') : '',
+  );
+  const atomic = [...new Set(text.join('\0').match(ATOMIC_FUNCTION))];
+  return { objects: atomic.length > 0 ? all({ atomic }) : objects, onKernel: false, atomic };
+}
+
 /** Throws a `UserError` if a tool fails. Mistakes that we find ourselves are diagnostics. */
 export function build(files: readonly GivenFile[], options: SourceOptions): Built {
   const paths = files.map(({ path }) => path);
   const notes: string[] = [];
   const include = includeFromDisk(options.include ?? [], paths);
   const common = { defines: options.define, include, fileWith: fileOnDiskWith };
-  const languages = files.map((file) => languageOf(file, options.lang, common, notes));
+  const languages = files.map((file) =>
+    languageOf(file, { ...options, several: files.length > 1 }, common, notes),
+  );
 
-  const translateAll = (forKernel: boolean): (Translated | undefined)[] =>
-    languages.map((language, i) =>
-      language === 'smplab' || language === 'object'
-        ? undefined
-        : translate({ ...options, path: paths[i], language, forKernel }),
-    );
-  let translated = tried(() => translateAll(false));
-  const onKernel = translated instanceof ToolError && translated.message.includes(NEEDS_KERNEL);
-  if (onKernel) translated = tried(() => translateAll(true));
-  if (translated instanceof UserError) throw new UserError([translated.message, ...notes].join('\n'));
-  notes.push(...translated.flatMap((each) => (each?.said ? each.said.split('\n') : [])));
+  const jobs = languages.map((language, i) =>
+    language === 'smplab' || language === 'object' ? undefined : { ...options, path: paths[i], language },
+  );
+  const translation = tried(() => translateAll(jobs));
+  if (translation instanceof UserError) throw new UserError([translation.message, ...notes].join('\n'));
+  const { objects, onKernel, atomic } = translation;
+  notes.push(...objects.flatMap((each) => (each?.said ? each.said.split('\n') : [])));
 
-  const objects = translated;
   const inputs = files.map(
     ({ path, bytes }, i): LinkInput =>
       languages[i] === 'smplab' ? sourceAt(path, bytes) : { name: path, object: objects[i]?.object ?? bytes },
@@ -132,7 +148,11 @@ export function build(files: readonly GivenFile[], options: SourceOptions): Buil
             defines: { ...definesForUs(options, ours), ...(onKernel && { __SMPLAB_KERNEL__: 1 }) },
           }),
           decoder: loadDecoder,
-          library: runtimeLibrary([paths[0].replace(/\.\w+$/, ''), ...(options.args ?? [])], onKernel),
+          library: runtimeLibrary({
+            argv: [paths[0].replace(/\.\w+$/, ''), ...(options.args ?? [])],
+            onKernel,
+            atomic,
+          }),
           readSource: sourceReader(paths),
         });
   const isShort = files.every(

@@ -27,34 +27,43 @@ export function runtimeNames(): ReadonlyMap<string, string> {
       .flatMap((entry) =>
         [...readFileSync(join(FOLDER, entry), 'utf8').matchAll(OFFER)]
           .flatMap(([, name, list]) => name ?? list.trim().split(/, */))
-          .filter((name) => name !== 'name' && name !== 'each')
           .map((name): [string, string] => [name, entry.replaceAll(sep, '/')]),
       ),
   );
   return members;
 }
 
+/** A file that gives one of the runtime's what only this program can say. */
+function generated(name: string, lines: readonly string[], member: string): SourceInput {
+  const content = ['.scope libc', ...lines, '.endscope', `.include "${member}"`].join('\n');
+  return { name: `asm/libc/${name}`, id: join(FOLDER, name), content, library: true };
+}
+
 /** `argv` as data, so that it is part of the image and of any recording. */
-function startWith(argv: readonly string[]): SourceInput {
+function argumentLines(argv: readonly string[]): string[] {
   const bytes = (text: string): string[] =>
     [...new TextEncoder().encode(text), 0].map((byte) => `.db ${byte}`);
-  const lines = [
-    '.include "start.asm"',
-    '.scope libc',
+  return [
     `.equ __argc, ${argv.length}`,
     '__argv:',
     ...argv.map((_, i) => `.dd __argument${i}`),
     '.dd 0',
     ...argv.flatMap((text, i) => [`__argument${i}:`, ...bytes(text)]),
-    '.endscope',
   ];
-  return { name: 'asm/libc/argv', id: join(FOLDER, 'argv'), content: lines.join('\n'), library: true };
 }
 
-export function runtimeLibrary(
-  argv: readonly string[],
-  onKernel: boolean,
-): (name: string) => SourceInput | undefined {
+export interface Program {
+  readonly argv: readonly string[];
+  readonly onKernel: boolean;
+  /** The names of the functions that run as atomic sections. */
+  readonly atomic: readonly string[];
+}
+
+export function runtimeLibrary({
+  argv,
+  onKernel,
+  atomic,
+}: Program): (name: string) => SourceInput | undefined {
   const read = (path: string): SourceInput => sourceAt(path, readFileSync(path));
   return (name) => {
     if (name === KERNEL_MARK) return read(join(PACKAGE_ROOT, 'kernel', 'include', 'c.asm'));
@@ -62,6 +71,9 @@ export function runtimeLibrary(
     if (primitive?.startsWith('kernel/sync/')) return read(join(PACKAGE_ROOT, primitive));
     const member = runtimeNames().get(name);
     if (member === undefined || (onKernel && NOT_ON_KERNEL.test(member))) return undefined;
-    return name === '_start' ? startWith(argv) : read(join(FOLDER, member));
+    if (member === 'start.asm') return generated('argv', argumentLines(argv), member);
+    if (member !== 'threads/sections.asm') return read(join(FOLDER, member));
+    const table = atomic.flatMap((each) => [`.ifdef ${each}`, `.dd ${each}`, '.endif']);
+    return generated('atomic-functions', ['.sync', '__atomic_functions:', ...table, '.dd 0'], member);
   };
 }

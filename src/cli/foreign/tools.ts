@@ -24,7 +24,9 @@ export interface Job extends ToolOptions {
   readonly path: string;
   readonly language: ForeignLanguage;
   /** C is to use the kernel's calling convention. */
-  readonly forKernel: boolean;
+  readonly forKernel?: boolean;
+  /** The functions that are to run as atomic sections. */
+  readonly atomic?: readonly string[];
 }
 
 export interface Translated {
@@ -111,8 +113,18 @@ function toolsFor({ language, path }: Job): [Tool[], string] {
   if (language === 'gas' && !needsPreprocessor(path))
     return [[GNU_AS, compiler(['clang'])], "install the package 'binutils' on x86, or 'clang' on any host"];
   const advice = "install the package 'gcc' on x86, or 'clang' on any host";
-  if (named.length > 0) return [[compiler(named)], `unset CC, or ${advice} and name that`];
+  // A name such as `cc` does not say which of the two it is.
+  if (named.length > 0)
+    return [[compiler(named), compiler(named, true)], `unset CC, or ${advice} and name that`];
   return [[compiler(['gcc']), compiler(['clang'])], advice];
+}
+
+/** Has each function tell the runtime when it starts and ends, and lets the runtime name the atomic ones. */
+function hooksFor({ atomic = [], language }: Job, folder: string): string[] {
+  if (atomic.length === 0 || language !== 'c') return [];
+  const header = join(folder, 'atomic.h');
+  writeFileSync(header, atomic.map((name) => `__asm__(".weak ${name}");\n`).join(''));
+  return ['-finstrument-functions', '-include', header];
 }
 
 /** Undefined if the tool is not there. The object is undefined if it failed. */
@@ -124,10 +136,11 @@ function invoke(tool: Tool, job: Job, folder: string): Partial<Translated> | und
   const input = hidden ? join(folder, `in${extname(job.path)}`) : asPath(job.path);
   if (hidden) writeFileSync(input, `#line 1 ${JSON.stringify(job.path)}\n${readFileSync(job.path, 'utf8')}`);
   const beside = hidden ? ['-iquote', asPath(dirname(job.path))] : [];
+  const hooks = hooksFor(job, folder);
   rmSync(output, { force: true });
   const { error, status, signal, stdout, stderr } = spawnSync(
     program,
-    [...first, ...beside, ...tool.argumentsFor(job), input, '-o', output],
+    [...first, ...beside, ...hooks, ...tool.argumentsFor(job), input, '-o', output],
     {
       encoding: 'utf8',
       timeout: 1000 * LONGEST_SECONDS,
@@ -148,25 +161,27 @@ const isFor386 = (object: Uint8Array | undefined): boolean => object?.[4] === 1 
 
 function translateIn(folder: string, job: Job): Translated {
   const [tools, advice] = toolsFor(job);
-  const excuses: string[] = [];
+  const excuses = new Set<string>();
   for (const tool of tools) {
     const name = tool.command.join(' ');
     const result = invoke(tool, job, folder);
     const { object, said = '' } = result ?? {};
     if (object && isFor386(object)) return { object, said };
     if (!result) {
-      excuses.push(`${name} is not installed`);
+      excuses.add(`${name} is not installed`);
       continue;
     }
     // The fault is the file's only if the tool can make an object of an empty one.
     const empty = join(folder, `empty${extname(job.path)}`);
     writeFileSync(empty, '');
-    const plain = { path: empty, language: job.language, forKernel: false };
+    const plain = { path: empty, language: job.language };
     if (isFor386(invoke(tool, plain, folder)?.object))
       throw new ToolError(`${name} made no 32-bit object of ${job.path}${said && `:\n${said}`}`);
-    excuses.push(`${name} cannot make code for i386`);
+    excuses.add(`${name} cannot make code for i386`);
   }
-  throw new UserError(`${job.path} needs a tool that this host lacks (${excuses.join(', and ')}): ${advice}`);
+  throw new UserError(
+    `${job.path} needs a tool that this host lacks (${[...excuses].join(', and ')}): ${advice}`,
+  );
 }
 
 export function translate(job: Job): Translated {

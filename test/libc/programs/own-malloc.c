@@ -1,0 +1,17 @@
+//? run => ok "copy"
+// A program's own malloc and free replace the runtime's, for strdup too.
+#include <assert.h>
+#include <stdio.h>
+#include <string.h>
+
+static char arena[16] = "###############";
+
+void *malloc(size_t size) { return size <= sizeof arena ? arena : NULL; }
+void free(void *block) { assert(block == arena); }
+
+int main(void) {
+  char *volatile copy = strdup("copy");
+  puts(copy);
+  free(copy);
+  return arena[4];
+}
