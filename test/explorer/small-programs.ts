@@ -192,7 +192,7 @@ export function registerProgram(seed) {
       )
       .replace(/\w+/g, (word) => FEW[word] ?? word);
     if (
-      /^(j|call|ret|i?div|i?nt|iret|sti|p[uo]|probe|insque|remque|halt|wfi|assert)|esp|\[[eA-Z]|\*4|\+ 1\]|bt\w? dword/.test(
+      /^(j|loop|call|ret|enter|leave|ud2|hlt|startcpu|\w*allocate|blocksize|failwith|abandon|i?div|i?nt|iret|sti|p[uo]|probe|insque|remque|halt|wfi|assert)|esp|\[[eA-Z]|\*4|\+ 1\]|bt\w? dword/.test(
         line,
       )
     )

@@ -2,11 +2,20 @@ import { build } from 'esbuild';
 import { expect, it } from 'vitest';
 import { usePages } from '../support/browser';
 import { ROOT, runProgram } from '../support/programs';
-import { agreeOnProbes, agreeOnTame, agreeOnWild, agreeWhileDebugged } from '../translator/properties';
+import {
+  agreeOnHeap,
+  agreeOnProbes,
+  agreeOnTame,
+  agreeOnWild,
+  agreeUnderTso,
+  agreeWhileDebugged,
+} from '../translator/properties';
 
 it.each([
   ['programs that seldom fault', agreeOnTame, 1500],
   ['arbitrary instructions', agreeOnWild, 700],
+  ['programs under TSO', agreeUnderTso, 500],
+  ['uses of the heap', agreeOnHeap, 200],
   ['probes', agreeOnProbes, 500],
   ['programs being debugged', agreeWhileDebugged, 200],
 ])('the engines agree on many %s', (_, agree, seeds) => {

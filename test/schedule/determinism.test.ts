@@ -92,11 +92,12 @@ test('a recording, through its file, replays the same run', () => {
 });
 
 test('a log can be cut at any step, and entered at any step', () => {
-  const { image, options } = cases[1];
+  const lasts = ({ image, options }) => runProgram(image, { ...options, maxSteps: 30_000 }).steps === 30_000;
+  const { image, options } = cases.find((each) => each.options.cpus === 3 && lasts(each));
   const machine = machineOf(image, options);
   const reset = machine.snapshot();
   const log = new ChoiceLog();
-  advance(machine, new SeededScheduler(options), 30_000, undefined, log);
+  advance(machine, new SeededScheduler({ ...options, quantum: 3 }), 30_000, undefined, log);
   expect(log.byteLength).toBeGreaterThan(10_000);
   for (const step of [29_999, 20_001, 7777, 3, 0]) {
     machine.restore(reset);

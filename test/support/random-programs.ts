@@ -1,7 +1,8 @@
 // Seeded random programs, as source text.
+import { decode, encode } from '../../src/isa/encoding';
 import { CONDITIONS, INSTRUCTIONS, RELATIONS } from '../../src/isa/instructions';
 import { PROBES } from '../../src/isa/probes';
-import { BYTE_REGISTERS, REGISTERS } from '../../src/isa/registers';
+import { BYTE_REGISTERS, HIGH_REGISTERS, REGISTERS, WORD_REGISTERS } from '../../src/isa/registers';
 import { Random } from '../../src/schedule/random';
 
 const EDGES = [
@@ -32,21 +33,46 @@ const DEVICE_WRITES = [
   () => 'mov edx, [CLOCK_TIME]',
 ];
 
-export const WRITABLE = INSTRUCTIONS.filter(({ name, group }) => name !== 'cmpxchg8b' && group !== 'Runtime');
-
-/** The types of the operands, in any one of the instruction's forms. */
+/** The types of the operands, in any one of the instruction's forms. Most forms are of dwords, as in real code. */
 export function formOf(d, spec) {
   const form = d.pick(spec.forms).map(d.pick);
-  return form.some((type) => type.endsWith('16')) ? formOf(d, spec) : form;
+  return form.some((type) => type.endsWith('16')) && d.chance(0.5) ? formOf(d, spec) : form;
 }
+
+/** `number` is that of a general register. */
+export function registerOf(d, type, number) {
+  if (type === 'r8') return number < 4 && d.chance(0.3) ? HIGH_REGISTERS[number] : BYTE_REGISTERS[number];
+  return (type === 'r16' ? WORD_REGISTERS : REGISTERS)[number];
+}
+
+export const SIZE_WORDS = { m: 'dword', m8: 'byte', m16: 'word', m64: 'qword' };
+
+/** Whether a constant beside such operands must be small. */
+export const wantsSmall = (spec, form) =>
+  form.some((type) => /8|16/.test(type)) || /^(sh|sa|ro|rc|bt|int|ret|enter)/.test(spec.name);
+
+/** The image with every instruction marked as lifted from x86. */
+export function asLifted(image) {
+  const mark = ({ start, bytes }) => {
+    const view = new DataView(Uint8Array.from(bytes).buffer);
+    for (const { address } of image.lines) {
+      const instruction = address >= start && decode(view, address - start);
+      if (instruction) encode({ ...instruction, x86: true }, view, address - start);
+    }
+    return { start, bytes: new Uint8Array(view.buffer) };
+  };
+  return { ...image, code: mark(image.code), userCode: mark(image.userCode) };
+}
+
+/** What ends a run, or loses the stack, is kept rare, so that runs are long. */
+const ENDS_RUNS =
+  /^(halt|poweroff|assert|wfi|hlt|ud2|int3|leave|startcpu|deallocate|blocksize|failwith|abandon)$/;
 
 /** Any instruction of the table in any of its forms. Jumps go to the labels `${prefix}0` and on. */
 export function anyInstruction(d, prefix, labels, data = 'shared') {
   if (d.chance(0.04)) return d.pick(DEVICE_WRITES)(d);
-  let spec = d.pick(WRITABLE);
-  // What ends a run is kept rare, so that runs are long.
-  while (['halt', 'poweroff', 'assert', 'wfi', 'hlt'].includes(spec.name) && d.chance(0.97))
-    spec = d.pick(WRITABLE);
+  let spec = d.pick(INSTRUCTIONS);
+  while (ENDS_RUNS.test(spec.name) && d.chance(0.97)) spec = d.pick(INSTRUCTIONS);
 
   const register = () => (d.chance(0.02) ? 'esp' : d.pick(REGISTERS.filter((name) => name !== 'esp')));
   const address = () => {
@@ -55,20 +81,21 @@ export function anyInstruction(d, prefix, labels, data = 'shared') {
       `[esp + ${4 * d.below(4)}]`,
       `[${register()}]`,
       `[${data} + ${register()}*4]`,
-      `[${data} + 1]`,
+      `[${data} + ${1 + d.below(3)}]`,
+      `[${data} + ${253 + d.below(3)}]`,
+      `gs:[${d.pick([data, register(), `${data} + ${register()}`])}]`,
     ]);
   };
   const operand = (type) => {
     if (type === 'r') return register();
-    if (type === 'r8') return d.pick(BYTE_REGISTERS.filter((name) => name !== 'spl'));
-    if (type === 'm') return `dword ${address()}`;
-    if (type === 'm8') return `byte ${address()}`;
+    if (type[0] === 'r') return registerOf(d, type, d.pick([0, 1, 2, 3, 5, 6, 7, 8, 13]));
+    if (type[0] === 'm') return `${SIZE_WORDS[type]} ${address()}`;
     if (type === 'target') return prefix + d.below(labels);
     if (type === 'text') return '"x"';
     return type === 'cl' ? 'cl' : String(small || d.chance(0.5) ? d.below(32) : d.word());
   };
   const form = formOf(d, spec);
-  const small = form.some((type) => type.endsWith('8')) || /^(sh|sa|ro|rc|bt|int|ret)/.test(spec.name);
+  const small = wantsSmall(spec, form);
   const operands = form.map(operand);
 
   if (spec.name === 'probe') {
@@ -78,6 +105,12 @@ export function anyInstruction(d, prefix, labels, data = 'shared') {
   if (spec.name === 'assert') return `assert ${operands[0]} ${d.pick(RELATIONS)} ${operands[1]}`;
   if (spec.name === 'choose') return `choose ${operands[0]}, ${1 + d.below(5)}`;
   if (spec.name === 'ret') return form.length > 0 ? 'ret 4' : 'ret';
+  if (spec.name === 'enter') return `enter ${4 * d.below(4)}, 0`;
+  if (spec.repeats) {
+    const prefix = d.pick(/^(scas|cmps)/.test(spec.name) ? ['', 'repe', 'repne'] : ['', 'rep']);
+    const pointers = ['esi', 'edi'].map((name) => `mov ${name}, offset ${data} + ${16 + 4 * d.below(4)}\n`);
+    return `${d.chance(0.8) ? pointers.join('') : ''}and ecx, 3\n${prefix} ${spec.name}`;
+  }
   const lock = spec.lockable && form[0].startsWith('m') && d.chance(0.5) ? 'lock ' : '';
   return `${lock}${spec.name}${spec.conditional ? d.pick(CONDITIONS)[0] : ''} ${operands.join(', ')}`;
 }

@@ -3,6 +3,7 @@ import { imageOf, imageOfFile } from '../support/programs';
 import { lockstep } from './lockstep';
 import { edgeProgram } from './programs';
 import {
+  agreeOnHeap,
   agreeOnProbes,
   agreeOnTame,
   agreeOnWild,
@@ -27,6 +28,10 @@ describe('plain steps, the interpreter and the translator reach the same state a
     expect(meanShare(seeds(25).map(agreeOnProbes))).toBeGreaterThan(0.2);
   });
 
+  it('on small blocks of the heap', () => {
+    expect(meanShare(seeds(6).map(agreeOnHeap))).toBeGreaterThan(0.2);
+  });
+
   it('on awkward operands', () => {
     const forms = (names, ...operands) =>
       names.split(' ').flatMap((name) => operands.map((each) => `${name} ${each}`));
@@ -36,6 +41,10 @@ describe('plain steps, the interpreter and the translator reach the same state a
       ...forms('shl shr sar rol ror', 'eax, cl', 'eax, 1'),
       ...forms('imul bts', 'eax, ecx'),
       ...forms('imul mul', 'ecx'),
+      ...forms('add sbb', 'ax, cx', 'ah, cl'),
+      ...forms('shl shr sar rol ror', 'ax, cl', 'al, cl'),
+      ...forms('shld shrd', 'eax, edx, cl'),
+      ...forms('bsf bsr tzcnt lzcnt popcnt', 'eax, ecx'),
     ]) {
       const { machine, share } = lockstep(imageOf(edgeProgram(instruction)), { cpus: 1, quantum: 1000 });
       expect([instruction, machine.ending.kind, share > 0.8]).toEqual([instruction, 'halted', true]);

@@ -1,13 +1,13 @@
 // Random programs that seldom fault, so that they stay in translated code: loops, branches, calls and locks.
-import { CONDITIONS } from '../../src/isa/instructions';
-import { BYTE_REGISTERS, REGISTERS } from '../../src/isa/registers';
+import { CONDITIONS, INSTRUCTIONS } from '../../src/isa/instructions';
+import { REGISTERS, WORD_REGISTERS } from '../../src/isa/registers';
 import { Hold } from '../../src/machine/layout';
 import { HOLD_MULTIPLIER } from '../../src/machine/ledger/hold-table';
-import { dice, formOf, WRITABLE } from '../support/random-programs';
+import { dice, formOf, registerOf, SIZE_WORDS, wantsSmall } from '../support/random-programs';
 
-const COMPUTING = WRITABLE.filter(
+const COMPUTING = INSTRUCTIONS.filter(
   ({ group, name }) =>
-    ['Moves', 'Arithmetic', 'Bits', 'Atomic'].includes(group) &&
+    ['Moves', 'Arithmetic', 'Bits', 'Flags', 'Atomic'].includes(group) &&
     !/^(push|pop$|pop[af]|i?div|...que|enter|leave|xlat)/.test(name),
 );
 
@@ -28,26 +28,28 @@ function statements(d, user) {
   );
   const register = () => REGISTERS[d.pick(numbers)];
   const address = () =>
-    d.pick([`[data + ${4 * d.below(4)}]`, `[ebp + ${4 * d.below(4)}]`, '[ebp + r15d*4]', '[esp + 64]']);
+    d.pick([
+      `[data + ${4 * d.below(4)}]`,
+      `[ebp + ${4 * d.below(4)}]`,
+      '[ebp + r15d*4]',
+      '[esp + 64]',
+      'gs:[data]',
+      'gs:[ebp + r15d*4]',
+    ]);
   const condition = () => d.pick(CONDITIONS)[0];
   let labels = 0;
 
   const computing = () => {
     const spec = d.pick(COMPUTING);
     const form = formOf(d, spec);
-    const small = form.some((type) => type.endsWith('8')) || /^(sh|sa|ro|rc|bt)/.test(spec.name);
-    const operand = (type) =>
-      ({
-        r: register(),
-        r8: BYTE_REGISTERS[d.pick(numbers)],
-        m: `dword ${address()}`,
-        m8: `byte ${address()}`,
-        cl: 'cl',
-        i: small ? d.pick([0, 1, 31, d.below(32)]) : d.word(),
-      })[type];
+    const operand = (type) => {
+      if (type[0] === 'r') return registerOf(d, type, d.pick(numbers));
+      if (type[0] === 'm') return `${SIZE_WORDS[type]} ${address()}`;
+      return type === 'cl' ? 'cl' : wantsSmall(spec, form) ? d.pick([0, 1, 31, d.below(32)]) : d.word();
+    };
     const operands = form.map(operand);
     const lock = spec.lockable && form[0].startsWith('m') && d.chance(0.5) ? 'lock ' : '';
-    const guard = spec.name.startsWith('bt') && form.join() === 'm,r' ? `and ${operands[1]}, 127\n` : '';
+    const guard = spec.name.startsWith('bt') && /^m.*,r/.test(form.join()) ? `and ${operands[1]}, 127\n` : '';
     return `${guard}${lock}${spec.name}${spec.conditional ? condition() : ''} ${operands.join(', ')}`;
   };
 
@@ -58,6 +60,16 @@ function statements(d, user) {
       `${d.pick(['cmp', 'add', 'inc', 'dec'].map((name) => `${name} ${register()}${name < 'd' ? `, ${register()}` : ''}`))}\nset${condition()} byte ${address()}`,
     () =>
       `push ${d.pick([register(), `dword ${address()}`, 'esp'])}\npop ${d.pick([register(), 'dword [data]'])}`,
+    () =>
+      `lea esi, [ebp + 64]\nlea edi, [ebp + ${d.pick([60, 68, 248])}]\nmov ecx, ${d.below(6)}\n${d.pick(['movs', 'stos', 'rep movs', 'rep stos', 'lods', 'repe cmps', 'repne scas'])}${d.pick('bwd')}`,
+    () =>
+      `push ebp\nmov ebp, esp\n${d.pick(['sub esp, 8', 'and esp, -16', 'sub esp, 300'])}\npush ${register()}\nleave`,
+    () =>
+      d.pick([
+        `mov esi, ${4 * d.below(3)}\nwrgsbase esi`,
+        'pushad\npopad',
+        `push ${WORD_REGISTERS[d.pick(numbers)]}\npop ax`,
+      ]),
     () => `pushf\npop ${register()}`,
     () => `push ${d.word()}\npopf`,
     () =>
@@ -147,12 +159,12 @@ export function probingProgram(seed) {
 /** Tries one instruction, on eax and ecx, with every pair of awkward values and both carries. esi sums it all up. */
 export function edgeProgram(instruction) {
   return `
-edges:  .dd 0, 1, 31, 0x7f, 0x80, 0xff, 0x7fffffff, 0x80000000, 0x80000001, -1
+edges:  .dd 0, 1, 31, 0x7f, 0x80, 0xff, 0x7fff, 0x8000, 0x7fffffff, 0x80000000, 0x80000001, -1
 _start: xor ebp, ebp
 again:  mov eax, ebp
         shr eax, 1
         xor edx, edx
-        mov ecx, 10
+        mov ecx, 12
         div ecx
         mov eax, [edges + eax*4]
         mov ecx, [edges + edx*4]
@@ -163,7 +175,36 @@ again:  mov eax, ebp
         pop ebx
         ${['eax', 'ebx', 'ecx', 'edx', 'esi'].map((name) => `imul edi, edi, 31\nadd edi, ${name}`).join('\n')}
         inc ebp
-        cmp ebp, 200
+        cmp ebp, 288
         jb again
         halt`;
+}
+
+/** Reads and writes up to and past the ends of small blocks, which come and go. A fault passes on to the next access. */
+export function heapProgram(seed) {
+  const d = dice(seed);
+  const slot = () => `[blocks + ${4 * d.below(4)}]`;
+  const size = () => d.pick([1, 6, 16, 22, 300, 700]);
+  const access = () => {
+    const place = `${d.pick(['byte', 'word', 'dword'])} [ebx + ${d.pick([0, 4, 12, 16, 20, 296, 300, 696])}]`;
+    return `mov ebx, ${slot()}\n${d.pick([`inc ${place}`, `cmp ${place}, 1`, `mov ${place}, 7`])}`;
+  };
+  const renew = (block) =>
+    `mov ebx, ${block}\ndeallocate ebx, 0\nmov ebx, ${size()}\nallocate ebx, 16, 0\nmov ${d.chance(0.8) ? block : '[spare]'}, ebx`;
+  const parts = Array.from(
+    { length: 30 },
+    (_, i) =>
+      `mov edi, offset l${i}\n${i % 10 ? access() : `test ebp, 15\njnz l${i}\n${renew(slot())}`}\nl${i}:`,
+  );
+  return `
+.include "asm/machine.asm"
+blocks: .dd 0, 0, 0, 0
+spare:  .dd 0
+_start: mov dword [VECTORS + 4 * VEC_MEMORY], offset on_fault
+${[0, 4, 8, 12].map((offset) => `mov ebx, ${size()}\nallocate ebx, 16, 0\nmov [blocks + ${offset}], ebx`).join('\n')}
+again:  inc ebp
+${parts.join('\n')}
+        jmp again
+on_fault: add esp, FRAME_SIZE
+        jmp edi`;
 }

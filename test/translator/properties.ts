@@ -1,9 +1,9 @@
 // The engines agree, whatever the program and the schedule. Each function tries one seed.
 import { Access } from '../../src/machine/observer';
 import { imageOf } from '../support/programs';
-import { dice, wildProgram } from '../support/random-programs';
+import { asLifted, dice, wildProgram } from '../support/random-programs';
 import { lockstep } from './lockstep';
-import { probingProgram, tameProgram } from './programs';
+import { heapProgram, probingProgram, tameProgram } from './programs';
 
 function optionsOf(seed) {
   const d = dice(seed);
@@ -17,20 +17,38 @@ function optionsOf(seed) {
   };
 }
 
+/** Every other program may touch unaligned memory, and so on. */
+const imageFor = (program, seed) => (seed % 2 ? imageOf(program(seed)) : asLifted(imageOf(program(seed))));
+
 export const agreeOnTame = (seed) =>
-  lockstep(imageOf(tameProgram(seed)), { ...optionsOf(seed), steps: 12_000 });
+  lockstep(imageFor(tameProgram, seed), { ...optionsOf(seed), steps: 12_000 });
 
 export const agreeOnWild = (seed) =>
-  lockstep(imageOf(wildProgram(seed)), { ...optionsOf(seed), check: seed % 4 ? ['none'] : [], steps: 8000 });
+  lockstep(imageFor(wildProgram, seed), { ...optionsOf(seed), check: seed % 4 ? ['none'] : [], steps: 8000 });
 
 export const agreeUnderTso = (seed) =>
-  lockstep(imageOf(seed % 4 ? tameProgram(seed) : wildProgram(seed)), {
+  lockstep(imageFor(seed % 4 ? tameProgram : wildProgram, seed), {
     ...optionsOf(seed),
     model: 'tso',
     bufferDepth: [8, 1, 3, 64, 2][seed % 5],
     quantum: [20, 60, 300][seed % 3],
     steps: 6000,
   });
+
+export function agreeOnHeap(seed) {
+  const saved = new Map();
+  const meddle = (machine, slice) => {
+    if (slice % 40 === 10) saved.set(machine, machine.snapshot());
+    if (slice === 30) machine.restore(saved.get(machine));
+  };
+  return lockstep(imageOf(heapProgram(seed)), {
+    ...optionsOf(seed),
+    timeless: false,
+    quantum: 60,
+    steps: 6000,
+    meddle,
+  });
+}
 
 /** Comparing digests takes the changed pages, so a write that failed to note its page shows at the next one. */
 export const agreeOnProbes = (seed) =>

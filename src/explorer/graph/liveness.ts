@@ -43,7 +43,7 @@ function flagsTested(condition: number): number {
   ];
 }
 
-export function effectsOf({ op, args, a, b, c, variant }: Decoded): Effects {
+export function effectsOf({ op, args, a, b, c, variant, effects }: Decoded): Effects {
   const addresses = args.reduce((set, operand) => set | addressIn(operand), 0);
   const values = args.reduce((set, operand) => set | valueIn(operand), 0);
   const target = valueIn(a);
@@ -101,7 +101,7 @@ export function effectsOf({ op, args, a, b, c, variant }: Decoded): Effects {
       return computes(Live.Eax, Live.Edx, Live.Edx);
     case Op.Imul:
     case Op.Mul:
-      if (b.kind === Kind.None) return acts(values | Live.Eax, Live.Eax | Live.Edx | Live.Flags, Live.Edx);
+      if (b.kind === Kind.None) return acts(values | Live.Eax, Live.Eax | Live.Edx | Live.Flags);
       return computes(c.kind === Kind.None ? values : valueIn(b), target | Live.Flags, target);
     case Op.Div:
     case Op.Idiv:
@@ -144,7 +144,10 @@ export function effectsOf({ op, args, a, b, c, variant }: Decoded): Effects {
     case Op.Iret:
       return acts(Live.All, Live.All);
     default:
-      return acts(values);
+      return acts(
+        values | effects.reads | effects.addresses | (effects.flagsRead << Live.FlagShift),
+        effects.writes | (effects.flagsWritten << Live.FlagShift),
+      );
   }
 }
 
