@@ -3,6 +3,7 @@
 import { type Image, SEGMENT_ALIGNMENT, STACK_GUARD } from '../isa/image';
 import { UserError } from '../isa/user-error';
 import { Name, TokenError, tokenize } from '../language/lexer';
+import type { Trail } from './assembly';
 import { type AssembleOptions, Assembly } from './assembly';
 import { newConstant } from './definitions';
 import { checkComments } from './diagnostics/comments';
@@ -74,13 +75,7 @@ function predefine(assembly: Assembly, file: string): void {
     names.outermost.set(name, newConstant(wordFor(name), 'built in', formula));
 }
 
-/** Makes an image of what `work` reads. `name` is what an error about the whole program calls it. */
-export function assembleWith(
-  name: string,
-  options: AssembleOptions,
-  work: (linkage: Linkage) => void,
-): AssembleResult {
-  const assembly = new Assembly(options);
+function run(assembly: Assembly, name: string, work: (linkage: Linkage) => void): AssembleResult {
   const { report } = assembly;
   try {
     predefine(assembly, name);
@@ -96,6 +91,23 @@ export function assembleWith(
     else if (!(thrown instanceof Abandoned)) throw thrown;
   }
   return { diagnostics: report.diagnostics() };
+}
+
+/** Makes an image of what `work` reads. `name` is what an error about the whole program calls it. */
+export function assembleWith(
+  name: string,
+  options: AssembleOptions,
+  work: (linkage: Linkage) => void,
+): AssembleResult {
+  return run(new Assembly(options), name, work);
+}
+
+/** For an editor: the diagnostics of `assemble`, and all that the assembler came to know. */
+export function survey(source: SourceInput, options: AssembleOptions) {
+  const trail: Trail = { files: new Map(), statements: [], calls: new Map() };
+  const assembly = new Assembly(options, trail);
+  const { diagnostics } = run(assembly, source.name, (linkage) => linkage.read(source));
+  return { assembly, trail, diagnostics };
 }
 
 /** Reports every mistake in the source as a diagnostic, and throws for none. */

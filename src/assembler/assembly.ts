@@ -6,7 +6,7 @@ import { NameHints } from './diagnostics/name-hints';
 import { Report } from './diagnostics/report';
 import { Layout } from './encoding/layout';
 import { Evaluator } from './evaluate';
-import type { Item, Proc, Site, Source, SourceInput, Statement, Tree, Word } from './model';
+import type { Item, Line, Macro, Proc, Site, Source, SourceInput, Statement, Tree, Word } from './model';
 import { Names } from './names';
 
 export interface AssembleOptions {
@@ -26,8 +26,18 @@ export interface Check {
   readonly tree: Tree;
 }
 
+/** What was read, which is kept only for an editor. */
+export interface Trail {
+  /** Every line of each file. */
+  readonly files: Map<Source, readonly Line[]>;
+  /** The lines that were assembled, those that macros wrote among them. */
+  readonly statements: Line[];
+  /** By the word that calls it. */
+  readonly calls: Map<Word, Macro>;
+}
+
 export class Assembly {
-  readonly report = new Report();
+  readonly report: Report;
   readonly names = new Names();
   readonly hints = new NameHints(this.names, (name) => this.options.fileWith?.(name));
   readonly evaluator = new Evaluator(this.names, this.hints);
@@ -55,7 +65,13 @@ export class Assembly {
   readonly lines: CodeLine[] = [];
   readonly code = new Map<number, Placed>();
 
-  constructor(readonly options: AssembleOptions) {}
+  /** With a trail, it reads to the end whatever the errors, so that an editor knows every name. */
+  constructor(
+    readonly options: AssembleOptions,
+    readonly trail?: Trail,
+  ) {
+    this.report = new Report(trail !== undefined);
+  }
 }
 
 /** Carries out one directive. */

@@ -1,6 +1,7 @@
 // Source as lines of words, and a statement as its operands.
 
 import type { TokenType } from 'chevrotain';
+import type { Token } from '../language/lexer';
 import {
   CloseBracket,
   CloseParen,
@@ -63,7 +64,7 @@ export function linesOf(source: Source, frame: Frame): Line[] {
 }
 
 /** The index of the first word after the labels. */
-export function skipLabels(words: readonly Word[]): number {
+export function skipLabels(words: readonly Token[]): number {
   let at = 0;
   while (at + 1 < words.length && words[at + 1].tokenType === Colon) at += 2;
   return at;

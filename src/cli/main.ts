@@ -11,6 +11,7 @@ import { addDebugCommand } from './commands/debug';
 import { addExamplesCommand } from './commands/examples';
 import { addExploreCommand } from './commands/explore';
 import { addLitmusCommand } from './commands/litmus';
+import { addLspCommand } from './commands/lsp';
 import { addRunCommand } from './commands/run';
 import { addTestCommand } from './commands/test';
 import { addWebCommand } from './commands/web';
@@ -51,6 +52,7 @@ addWebCommand(program);
 addLitmusCommand(program);
 addExamplesCommand(program);
 addAssemblerCommands(program);
+addLspCommand(program);
 addDapCommand(program);
 
 function exit(): never {
@@ -60,4 +62,5 @@ function exit(): never {
   process.exit();
 }
 
-program.parseAsync().catch(fail).then(exit);
+// Left to find them, Commander would misread the arguments under VS Code's own Node.
+program.parseAsync(process.argv).catch(fail).then(exit);

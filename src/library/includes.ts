@@ -5,7 +5,8 @@ import { fileFinder, type PackageFiles } from './offers';
 
 type Files = Iterable<readonly [path: string, content: string | Uint8Array]>;
 
-function normalized(path: string): string {
+/** A relative path with `/` between its parts, and without the `.` and `..` that can be left out. */
+export function normalized(path: string): string {
   const parts: string[] = [];
   for (const part of path.split(/[\\/]/)) {
     if (part === '..' && parts.length > 0 && parts.at(-1) !== '..') parts.pop();

@@ -23,6 +23,8 @@ export async function setup() {
     ...onNode,
     entryPoints: Object.fromEntries(files.map((file) => [flatName(join(source, file)), join(source, file)])),
     outdir: compiled,
+    // Only VS Code has these.
+    external: ['vscode', 'vscode-languageclient'],
     splitting: true,
     sourcemap: true,
   });

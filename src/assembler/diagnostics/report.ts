@@ -54,6 +54,10 @@ export class Report {
   private readonly found: Diagnostic[] = [];
   private readonly seen = new Set<string>();
   private readonly counts = { error: 0, warning: 0 };
+  /** Set where the assembly would have stopped. What goes wrong after that is not reported. */
+  closed = false;
+
+  constructor(readonly readsOn: boolean) {}
 
   get failed(): boolean {
     return this.counts.error > 0;
@@ -66,9 +70,10 @@ export class Report {
 
   error(message: string, word: Word, hint?: Hint, last = word): void {
     this.add('error', message, word, hint, last);
-    if (this.counts.error < MAX_ERRORS) return;
+    if (this.closed || this.counts.error < MAX_ERRORS) return;
     this.aboutFile('error', word.site.source.input.name, `stopped after ${MAX_ERRORS} errors`);
-    throw new Abandoned();
+    this.closed = true;
+    if (!this.readsOn) throw new Abandoned();
   }
 
   warn(message: string, word: Word, hint?: Hint, last = word): void {
@@ -107,7 +112,7 @@ export class Report {
     // What goes wrong in a macro of the package's is the doing of the line that calls it.
     const site = ownSite(word.site) ?? word.site;
     const key = `${site.source.index}:${site === word.site ? word.startOffset : `line ${site.line}`}:${message}`;
-    if (this.seen.has(key)) return;
+    if (this.closed || this.seen.has(key)) return;
     this.seen.add(key);
     this.counts[severity]++;
     const hint =

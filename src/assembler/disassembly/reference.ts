@@ -42,8 +42,13 @@ function table(headings: readonly string[], rows: readonly (readonly string[])[]
   return [headings, headings.map(() => '---'), ...rows].map(line).join('\n');
 }
 
-function usages(spec: InstructionSpec): string[] {
-  const forms = formsOf(spec, spec.conditional ? `${spec.name}cc` : spec.name);
+export const conditionMeaning = (condition: number): string => MEANINGS[condition >> 1][condition & 1];
+
+export function usages(
+  spec: InstructionSpec,
+  name = spec.conditional ? `${spec.name}cc` : spec.name,
+): string[] {
+  const forms = formsOf(spec, name);
   if (spec.op === Op.Assert) return [`${forms[0].replace(', ', ' == ')}, ...`];
   if (spec.op === Op.Probe)
     return forms.map((form) => form.replace(/^probe( |$)/, (_, space) => `probe kind${space && ', '}`));
@@ -63,7 +68,7 @@ export function instructionReference(): string {
       INSTRUCTIONS.filter((spec) => spec.group === group).map(instructionRow),
     ),
   ]);
-  const conditions = CONDITIONS.map((suffixes, n) => [suffixes.map(code).join(' '), MEANINGS[n >> 1][n & 1]]);
+  const conditions = CONDITIONS.map((suffixes, n) => [suffixes.map(code).join(' '), conditionMeaning(n)]);
   const aliases = Object.entries(ALIASES).map(([alias, name]) =>
     alias === 'tst' ? ['`tst r`', '`test r, r`'] : [code(alias), code(name)],
   );

@@ -40,13 +40,14 @@ function checkLineLengths(text: string): void {
 }
 
 /** The lines of a file. Throws `UserError` if it is not source text. */
-export function openFile({ sources, report }: Assembly, input: SourceInput, frame: Frame): Line[] {
+export function openFile({ sources, report, trail }: Assembly, input: SourceInput, frame: Frame): Line[] {
   const guesses = new Map<number, number>();
   const text = decodeSource(input.content, (line, length) => guesses.set(line, length));
   checkLineLengths(text);
   const source = { input, text, index: sources.length };
   sources.push(source);
   const lines = linesOf(source, frame);
+  trail?.files.set(source, lines);
   // A wrong guess does no harm in a comment, but changes a string or a name.
   for (const { site, words } of guesses.size > 0 ? lines : []) {
     const from = text.indexOf('\n', words[0].startOffset) - (guesses.get(site.line) ?? 0);

@@ -27,7 +27,8 @@ import {
 import { MNEMONICS, type Mnemonic, PREFIXES } from './mnemonics';
 import { bindWords, defineLabel, failUnknown, withHabitHint } from './statement';
 
-const KEYWORDS: readonly string[] = [
+/** Every directive. */
+export const KEYWORDS: readonly string[] = [
   ...DIRECTIVES.keys(),
   ...CONDITIONAL_DIRECTIVES,
   ...BLOCKS.keys(),
@@ -82,18 +83,22 @@ export class Reader {
         if (CONDITIONAL_DIRECTIVES.has(keyword)) conditionals.read(keyword, statement);
         else if (!conditionals.active) continue;
         else if (closer) {
-          const start = i;
-          i = endOfBlock(lines, start, closer);
-          if (i < 0) assembly.report.abandon(`this '${keyword}' has no '${closer}'`, statement.head);
-          this.readBlock(keyword, statement, bodyOf(lines, start, i));
+          const [start, end] = [i, endOfBlock(lines, i, closer)];
+          if (end < 0) assembly.report.abandon(`this '${keyword}' has no '${closer}'`, statement.head);
+          i = end;
+          this.readBlock(keyword, statement, bodyOf(lines, start, end));
         } else {
+          assembly.trail?.statements.push(lines[i]);
           this.readStatement(keyword, statement);
           const prefix = assembly.lock === statement.head ? statement.head : undefined;
           const touches = site.comment !== undefined && /\S/.test(site.source.text[site.comment - 1]);
           if (touches || (prefix && site.comment)) assembly.commented.push({ site, prefix });
         }
       } catch (thrown) {
-        assembly.report.caught(withHabitHint(thrown, statement));
+        if (thrown instanceof Abandoned && assembly.report.readsOn && site.frame.depth === 0) {
+          assembly.report.closed = true;
+          assembly.layout.depth = 0;
+        } else assembly.report.caught(withHabitHint(thrown, statement));
       }
     }
     conditionals.finish();
@@ -175,6 +180,7 @@ export class Reader {
   }
 
   private call(macro: Macro, statement: Statement): void {
+    this.assembly.trail?.calls.set(statement.head, macro);
     this.expand('macro', statement, macro.site, macro.body, bindArguments(macro, statement));
   }
 
@@ -244,8 +250,9 @@ export class Reader {
     } catch (thrown) {
       if (!(thrown instanceof UserError)) throw thrown;
       report.abandon(`cannot include '${path}': ${thrown.message}`, word);
+    } finally {
+      this.includeDepth--;
     }
-    this.includeDepth--;
   }
 }
 

@@ -4,6 +4,9 @@ import { UserError } from '../../isa/user-error';
 
 export const MAX_SOURCE_BYTES = 16 * 2 ** 20;
 
+/** These are dropped. */
+export const ZERO_WIDTH = /[\u200b\u2060\ufeff]/g;
+
 /** Told of each line whose last `length` characters were not UTF-8, and so are a guess. */
 export type GuessListener = (line: number, length: number) => void;
 
@@ -66,6 +69,7 @@ export function decodeSource(content: Uint8Array | string, onGuess?: GuessListen
     .replace(/\r\n?/g, '\n')
     .replace(/[\f\v\u00a0\u2000-\u200a\u202f\u205f\u3000]/g, ' ')
     // biome-ignore lint/suspicious/noControlCharactersInRegex: DOS editors end a file with Ctrl-Z
-    .replace(/[\u200b\u2060\ufeff]|\x1a$/g, '');
+    .replace(/\x1a$/, '')
+    .replace(ZERO_WIDTH, '');
   return text === '' || text.endsWith('\n') ? text : `${text}\n`;
 }

@@ -2,9 +2,9 @@
 
 import * as v from 'valibot';
 import { Adapter } from '../../editor/dap/adapter';
-import { isClosed, write } from '../terminal/terminal';
+import { isClosed } from '../terminal/terminal';
 import { launch } from './dap-launch';
-import { MessageReader } from './messages';
+import { MessageReader, sendMessage } from './messages';
 
 const messageSchema = v.union([
   v.looseObject({ type: v.literal('request'), seq: v.number(), command: v.string() }),
@@ -16,8 +16,7 @@ export function serveDap(): Promise<void> {
   return new Promise((end) => {
     const adapter = new Adapter({ launch, disconnected: end });
     adapter.onDidSendMessage((message) => {
-      const json = JSON.stringify(message);
-      write(1, `Content-Length: ${Buffer.byteLength(json)}\r\n\r\n${json}`);
+      sendMessage(message);
       if (isClosed(1)) end();
     });
     const receive = (message: unknown): void => {

@@ -1,9 +1,16 @@
 // JSON messages behind `Content-Length` headers. The protocol's own library never finds its footing again after a
 // bad header; this looks for the next good one.
 
+import { write } from '../terminal/terminal';
+
 const HEADER = /Content-Length: *(\d+) *\r\n(?:[\w-]+:.*\r\n)*\r\n/i;
 const MAX_MESSAGE_BYTES = 64 << 20;
 const MAX_HEADER_BYTES = 1024;
+
+export function sendMessage(message: object): void {
+  const json = JSON.stringify(message);
+  write(1, `Content-Length: ${Buffer.byteLength(json)}\r\n\r\n${json}`);
+}
 
 export class MessageReader {
   private pending = Buffer.alloc(0);

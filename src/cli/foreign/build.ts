@@ -9,13 +9,14 @@ import {
 } from '../../assembler/assemble';
 import { decodeSource, MAX_SOURCE_BYTES } from '../../assembler/reading/source-text';
 import { tried, UserError } from '../../isa/user-error';
+import { foreignSign } from '../../language/dialect';
 import { isObjectFile } from '../../x86/elf';
 import { type LinkInput, link } from '../../x86/link';
 import { loadDecoder } from '../files/decoder';
 import { readFile, statOf } from '../files/files';
 import { fileOnDiskWith, includeFromDisk, sourceAt } from '../files/includes';
 import { asShortWork } from '../work/optimizer';
-import { foreignSign, type Language, languageByName } from './language';
+import { type Language, languageByName } from './language';
 import { runtimeLibrary } from './libc';
 import { type Job, ToolError, type ToolOptions, type Translated, translate } from './tools';
 
