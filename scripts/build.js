@@ -53,5 +53,6 @@ if (!(statSync('dist/iced.cjs', { throwIfNoEntry: false })?.mtimeMs > statSync(`
   await build({ entryPoints: [`${iced}.js`], outfile: 'dist/iced.cjs', platform: 'node', minify: true });
 }
 
-/** Every file that went into dist/. */
-export const bundled = [...Object.keys(metafile.inputs), ...Object.keys(page.metafile.inputs), iced];
+// The library uses nothing that the command does not.
+const bundled = [...Object.keys(metafile.inputs), ...Object.keys(page.metafile.inputs), iced];
+writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf(bundled));

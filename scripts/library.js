@@ -1,11 +1,10 @@
-// Builds the command, and adds the library to dist/: one bundle for Node and browsers, its declarations, and the licences of all that is bundled.
+// Builds the command, and adds the library to dist/: one bundle for Node and browsers, and its declarations.
 import { execFileSync } from 'node:child_process';
-import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { build } from 'esbuild';
-import { bundled } from './build.js';
-import { licencesOf } from './licences.js';
+import './build.js';
 
 const sources = ['asm', 'kernel'].flatMap((folder) =>
   readdirSync(folder, { recursive: true })
@@ -13,7 +12,7 @@ const sources = ['asm', 'kernel'].flatMap((folder) =>
     .map((file) => [`${folder}/${file.replaceAll('\\', '/')}`, readFileSync(join(folder, file), 'utf8')]),
 );
 
-const { metafile } = await build({
+await build({
   entryPoints: ['src/index.ts'],
   outdir: 'dist',
   bundle: true,
@@ -21,7 +20,6 @@ const { metafile } = await build({
   platform: 'browser',
   target: 'es2023',
   minifySyntax: true,
-  metafile: true,
   logLevel: 'warning',
   define: { PACKAGE_FILES: JSON.stringify(Object.fromEntries(sources)) },
 });
@@ -36,5 +34,3 @@ try {
 } finally {
   rmSync(declared, { recursive: true, force: true });
 }
-
-writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf([...bundled, ...Object.keys(metafile.inputs)]));

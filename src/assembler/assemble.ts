@@ -3,8 +3,7 @@
 import { type Image, SEGMENT_ALIGNMENT, STACK_GUARD } from '../isa/image';
 import { UserError } from '../isa/user-error';
 import { Name, TokenError, tokenize } from '../language/lexer';
-import type { Trail } from './assembly';
-import { type AssembleOptions, Assembly } from './assembly';
+import { type AssembleOptions, Assembly, type Trail } from './assembly';
 import { newConstant } from './definitions';
 import { checkComments } from './diagnostics/comments';
 import type { Diagnostic } from './diagnostics/diagnostics';

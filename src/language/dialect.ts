@@ -21,7 +21,7 @@ const ONLY_OURS = new RegExp(
   [
     String.raw`^[ \t]*(\w+:)?[ \t]*(\.(cpus|expect|invariant|dd)\b|probe[ \t]+\w+[ \t]*(,|$)|poweroff\b|print[ \t]+")`,
     String.raw`^[ \t]*\.include[ \t]+"([^"]*/)?(kernel/|asm/(machine|locks|models))`,
-    String.raw`^[ \t]*(;\?[ \t]+(run|explore)\b|proc[ \t]+(_start|main)[ \t]*(;.*)?$|\.scope[ \t]+(kernel|locks)\b)`,
+    String.raw`^[ \t]*(;\?[ \t]+(run|explore)\b|proc[ \t]+(_start|main)[ \t]*(;.*)?$|\.scope[ \t]+(kernel|locks|machine|libc)\b)`,
   ].join('|'),
   'm',
 );

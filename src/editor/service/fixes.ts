@@ -59,7 +59,7 @@ const MENDS: readonly (readonly [hint: RegExp, mend: Mend])[] = [
   [/^rename the label, or write 'call (\S+)'$/, replace],
   [/^write (\[[^\]]+\])(?: for its value)?$/, replace],
   [/^write (?:a plain )?'([^' ]+)'(?:$|, after a label)/, replace],
-  [/^registers .*write '(\w+)'/, replace],
+  [/^registers\b.*write '(\w+)'/, replace],
   [/^write a straight quote, (.)$/, (at, [quote], line) => [{ ...at, end: line.end, text: textOf({ ...at, end: line.end }).replace(quote === '"' ? /[“”„‟«»″＂]/g : /[‘’‚‛′´`]/g, quote) }]],
   [/^a number starts with a digit: (\w+)$/, replace],
   [/^a comparison is written '(==)'$/, replace],

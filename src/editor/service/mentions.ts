@@ -20,6 +20,8 @@ export interface Mention extends Span {
 const SYMBOL_FIRST: readonly Space[] = ['symbol', 'struct', 'macro'];
 const STRUCT_FIRST: readonly Space[] = ['struct', 'symbol'];
 
+const isParameter = ([first]: readonly Declaration[]): boolean => first?.kind === 'parameter';
+
 /** The index of the word that says what a line does: the one after its labels and any prefix. */
 export function headOf({ words }: { words: readonly Token[] }): number {
   const at = skipLabels(words);
@@ -153,7 +155,7 @@ export class Mentions {
       if (word.tokenType === Template || word.tokenType === Quoted) this.readReferences(word, declarations);
       if (word.tokenType !== Name || this.known(word).length > 0) return;
       if (i === at - 1 || (i === at && isKeyword(word.image))) return;
-      if (i === at + 1 && keywordOf(line) === 'probe' && declarations(word.image).flat().length === 0) return;
+      if (i === at + 1 && keywordOf(line) === 'probe' && !declarations(word.image).some(isParameter)) return;
       const placed = block.site ? { ...word, site: block.site } : word;
       const bySite =
         i === at ? [lookUp(names, placed, 'macro')] : this.meanings(placed, keywordOf(line), i - at - 1);
@@ -175,7 +177,7 @@ export class Mentions {
       /\\(?:\\|([\w\u0080-\uffff]+)(\\\(\))?)/g,
     )) {
       if (!name || (word.tokenType === Quoted && !ended && Object.hasOwn(ESCAPES, name))) continue;
-      const found = declarations(name).find(([first]) => first?.kind === 'parameter');
+      const found = declarations(name).find(isParameter);
       if (found) this.add(word, this.declaredThing(found), false, index + 1, index + 1 + name.length);
     }
   }

@@ -70,7 +70,6 @@ export async function explore(context: ExtensionContext, output: OutputChannel, 
   }
   output.show(true);
   // A notification makes links of some text, so the report itself stays in the output.
-
   if (status === 0)
     window.showInformationMessage('smplab found no failing run. The output says what it covered.');
   else if (status !== 2) window.showWarningMessage('The search found no failing run, but did not finish.');

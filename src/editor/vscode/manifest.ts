@@ -136,3 +136,16 @@ const LANGUAGE = {
 
 /** By their names in the extension. */
 export const JSON_FILES = { 'package.json': MANIFEST, 'grammar.json': GRAMMAR, 'language.json': LANGUAGE };
+
+/** The extension's page in VS Code. */
+export const README = `# smplab
+
+${description}. The extension carries the \`smplab\` command, so nothing else need be installed.
+
+- **Write** with errors as you type, quick fixes, hover, completion, definition, references and rename.
+- **Debug** with F5, forwards and backwards. Each CPU is a thread.
+- **smplab: Explore this file** tries every schedule, and opens a failing run in the debugger.
+
+An \`.asm\` file counts as smplab's only if its text shows that, as a line \`.cpus 2\` does. For any other file, choose
+"smplab assembly" as its language in the status bar.
+`;

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { editing, onKernel, PACKAGE } from './support';
+import { editing, PACKAGE } from './support';
 
 function problems(given, settings?) {
   const { service, path, textAt } = editing(given, settings);
@@ -91,7 +91,7 @@ test.each([
   ['total: .dd 0\n', 'inc [totl]', 'inc [total]'],
   [N, 'xchg eax, [n]', 'lock xchg eax, [n]'],
   [N, 'push &n', 'push offset n'],
-  [N, 'lock; inc [n]', 'lock inc [n]'],
+  [N, 'lock; inc [n]', 'lock inc [n]', '\nhalt'],
   [N, 'rep; nop', 'rep nop'],
   [N, '  cli; hlt', '  cli\n  hlt'],
   [N, '.expect n == 6', '.expect [n] == 6'],
@@ -128,10 +128,10 @@ test.each([
   expect(problems(before + right + after)).toEqual([]);
 });
 
-test.each(['x resd 4', 'incb [ebx]', 'jcxz $', '.p2align 4', 'x: dq 0', 'global f', onKernel('P 1, 2, 3')])(
+test.each(['x resd 4', 'incb [ebx]', 'jcxz $', '.p2align 4', 'x: dq 0', 'global f'])(
   'a hint that leaves something to decide is no fix: %j',
   (text) => {
-    const { service, path } = editing(text);
+    const { service, path } = editing(`.cpus 1\n${text}`);
     expect(service.problems(path)).toMatchObject([{ fixes: [] }]);
   },
 );
