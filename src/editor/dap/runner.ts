@@ -9,6 +9,7 @@ import {
   TerminatedEvent,
 } from '@vscode/debugadapter';
 import type { DebugProtocol } from '@vscode/debugprotocol';
+import { pump } from '../../debugger/history/pump';
 import type { Focus, Move, Stop } from '../../debugger/types';
 import { UserError } from '../../isa/user-error';
 import { formatFinding, formatScene } from '../../report/finding';
@@ -16,9 +17,6 @@ import { exitCodeOf, type Verdict } from '../../schedule/verdict';
 import { indent } from '../../text/columns';
 import { printable } from '../../text/printable';
 import { type Debuggee, threadOf } from './debuggee';
-
-/** How long the machine runs before the client's messages are read again. */
-const PIECE_MS = 20;
 
 const HIT_REASONS = {
   break: 'breakpoint',
@@ -71,12 +69,12 @@ export class Runner {
   async start(move: Move, accepted: () => void = () => {}): Promise<void> {
     this.running = move.kind.endsWith('continue') ? move : undefined;
     if (this.running) accepted();
-    else this.conclude(move, await this.pump(this.debuggee.session.move(move), accepted, accepted));
+    else this.conclude(move, await this.carryOut(this.debuggee.session.move(move), accepted, accepted));
   }
 
   /** Goes on with the `continue`, until it stops or has to stand aside. */
   async run(move: Move): Promise<void> {
-    const stop = await this.pump(this.debuggee.session.move(move));
+    const stop = await this.carryOut(this.debuggee.session.move(move));
     if (stop.reason !== 'interrupted' || this.pausing) this.conclude(move, stop);
   }
 
@@ -84,7 +82,7 @@ export class Runner {
   async enter(): Promise<void> {
     const { session } = this.debuggee;
     const move: Move = session.frames()[0].own ? { kind: 'goto', count: 0 } : { kind: 'start' };
-    const stop = await this.pump(session.move(move));
+    const stop = await this.carryOut(session.move(move));
     if (stop.finding) this.conclude(move, stop);
     else this.stopped({ reason: 'entry' });
   }
@@ -107,7 +105,7 @@ export class Runner {
       }
     };
     this.running = undefined;
-    await this.pump(gather(), () => {
+    await this.carryOut(gather(), () => {
       if (!continued) this.send(new ContinuedEvent(threadOf({ cpu: session.cpu }), true));
       continued = true;
     });
@@ -159,7 +157,7 @@ export class Runner {
   }
 
   /** Runs the work, with rests in which requests can arrive. */
-  private async pump<Result>(
+  private async carryOut<Result>(
     work: Generator<unknown, Result>,
     resting?: () => void,
     done?: () => void,
@@ -172,18 +170,13 @@ export class Runner {
     this.busy = true;
     this.pausing = false;
     try {
-      for (let rested = performance.now(); ; ) {
-        const piece = work.next();
-        if (piece.done) {
-          done?.();
-          return piece.value;
-        }
-        if (performance.now() - rested < PIECE_MS) continue;
+      const result = await pump(work, () => {
         resting?.();
         flush();
-        await new Promise((resolve) => setImmediate(resolve));
-        rested = performance.now();
-      }
+        return new Promise((resolve) => setImmediate(resolve));
+      });
+      done?.();
+      return result;
     } finally {
       this.busy = false;
       flush();

@@ -1,6 +1,7 @@
 // Work that takes no part in the session: a search, and the story or the timeline of a run. The page gives each
 // such job a worker of its own, and ends the worker afterwards, which frees all that it used.
 
+import { pump } from '../../debugger/history/pump';
 import { Exploration } from '../../explorer/explore';
 import { describeExplored } from '../../report/coverage';
 import { tellStory } from '../../report/story/story';
@@ -11,7 +12,7 @@ import { openRecording, saveRecording } from '../../schedule/recording';
 import type { Progress, Report } from '../messages';
 import type { Project } from '../project';
 import { contentsOf, settingsOf, setupToExplore } from './program';
-import { pump } from './pump';
+import { restsThat } from './rest';
 
 export class AnalystService {
   private cancelled = false;
@@ -24,7 +25,7 @@ export class AnalystService {
     const exploration = new Exploration(setup, { seed: settings.seed, quantum: settings.quantum });
     const tell = (): void =>
       this.tell({ kind: 'search', states: exploration.states, schedules: exploration.schedules });
-    await pump(this.untilCancelled(exploration), tell);
+    await pump(this.untilCancelled(exploration), restsThat(tell));
     const result = describeExplored(exploration.result(), setup, exploration.options);
     const { verdict, message, details, recording } = result;
     const outcomes = formatOutcomes(result, setup.checks.show).filter(Boolean);

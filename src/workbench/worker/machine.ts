@@ -1,6 +1,7 @@
 // The page's debugging session. Its methods are called one at a time, except for `interrupt`.
 
 import type { History, Work } from '../../debugger/history/history';
+import { pump } from '../../debugger/history/pump';
 import { codeLineFrom } from '../../debugger/points/locations';
 import { Repl } from '../../debugger/repl/repl';
 import { Session } from '../../debugger/session';
@@ -11,7 +12,7 @@ import type { Setup } from '../../schedule/setup';
 import type { Interest, Loaded, Progress, View } from '../messages';
 import type { Content, Project, Schedule } from '../project';
 import { contentsOf, recordingOf, scheduleOf, settingsOf, setupToDebug } from './program';
-import { pump } from './pump';
+import { rest, restsThat } from './rest';
 import { viewOf } from './view';
 
 /** A command that prints more is interrupted. */
@@ -136,7 +137,7 @@ export class MachineService {
 
   /** The present run, to the furthest step known. */
   async recording(): Promise<Uint8Array> {
-    return saveRecording(await pump(this.session.recording(), () => {}));
+    return saveRecording(await pump(this.session.recording(), rest));
   }
 
   scheduleIn(recording: Uint8Array): Schedule {
@@ -173,8 +174,8 @@ export class MachineService {
 
   private finish<Result>(work: Work<Result>): Promise<Result> {
     const { session } = this;
-    return pump(work, () =>
-      this.tell({ kind: 'run', step: session.machine.steps, output: session.takeOutput() }),
-    );
+    const tell = (): void =>
+      this.tell({ kind: 'run', step: session.machine.steps, output: session.takeOutput() });
+    return pump(work, restsThat(tell));
   }
 }

@@ -4,11 +4,16 @@ import { UserError } from '../../isa/user-error';
 import type { Answer, Call, Progress } from '../messages';
 import { AnalystService } from './analyst';
 import { MachineService } from './machine';
+import { SourceService } from './source';
 
 const send = (answer: Answer): void => postMessage(answer);
 const tell = (progress: Progress): void => send({ progress });
 
-const services = { machine: new MachineService(tell), analyst: new AnalystService(tell) };
+const services = {
+  machine: new MachineService(tell),
+  analyst: new AnalystService(tell),
+  source: new SourceService(),
+};
 export type Services = typeof services;
 
 async function answer({ id, service, method, args }: Call): Promise<void> {

@@ -1,10 +1,9 @@
-// Runs long work in slices, so that the worker hears its messages meanwhile.
+// How a worker rests between the slices of long work.
 
-const SLICE_MS = 15;
 const PROGRESS_MS = 80;
 
 /** Unlike a timer, it is not delayed, even in a tab that is hidden. */
-function rest(): Promise<void> {
+export function rest(): Promise<void> {
   return new Promise((resolve) => {
     const { port1, port2 } = new MessageChannel();
     port1.onmessage = () => {
@@ -15,17 +14,13 @@ function rest(): Promise<void> {
   });
 }
 
-export async function pump<Result>(work: Iterator<unknown, Result>, tell: () => void): Promise<Result> {
-  let rested = performance.now();
-  let told = rested;
-  for (;;) {
-    const piece = work.next();
-    if (piece.done) return piece.value;
-    if (performance.now() - rested < SLICE_MS) continue;
+/** Rests that now and then tell the page how far the work has got. */
+export function restsThat(tell: () => void): () => Promise<void> {
+  let told = performance.now();
+  return async () => {
     await rest();
-    rested = performance.now();
-    if (rested - told < PROGRESS_MS) continue;
-    told = rested;
+    if (performance.now() - told < PROGRESS_MS) return;
+    told = performance.now();
     tell();
-  }
+  };
 }

@@ -17,6 +17,7 @@ import { edit } from '../actions/files';
 import { toggleBreakpoint } from '../actions/machine';
 import { isReady, type Props, type State, textOf } from '../state';
 import { highlighting } from './highlight';
+import { language, recheck } from './language';
 import { type Marks, marking, setMarks } from './marks';
 
 const TAB_STOP = 8;
@@ -34,6 +35,7 @@ function editorFor(file: string, text: string, editable: boolean): EditorState {
   const extensions = [
     marking((line) => toggleBreakpoint(file, line)),
     highlighting(file),
+    editable ? language(file) : [],
     history(),
     drawSelection(),
     EditorView.lineWrapping,
@@ -89,6 +91,10 @@ export function Editor({ state }: Props): JSX.Element {
     view.setState(next);
     view.dispatch({ effects: EditorView.scrollIntoView(next.selection.main.head, { y: 'center' }) });
   }, [shown.file, text, editable]);
+
+  useLayoutEffect(() => {
+    editor.current?.view.dispatch({ effects: recheck.of(null) });
+  }, [state.project.settings]);
 
   useLayoutEffect(() => {
     if (isReady(state)) editor.current?.view.dispatch({ effects: setMarks.of(marksOf(state)) });
