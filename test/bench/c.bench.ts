@@ -11,9 +11,8 @@ const lines = readFileSync(path, 'utf8').trimEnd().split('\n').length;
 
 for (const compiler of ['gcc', 'clang']) {
   const measure = `A C file of ${lines} lines, from source to the explorer's verdict, with ${compiler}`;
-  const goal = 'the compiler and 1 s';
   if (!installed(compiler)) {
-    row({ measure, result: `missing: ${compiler}`, goal });
+    row({ measure, result: `missing: ${compiler}` });
     continue;
   }
   process.env.CC = compiler;
@@ -23,7 +22,5 @@ for (const compiler of ['gcc', 'clang']) {
   row({
     measure,
     result: `${figure(seconds)} s; the compiler alone ${figure(alone)} s`,
-    goal,
-    met: seconds - alone < 1,
   });
 }

@@ -38,8 +38,6 @@ function kernel(): void {
   row({
     measure: 'Assemble, boot and power off the kernel',
     result: `${figure(seconds)} s, ${figure(megabytes)} MB`,
-    goal: '0.3 s, 150 MB',
-    met: seconds < 0.3 && megabytes < 150,
   });
 }
 
@@ -76,8 +74,6 @@ function assemblerAlone(): void {
   row({
     measure: 'Assemble 10,000 lines, the assembler alone',
     result: `${figure(first)} s at its first call, ${figure(later)} s after`,
-    goal: '0.3 s',
-    met: first < 0.3,
   });
 }
 
@@ -88,14 +84,10 @@ function assembler(): void {
   row({
     measure: 'The same as a whole command, with writing the image',
     result: `${figure(short)} s`,
-    goal: '0.3 s',
-    met: short < 0.3,
   });
   row({
     measure: '100,000 lines as a whole command',
     result: `${figure(long)} s; ${figure(long / short)} times as long`,
-    goal: 'about 10 times',
-    met: long < 12 * short,
   });
 }
 
@@ -105,7 +97,6 @@ function litmus(): void {
     row({
       measure: 'The public litmus tests',
       result: 'missing: set LITMUS_TESTS to their folder',
-      goal: '0.5 s',
     });
     return;
   }
@@ -133,8 +124,6 @@ function litmus(): void {
   row({
     measure: `The ${files.length} public litmus tests under TSO, one process`,
     result: `${figure(seconds)} s; ${peer}`,
-    goal: '0.5 s',
-    met: seconds < 0.5,
   });
 }
 

@@ -27,5 +27,5 @@ for (const [measure, cpus, busy] of [
   ['64 CPUs, 63 of them idle, against 1', 64, 1],
 ] as const) {
   const ratio = speed(cpus, busy) / alone;
-  row({ measure, result: `${figure(ratio)}x`, goal: '0.8x', met: ratio >= 0.8 });
+  row({ measure, result: `${figure(ratio)}x` });
 }

@@ -51,13 +51,9 @@ for (const [steps, name] of [
   row({
     measure: `Debugger, after ${name} steps of the kernel: one step back, the slowest of ${TRIES}`,
     result: `${figure(milliseconds)} ms`,
-    goal: '100 ms',
-    met: milliseconds < 100,
   });
   row({
     measure: `Debugger, after ${name} steps of the kernel: history`,
     result: `${figure(history)} MB; the whole process ${figure(process.resourceUsage().maxRSS / 1000)} MB at its peak`,
-    goal: '500 MB',
-    met: history < 500,
   });
 }

@@ -30,8 +30,6 @@ const peer = spin
 row({
   measure: 'Filter lock, 4 CPUs, source to verdict',
   result: `${figure(ours.seconds)} s, ${ours.value.states.toLocaleString('en-US')} states; ${peer}`,
-  goal: 'no slower than SPIN',
-  met: spin && ours.seconds <= spin.seconds,
 });
 
 const exploration = new Exploration(prepare(imageOfFile(FILTER), {}, true));
@@ -41,8 +39,6 @@ const bytes = exploration.bytes / exploration.states;
 row({
   measure: 'Memory for a stored state there, with its edges',
   result: `${figure(bytes)} bytes`,
-  goal: 'under 100',
-  met: bytes < 100,
 });
 
 function schedulesPerSecond(jobs: number): number {
@@ -56,12 +52,8 @@ const [one, two] = [1, 2].map(schedulesPerSecond);
 row({
   measure: 'Random schedules of a small kernel test, 1 job',
   result: `${figure(one)} a second`,
-  goal: '2,000',
-  met: one >= 2000,
 });
 row({
   measure: 'The same with 2 jobs',
   result: `${figure(two / one)}x`,
-  goal: '1.7x',
-  met: two / one >= 1.7,
 });

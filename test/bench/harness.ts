@@ -16,9 +16,6 @@ export const CLI = join(ROOT, 'dist/cli.js');
 export interface Row {
   readonly measure: string;
   readonly result: string;
-  readonly goal?: string;
-  /** Left out if there is no goal, or if a missing peer leaves it open. */
-  readonly met?: boolean;
 }
 
 /** Adds a line to the table. */

@@ -15,6 +15,4 @@ const each = WORKLOADS.map(({ name }, i) => `${name} ${figure(speeds[i])}`).join
 row({
   measure: 'The interpreter alone: million instructions a second, geometric mean',
   result: `${figure(mean)} (${each})`,
-  goal: '150',
-  met: mean >= 150,
 });

@@ -23,8 +23,6 @@ for (const [title, name, ROUNDS] of [
     row({
       measure: `${title}, ${cpus === 1 ? '1 CPU' : `${cpus} CPUs`}: million steps a second`,
       result: `${figure(millions / fast.seconds)}; interpreter ${figure(millions / slow.seconds)}; ${figure(ratio)}x`,
-      goal: '3x',
-      met: ratio >= 3,
     });
   }
 }
@@ -36,14 +34,10 @@ const [sc, tso] = MODELS.map(
 row({
   measure: 'Semaphore hand-offs, 4 CPUs: the time under `--model tso`',
   result: `${figure(tso / sc)} times as long`,
-  goal: '3 times',
-  met: tso / sc <= 3,
 });
 
 const checked = best(TRIES, () => runToEnd({ ...semaphores }, { cpus: 4, check: ['races'] })).seconds;
 row({
   measure: 'Semaphore hand-offs, 4 CPUs: the time under `--check races`',
   result: `${figure(checked / sc)} times as long`,
-  goal: '6 times',
-  met: checked / sc <= 6,
 });

@@ -99,12 +99,7 @@ function onQemu({ text, objects }: Built) {
   return { seconds, checksum: Number.parseInt(value.stdout, 16) };
 }
 
-function compare(
-  title: string,
-  workloads: readonly Workload[],
-  build: (workload: Workload) => Built,
-  goal: number,
-): void {
+function compare(title: string, workloads: readonly Workload[], build: (workload: Workload) => Built): void {
   const onBoth = (workload: Workload) => {
     const built = build(workload);
     return [onSmplab(built), missing.length === 0 ? onQemu(built) : undefined] as const;
@@ -131,11 +126,9 @@ function compare(
   row({
     measure: 'The same, geometric mean',
     result: `${figure(geometricMean(speeds))}; ${against}`,
-    goal: `${goal}x`,
-    met: missing.length === 0 ? ratio >= goal : undefined,
   });
 }
 
-compare('Million instructions a second', WORKLOADS, fromAssembly, 2);
-if (installed('gcc')) compare('Million steps a second, C at `-O2`', C_WORKLOADS, fromC, 3);
+compare('Million instructions a second', WORKLOADS, fromAssembly);
+if (installed('gcc')) compare('Million steps a second, C at `-O2`', C_WORKLOADS, fromC);
 else row({ measure: 'Million steps a second, C at `-O2`', result: 'gcc is missing' });

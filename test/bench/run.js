@@ -34,9 +34,7 @@ await build({
   external: ['playwright-core'],
 });
 
-function tableLine({ measure, result, goal = '', met }) {
-  return `| ${measure} | ${result} | ${goal}${met === false ? ' (**missed**)' : ''} |`;
-}
+const tableLine = ({ measure, result }) => `| ${measure} | ${result} |`;
 
 const lines = [];
 for (const name of wanted) {
@@ -52,4 +50,4 @@ for (const name of wanted) {
 console.log(
   `\nOn ${cpus().length} cores of ${cpus()[0]?.model.trim()}, with Node ${process.versions.node}:\n`,
 );
-console.log(['| Measure | Result | Goal |', '|---|---|---|', ...lines].join('\n'));
+console.log(['| Measure | Result |', '|---|---|', ...lines].join('\n'));

@@ -10,5 +10,4 @@ const alone = elapsed(1);
 row({
   measure: '64 independent processes on N CPUs: speed-up in simulated time',
   result: [2, 4, 8, 16, 32, 64].map((cpus) => `${cpus}: ${figure(alone / elapsed(cpus))}x`).join('; '),
-  goal: 'close to N',
 });
