@@ -1,6 +1,7 @@
 // What a spinning CPU keeps reading. It is run alone until its state repeats, and the machine is then put back.
 
 import { Op } from '../../isa/instructions';
+import { Probe } from '../../isa/probes';
 import { Flag } from '../../isa/registers';
 import { aside } from '../../machine/aside';
 import { Cpu } from '../../machine/layout';
@@ -8,6 +9,7 @@ import type { Machine } from '../../machine/machine';
 import { bufferedCount } from '../../machine/memory/store-buffer';
 import { Access } from '../../machine/observer';
 import { isOnOwnStack, isOwnCode } from '../places';
+import { hasThreads } from '../uses';
 
 export interface PolledWord {
   readonly address: number;
@@ -54,6 +56,8 @@ const TELLING_PAUSES = 16;
 function trial(machine: Machine, cpu: number): Lap | undefined {
   const { image, ledger, words } = machine;
   let lap = new Lap();
+  /** A thread that has yet to say that it sleeps is on its way to a wait, and not in one. */
+  let onItsWay = false;
   const read = (address: number, value: number): void => {
     const readings = lap.of(ledger.actorOn(cpu));
     const known = readings.get(address);
@@ -67,6 +71,9 @@ function trial(machine: Machine, cpu: number): Lap | undefined {
         if (isOnOwnStack(machine, cpu, address)) return;
         if (kind === Access.Read || kind === Access.AtomicRead) read(address, value);
         else if (kind !== Access.Inspect && machine.read(address, size) !== value) lap.written.add(address);
+      },
+      probe(_cpu, kind) {
+        onItsWay ||= (kind === Probe.Join || kind === Probe.Block) && hasThreads(image);
       },
       device: (_cpu, write, address, value) => write || read(address, value),
     },
@@ -83,6 +90,7 @@ function trial(machine: Machine, cpu: number): Lap | undefined {
       if (!machine.allows({ kind: 'run', cpu, steps: 1 }) || machine.progress !== progress) return undefined;
       if (machine.instruction(cpu)?.op === Op.Pause) lap.pauses++;
       machine.run(cpu, 1);
+      if (onItsWay) return undefined;
       while (!machine.ending && bufferedCount(machine, cpu) > 0) machine.apply({ kind: 'drain', cpu });
       if (mark.every((value, n) => value === registers[n]) && machine.digest() === digest)
         return machine.ending || machine.progress !== progress ? undefined : lap;

@@ -34,6 +34,12 @@ describe.skipIf(!HAS_GCC)('stepping C (needs gcc for i386)', () => {
     expect(run('stepi')).toMatch(/bank.c:42 +mov .*\n.*\n.*\n +at 0x/);
   });
 
+  test('a thread on its way to pthread_join is not yet said to wait', () => {
+    const { run } = open();
+    expect(run('freeze 1', 'tbreak 44', 'continue', 'why')).toContain('Nobody is waiting');
+    expect(run('next', 'next', 'why')).toMatch(/^main .* at \S*bank.c:45.*thread 1/);
+  });
+
   test('a thread that waits in the runtime is shown at its own line, and resume finishes the step', () => {
     const { run, walk } = open();
     run('break 27', 'continue', 'delete', 'cpu 1', 'advance 26');
