@@ -10,6 +10,8 @@ export default defineConfig(({ mode }) => ({
     testTimeout: mode === 'long' ? 1_800_000 : 120_000,
     hookTimeout: 120_000,
     maxWorkers: 2,
+    // Each of the hundreds of commands that the tests start would read these certificates, and none needs them.
+    env: mode === 'long' ? {} : { NODE_EXTRA_CA_CERTS: '' },
     // Modules hold no state between tests, and loading them once a worker saves a second a file.
     isolate: false,
   },

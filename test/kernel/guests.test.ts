@@ -1,5 +1,5 @@
-// The programs of kernel-tests/, in a copy of the kernel as `smplab examples kernel --copy` makes it. The bounded
-// searches take half of the time, and are left to `npm run test:kernel`, which runs every line.
+// The programs of kernel-tests/, in a copy of the kernel as `smplab examples kernel --copy` makes it. The searches and
+// the stress programs take nearly all of the time, and are left to `npm run test:kernel`, which runs every line.
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -10,4 +10,6 @@ import { testStated } from '../support/stated';
 const folder = mkdtempSync(join(tmpdir(), 'smplab-'));
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 copyKernel(folder);
-testStated(folder, { only: ({ command }) => [undefined, 'random'].includes(command?.flags.strategy) });
+testStated(folder, {
+  only: ({ command, file }) => command?.verb !== 'explore' && !/stress[\\/][^\\/]+$/.test(file),
+});

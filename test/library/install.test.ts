@@ -1,115 +1,28 @@
-// The package as users get it: installed outside the checkout, from a tarball and from git.
-import { execFileSync, spawnSync } from 'node:child_process';
-import {
-  cpSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  symlinkSync,
-  writeFileSync,
-} from 'node:fs';
-import { tmpdir } from 'node:os';
+// The package from a tarball, and the library in it. test/long/install.long.ts has every command, and a git URL.
+import { spawnSync } from 'node:child_process';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, test } from 'vitest';
 import { usePages } from '../support/browser';
 import { ROOT } from '../support/programs';
+import { sh, useInstalls } from './support';
 
 const MANUAL = readFileSync(join(ROOT, 'docs/library.md'), 'utf8');
-const OWN_PROGRAM = readFileSync(join(ROOT, 'examples/tutorial/processes.asm'), 'utf8');
-
-// npm tells its scripts which project they belong to, and that must not reach the npm that the tests start.
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(
-    ([name]) => !/^npm_(config_(local_)?prefix|package|lifecycle)/i.test(name),
-  ),
-);
-const sh = (cwd, command, ...args) =>
-  execFileSync(command, args, { cwd, env: { ...env, NO_COLOR: '1' }, encoding: 'utf8', stdio: 'pipe' });
 
 const openPage = usePages();
-let top: string;
-let source: string;
+const install = useInstalls();
 let project: string;
 
-function install(name, spec) {
-  const folder = join(top, name);
-  mkdirSync(folder);
-  writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
-  writeFileSync(join(folder, 'mine.asm'), OWN_PROGRAM);
-  sh(folder, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', spec);
-  return folder;
-}
-
-function expectCommandWorks(cwd) {
-  const smplab = (...args) =>
-    JSON.parse(
-      spawnSync(join(cwd, 'node_modules/.bin/smplab'), [...args, '--json'], { cwd, encoding: 'utf8' }).stdout,
-    );
-  expect(smplab('run', 'mine.asm')).toMatchObject({ verdict: 'ok', output: 'total = 6\n' });
-  const search = smplab(
-    'explore',
-    'mine.asm',
-    '--jobs',
-    '2',
-    '--strategy',
-    'random',
-    '--schedules',
-    '1500',
-    '--show',
-    '[total]',
-  );
-  expect(search).toMatchObject({ verdict: 'incomplete', outcomes: [[6]] });
-}
-
 beforeAll(() => {
-  top = mkdtempSync(join(tmpdir(), 'smplab-'));
-  source = join(top, 'source');
-  const left = ['.git', 'node_modules', 'dist', '.compiled', '.bench', 'test'];
-  for (const name of readdirSync(ROOT).filter((each) => !left.includes(each)))
-    cpSync(join(ROOT, name), join(source, name), { recursive: true });
-  symlinkSync(join(ROOT, 'node_modules'), join(source, 'node_modules'));
-  sh(source, 'npm', 'pack', '--pack-destination', top);
-  project = install(
-    'packed',
-    join(
-      top,
-      readdirSync(top).find((name) => name.endsWith('.tgz')),
-    ),
-  );
+  project = install('tarball');
 });
 
-afterAll(() => rmSync(top, { recursive: true, force: true }));
-
-test("from a tarball, the command runs and explores a user's kernel program", () => {
-  expectCommandWorks(project);
+test('it brings no other package', () => {
   expect(readdirSync(join(project, 'node_modules')).filter((name) => !name.startsWith('.'))).toEqual([
     'smplab',
   ]);
 });
-
-test('from git, it does too', ({ skip }) => {
-  if (spawnSync('git', ['--version']).status !== 0) skip('needs git');
-  sh(source, 'git', 'init', '-q');
-  sh(source, 'git', 'add', '.');
-  sh(
-    source,
-    'git',
-    '-c',
-    'user.name=test',
-    '-c',
-    'user.email=test@example.invalid',
-    '-c',
-    'commit.gpgsign=false',
-    'commit',
-    '-qm',
-    'test',
-  );
-  expectCommandWorks(install('cloned', `git+${pathToFileURL(source)}`));
-}, 300_000);
 
 test("the manual's example prints what its comments say, and passes the type checker", () => {
   const example = /```js\n(.*?)```/s.exec(MANUAL)[1];
