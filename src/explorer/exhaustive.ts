@@ -1,22 +1,24 @@
 // The exhaustive search: breadth first through every state, and then a look at the cycles among them.
+//
+// It goes by guesses about the program, and starts again whenever one proves wrong (moves/lessons.ts). A small
+// program is soon done with. For a larger one, scouts first learn most of what there is to learn.
 
 import { createCheckers } from '../analysis/checkers/checkers';
+import { Survey } from '../analysis/checkers/races/survey';
 import { Judge } from '../analysis/judge';
-import { hasInstruction } from '../analysis/uses';
-import { Op } from '../isa/instructions';
-import type { Choice } from '../machine/choice';
 import type { Machine, Snapshot } from '../machine/machine';
 import { boot, type Setup } from '../schedule/setup';
 import type { Verdict } from '../schedule/verdict';
-import { cpusOf, DEVICES, drainsOf, timersOf } from './agents';
-import type { Counterexample, Want } from './confirm';
-import { findDeadlocks, findFairCycles, type Trap } from './graph/cycles';
-import { exitFor, StateGraph } from './graph/graph';
-import type { Assumption } from './graph/mover';
-import { type Observed, observedBy } from './graph/observed';
-import { cheapestPath, fairCycle, firstPath, type Hop } from './graph/paths';
-import { Persistence } from './graph/persistence';
+import { Agent, cpusOf, DEVICES, timersOf } from './agents';
+import type { Counterexample } from './confirm';
+import { failingRun, type Hang, hangingRun } from './graph/counterexample';
+import { findDeadlocks, findFairCycles, findNeglect } from './graph/cycles';
+import { Futures } from './graph/futures';
+import { StateGraph } from './graph/graph';
+import { Scout } from './graph/scout';
 import { Wants } from './graph/wants';
+import { Lessons } from './moves/lessons';
+import { type Observed, observedBy } from './moves/observed';
 import type { Outcomes } from './outcomes';
 import type { SearchEnd } from './result';
 
@@ -27,34 +29,59 @@ export interface SearchLimits {
   readonly maxMemory: number;
   readonly input: Uint8Array;
   readonly reduce: boolean;
+  /** How many states a program may have and still be small. */
+  readonly small?: number;
 }
 
+/** The first scouts watch for last uses, and the second try the guesses that come of that. */
+type Stage = 'small' | 'watching' | 'trying' | 'large';
+
+const SMALL = 1500;
 const LONGEST_MOVE = 1 << 20;
+/** Scouting ends after so many paths in a row have taught nothing, or so many in all. */
+const SCOUTS = { quiet: 6, most: 200 };
+/** A graph that is stale may go on for this share of its work, since it may have more to teach. */
+const GRACE = 1 / 4;
 /** Cycles are looked at when this many states are expanded, and again each time that has grown fourfold. */
 const FIRST_LOOK = 1 << 16;
+/** Choosing among moves is given up if, after this many, it has not left out this share of them. */
+const CHOOSING = { trial: 20_000, share: 1 / 3 };
 /** The work that a failure may cost beyond what found it, in looking for a shorter way to it. */
 const SHORTENING_WORK = 2_000_000;
-/** Past this many, the way by which the failure was found will do. */
-const MOST_PATH_NODES = 1_500_000;
 /** Tables grow by doubling, and the look at cycles needs room of its own. */
 const MEMORY_HEADROOM = 2;
 
 export class ExhaustiveSearch {
   readonly machine: Machine;
   readonly observed: Observed;
+  /** For each instruction, by ordinal: the `Reach` bits of what the search has done there. */
+  readonly reached: Uint8Array;
   end: SearchEnd | undefined;
   /** States below this number are expanded. */
   expanded = 0;
   graph: StateGraph;
+  /** A failure that a scout or a stale graph came upon. It is real, but the way to it may be long. */
+  sighting: Counterexample | undefined;
   private readonly judge: Judge;
   private readonly reset: Snapshot;
-  private readonly refuted = new Set<Assumption>();
+  private readonly lessons = new Lessons();
+  private readonly survey = new Survey();
+  private readonly scout = new Scout();
+  private stage: Stage = 'small';
+  private walks = { quiet: 0, all: 0 };
+  private futures: Futures | undefined;
+  private choosingPays = true;
+  /** The choices of states below this number have been looked at again, if they were in doubt. */
+  private reviewed = 0;
+  /** Whether the graph has all the edges that it needs. */
+  private settled = false;
   private wants: Wants | undefined;
-  /** Whether moves that commute are tried in every order. The shortest counterexample needs that. */
-  private everyOrder = false;
   private workBefore = 0;
+  /** The graph's work at which to start again, and the whole search's at which the sighting will have to do. */
+  private restartAt = Infinity;
+  private giveUpAt = Infinity;
   private nextLook = FIRST_LOOK;
-  private trap: (Trap & { readonly starving?: Want }) | undefined;
+  private hang: Hang | undefined;
 
   constructor(
     private readonly setup: Setup,
@@ -64,6 +91,7 @@ export class ExhaustiveSearch {
     this.machine = boot(setup);
     this.judge = new Judge(this.machine, setup.checks);
     this.observed = observedBy(this.judge, setup.image);
+    this.reached = new Uint8Array(this.machine.program.instructions.length);
     this.reset = this.machine.snapshot();
     this.graph = this.newGraph();
   }
@@ -74,7 +102,7 @@ export class ExhaustiveSearch {
 
   /** Whether every state has been seen, with room left to look at the cycles among them. */
   get complete(): boolean {
-    return this.expanded === this.graph.size && this.graph.cuts.size === 0 && this.end !== 'memory';
+    return this.settled && this.graph.cuts.size === 0 && this.end !== 'memory';
   }
 
   /** Whether the program ever waited for a key. */
@@ -83,13 +111,17 @@ export class ExhaustiveSearch {
   }
 
   get verdict(): Verdict | undefined {
-    return this.graph.failure ?? (this.trap && (this.trap.starving ? 'starvation' : 'deadlock'));
+    return this.graph.failure ?? (this.hang && (this.hang.starving ? 'starvation' : 'deadlock'));
   }
 
   /** Goes on until it has done this much work in all, or has ended. */
   advance(work: number): void {
     try {
-      while (!this.end && this.work < work) this.expandSome(work);
+      while (!this.end && this.work < work) {
+        if (this.stage === 'watching' || this.stage === 'trying') this.sendScout();
+        else this.searchSome(work);
+        if (!this.end && this.work > this.giveUpAt) this.end = 'failure';
+      }
     } catch (error) {
       // The host refused a larger table.
       if (!(error instanceof RangeError)) throw error;
@@ -100,103 +132,163 @@ export class ExhaustiveSearch {
   /** Looks among the cycles found so far for a deadlock, and then for starvation. */
   lookAtCycles(): void {
     const { graph, wants } = this;
-    if (this.verdict) return;
-    this.trap = findDeadlocks(graph);
+    if (this.verdict || graph.stale || this.expanded === 0) return;
+    this.hang = findDeadlocks(graph, this.settled);
     for (const starving of wants?.all() ?? []) {
-      const trap = this.trap
+      const trap = this.hang
         ? undefined
         : findFairCycles(graph, wants?.statesWith(starving) ?? (() => false));
-      if (trap) this.trap = { ...trap, starving };
+      if (trap) this.hang = { ...trap, starving };
     }
   }
 
   /** The shortest run that shows the verdict, if there is one. */
   counterexample(): Counterexample | undefined {
-    const { graph, verdict } = this;
-    if (!verdict) return undefined;
-    const trap = graph.failure ? undefined : this.trap;
-    const componentOf = (state: number): number => trap?.componentOf[state] ?? 0;
-    const allowance = graph.work + SHORTENING_WORK;
-    const passes = (state: number): boolean => {
-      if (!trap && !graph.isExpanded(state) && graph.work < allowance && !graph.mover.broken)
-        graph.expand(state);
-      return graph.isExpanded(state);
-    };
-    const endsWith = (edge: number): boolean =>
-      trap ? componentOf(graph.target(edge)) > 0 : graph.target(edge) === exitFor(verdict);
-    const path =
-      componentOf(0) > 0
-        ? []
-        : (cheapestPath(graph, { start: 0, endsWith, passes, most: MOST_PATH_NODES }) ??
-          firstPath(graph, endsWith));
-    if (!path) throw new Error('no path leads to the failure');
-    const choicesOf = (hops: readonly Hop[]): Choice[] =>
-      hops.flatMap(({ from, edge }) => graph.choicesOf(from, edge));
-    if (!trap) return { verdict, choices: choicesOf(path) };
-    const entry = path.length > 0 ? graph.target(path[path.length - 1].edge) : 0;
-    const cycle = fairCycle(graph, entry, (state) => componentOf(state) === componentOf(entry));
-    return { verdict, choices: choicesOf(path), cycle: choicesOf(cycle), starving: trap.starving };
+    const { graph, hang } = this;
+    if (!graph.failure) return hang && hangingRun(this.machine, graph, hang);
+    const sure = graph.failure === 'race' ? failingRun(graph, graph.failure, 0) : undefined;
+    const shortest = failingRun(graph, graph.failure, SHORTENING_WORK);
+    return this.survey.stale ? (sure ?? shortest) : shortest;
   }
 
-  private expandSome(work: number): void {
-    const { graph } = this;
-    const last = this.expanded + 256;
-    // Every outcome is wanted, even after a failure.
-    const stopsAtFailure = this.judge.shows.length === 0;
-    while (
-      this.expanded < Math.min(last, graph.size) &&
-      this.work < work &&
-      !(stopsAtFailure && graph.failure)
-    ) {
-      graph.expand(this.expanded);
-      this.expanded++;
-      if (graph.mover.broken || (graph.failure && !this.everyOrder)) {
-        this.startAgain(graph.mover.broken);
-        return;
-      }
+  /** Every outcome is wanted, even after a failure. */
+  private get stopsAtFailure(): boolean {
+    return this.judge.shows.length === 0;
+  }
+
+  private sendScout(): void {
+    const { graph, walks } = this;
+    const version = this.futures?.version;
+    this.scout.walk(graph);
+    this.heedSurvey();
+    walks.all++;
+    walks.quiet = graph.stale || version !== this.futures?.version ? 0 : walks.quiet + 1;
+    const done = walks.quiet >= SCOUTS.quiet || walks.all >= SCOUTS.most;
+    if (done) {
+      if (this.stage === 'watching') this.scout.guessLastUses(this.lessons);
+      this.stage = this.stage === 'watching' ? 'trying' : 'large';
+      this.walks = { quiet: 0, all: 0 };
     }
-    if (this.expanded === graph.size) this.end = graph.cuts.has('states') ? 'states' : 'exhausted';
-    else if (graph.cuts.has('states')) this.end = 'states';
-    else if (graph.bytes * MEMORY_HEADROOM > this.limits.maxMemory) this.end = 'memory';
+    if (done || graph.stale || graph.failure) this.startAgain();
+  }
+
+  private searchSome(work: number): void {
+    const { graph, limits } = this;
+    const last = this.expanded + 256;
+    const stops = (): boolean => graph.failure !== undefined && (this.stopsAtFailure || graph.stale);
+    while (this.expanded < Math.min(last, graph.size) && this.work < work && !stops())
+      graph.expand(this.expanded++);
+    this.heedSurvey();
+    const full = graph.cuts.has('states');
+    if (this.expanded === graph.size && !graph.stale && !stops()) this.review(work);
+
+    if (graph.stale) this.restartAt = Math.min(this.restartAt, graph.work * (1 + GRACE));
+    const outgrown = full || graph.bytes * MEMORY_HEADROOM > limits.maxMemory;
+    const large = (graph.size > (limits.small ?? SMALL) || outgrown) && !this.settled && !stops();
+    if (this.stage === 'small' && limits.reduce && large) {
+      this.stage = 'watching';
+      this.startAgain();
+    } else if (graph.stale) {
+      if (stops() || outgrown || this.expanded === graph.size || graph.work >= this.restartAt)
+        this.startAgain();
+    } else if (!this.settled && !stops() && this.choosesInVain()) {
+      this.choosingPays = false;
+      this.startAgain();
+    } else this.takeStock(full, outgrown);
+  }
+
+  private takeStock(full: boolean, outgrown: boolean): void {
+    if (full) this.end = 'states';
+    else if (this.settled) this.end = 'exhausted';
+    else if (outgrown) this.end = 'memory';
     if (this.end || this.expanded >= this.nextLook) {
       this.nextLook *= 4;
       this.lookAtCycles();
     }
-    if (this.verdict && stopsAtFailure) this.end = 'failure';
+    if (this.verdict && this.stopsAtFailure) this.end = 'failure';
   }
 
-  private startAgain(without: Assumption | undefined): void {
-    if (without) this.refuted.add(without);
-    this.everyOrder = true;
+  /** When every state is expanded: makes sure that each has all the edges that it needs. That may find new states. */
+  private review(work: number): void {
+    const { graph, futures } = this;
+    if (futures) {
+      const { version } = futures;
+      for (; this.reviewed < graph.size && this.work < work; this.reviewed++)
+        if (graph.isExpanded(this.reviewed) && graph.isDoubtful(this.reviewed)) graph.expand(this.reviewed);
+      if (this.reviewed < graph.size || this.expanded < graph.size) return;
+      this.reviewed = 0;
+      for (let state = 0; state < graph.size; state++) if (graph.isDoubtful(state)) return;
+      const neglected = findNeglect(graph);
+      for (const state of neglected) graph.expand(state, true);
+      if (neglected.length > 0 || futures.version !== version) return;
+    }
+    this.settled = !graph.stale;
+  }
+
+  /** The race checker makes guesses of its own. */
+  private heedSurvey(): void {
+    if (this.survey.stale) this.lessons.count++;
+    this.survey.stale = false;
+  }
+
+  private choosesInVain(): boolean {
+    const { among, chosen } = this.graph.choice;
+    return among > CHOOSING.trial && chosen > among * (1 - CHOOSING.share);
+  }
+
+  private startAgain(): void {
+    const { graph } = this;
+    if (graph.failure && !this.sighting && !(graph.failure === 'race' && graph.stale)) {
+      this.sighting = failingRun(graph, graph.failure, 0);
+      if (this.stopsAtFailure) this.giveUpAt = 2 * this.work + SHORTENING_WORK;
+    }
+    if (graph.stale) this.futures = undefined;
     this.workBefore = this.work;
     this.expanded = 0;
-    this.trap = undefined;
+    this.reviewed = 0;
+    this.restartAt = Infinity;
+    this.nextLook = FIRST_LOOK;
+    this.hang = undefined;
     this.machine.restore(this.reset);
     this.graph = this.newGraph();
+  }
+
+  /** Whether it is sound, and may pay, to follow only some of each state's moves. */
+  private mayChoose(): boolean {
+    const { observed, lessons, limits, setup } = this;
+    const plain = !observed.throughout && !observed.cutShort && limits.maxSteps === undefined;
+    const checked = setup.checks.check.some(
+      (name) => name === 'starvation' || name === 'races' || name === 'order',
+    );
+    const unusual = (['no-devices', 'final-halts', 'own-arenas'] as const).some((habit) =>
+      lessons.broken.has(habit),
+    );
+    const late = this.stage === 'trying' || this.stage === 'large';
+    return late && plain && !checked && !unusual && this.choosingPays && this.machine.cpus > 1;
   }
 
   private newGraph(): StateGraph {
     const { machine, judge, limits } = this;
     const { check } = this.setup.checks;
     const cpus = cpusOf(machine);
-    const checkers = createCheckers(machine, check);
+    const checkers = createCheckers(machine, check, this.survey);
     const wants = check.includes('starvation') ? new Wants(machine) : undefined;
-    const skipsStates = limits.reduce && !wants && !this.observed.throughout;
-    const skipsOrders =
-      skipsStates && checkers.length === 0 && limits.maxSteps === undefined && !this.everyOrder;
-    const persistence = skipsOrders ? Persistence.of(machine) : undefined;
-
+    this.futures = this.mayChoose() ? (this.futures ?? new Futures(machine)) : undefined;
+    this.wants = wants;
     const graph = new StateGraph(machine, {
       ...limits,
-      persistence,
-      localApart: persistence !== undefined,
-      runsAlone: skipsStates && (hasInstruction(machine.image, Op.Wfi) || machine.cpus === 1),
-      refuted: this.refuted,
+      futures: this.futures,
+      lessons: this.lessons,
       observed: this.observed,
+      reached: this.reached,
       fair: wants !== undefined,
       history: checkers.length > 0,
       longest: Math.min(LONGEST_MOVE, (limits.maxSteps ?? Infinity) + 1),
-      agents: [...cpus, ...drainsOf(machine, cpus), ...timersOf(cpus), ...DEVICES],
+      agents: [
+        ...cpus.flatMap((cpu) => (machine.tso ? [cpu, Agent.Drain + cpu] : cpu)),
+        ...timersOf(cpus),
+        ...DEVICES,
+      ],
       judge: () => {
         this.outcomes.note(machine, judge);
         return judge.finding()?.verdict;
@@ -206,9 +298,8 @@ export class ExhaustiveSearch {
       checkers,
       fromReset: true,
     });
-    graph.store.limit = limits.maxStates ?? Infinity;
-    this.wants = wants;
-    this.everyOrder = !persistence;
+    const scouting = this.stage === 'watching' || this.stage === 'trying';
+    graph.store.limit = scouting ? Infinity : (limits.maxStates ?? Infinity);
     return graph;
   }
 }

@@ -24,6 +24,8 @@ export interface ExploreOptions extends SampleOptions {
   readonly schedules?: number;
   /** If false, every step makes a state and nothing is merged. Default true. */
   readonly reduce?: boolean;
+  /** Past this many states, the reductions that only pay in a large search are made too. For tests. */
+  readonly small?: number;
 }
 
 interface Budget {
@@ -59,10 +61,11 @@ export class Exploration {
     private readonly setup: Setup,
     readonly options: ExploreOptions = {},
   ) {
-    const { maxStates, maxSteps, maxMemory = 1 << 30, input = new Uint8Array(), reduce = true } = options;
+    const { maxMemory = 1 << 30, input = new Uint8Array(), reduce = true } = options;
+    const { maxStates, maxSteps, small } = options;
     this.search = new ExhaustiveSearch(
       setup,
-      { maxStates, maxSteps, maxMemory, input, reduce },
+      { maxStates, maxSteps, maxMemory, input, reduce, small },
       this.outcomes,
     );
     this.strategy = options.strategy ?? 'auto';
@@ -88,7 +91,9 @@ export class Exploration {
     const { strategy, options, budget } = this;
     if (strategy === 'exhaustive') return yield* this.searchUntil(Infinity);
     if (strategy === 'auto') yield* this.searchUntil(budget.first);
-    if (this.isOver()) return yield* this.gatherOutcomes();
+    // Schedules may find a plainer way to a failure that the search has only sighted.
+    const sighted = this.search.end === 'failure' && !this.search.verdict;
+    if (this.isOver() && !sighted) return yield* this.gatherOutcomes();
 
     const sampler = new Sampler(this.setup, options, this.search.observed, this.outcomes);
     this.sampler = sampler;
@@ -138,7 +143,7 @@ export class Exploration {
     };
     const outcomes = this.outcomes.sorted();
     const depthReached = search.machine.depthReached || sampler?.depthReached === true;
-    const counterexample = search.counterexample() ?? sampler?.counterexample;
+    const counterexample = search.counterexample() ?? sampler?.counterexample ?? search.sighting;
     const recording = counterexample && confirm(this.setup, counterexample);
     return {
       verdict: recording?.finding.verdict ?? (complete ? 'ok' : 'incomplete'),

@@ -16,7 +16,8 @@ export function checkEquivalence(seed, limit) {
   const context = `seed ${seed}: ${JSON.stringify(options)}\n${source.slice(source.indexOf('cpu_0:'))}`;
   const plain = explore(setup, { strategy: 'exhaustive', reduce: false });
   const reduced = explore(setup, { strategy: 'exhaustive' });
-  for (const result of [plain, reduced]) {
+  const large = explore(setup, { strategy: 'exhaustive', small: 0 });
+  for (const result of [plain, reduced, large]) {
     expect(reference.verdicts, context).toContain(result.verdict);
     expect(result.complete, context).toBe(true);
     expect(result.outcomes.map(String).sort(), context).toEqual([...reference.outcomes].sort());

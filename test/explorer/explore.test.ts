@@ -168,7 +168,8 @@ describe('bounds', () => {
 
   test('a bound that is just enough is not met', () => {
     const { states } = search(LOCKED);
-    expect(search(LOCKED, { maxStates: states, maxSteps: 1000 }).verdict).toBe('ok');
+    expect(search(LOCKED, { maxStates: states }).verdict).toBe('ok');
+    expect(search(LOCKED, { maxSteps: 1000 }).verdict).toBe('ok');
     expect(search(LOCKED, { maxStates: states - 1 }).verdict).toBe('incomplete');
   });
 

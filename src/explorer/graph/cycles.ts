@@ -62,17 +62,21 @@ export interface Trap {
   readonly componentOf: Int32Array;
 }
 
-/** Marks the states from which some path leads to an exit, to progress or out of the graph built so far. */
-function hopeful(graph: StateGraph): Uint8Array {
+/** Marks states from which some path leads to a good state or along a good edge: most of them, and quickly. */
+function hopeful(
+  graph: StateGraph,
+  isGood: (state: number) => boolean,
+  leadsOn: (edge: number) => boolean,
+): Uint8Array {
   const marks = new Uint8Array(graph.size);
   // States are mostly numbered after those that lead to them, so a few sweeps backwards settle nearly all.
   for (let sweep = 0, changed = true; changed && sweep < 4; sweep++) {
     changed = false;
     for (let state = graph.size - 1; state >= 0; state--) {
       if (marks[state]) continue;
-      let good = !graph.isExpanded(state);
+      let good = isGood(state);
       for (let edge = graph.firstEdge(state); !good && edge < graph.endEdge(state); edge++)
-        good = graph.target(edge) < 0 || graph.makesProgress(edge) || marks[graph.target(edge)] === 1;
+        good = graph.target(edge) < 0 || leadsOn(edge) || marks[graph.target(edge)] === 1;
       if (good) marks[state] = 1;
       changed ||= good;
     }
@@ -96,9 +100,8 @@ function collect(
   return componentOf && { componentOf };
 }
 
-/** The components that nothing leads out of. Every deadlocked state leads into one. */
-export function findDeadlocks(graph: StateGraph): Trap | undefined {
-  const marks = hopeful(graph);
+/** The components that nothing leads out of, among the states that are not marked. */
+function findClosed(graph: StateGraph, marks: Uint8Array): Trap | undefined {
   if (!marks.includes(0)) return undefined;
   return collect(
     graph,
@@ -110,6 +113,31 @@ export function findDeadlocks(graph: StateGraph): Trap | undefined {
         return true;
       }),
   );
+}
+
+/** Every deadlocked state leads into one of these. Until the graph is `settled`, a move left out may be a way on. */
+export function findDeadlocks(graph: StateGraph, settled: boolean): Trap | undefined {
+  const isOpen = (state: number): boolean => !settled && !graph.isWhole(state);
+  return findClosed(
+    graph,
+    hopeful(graph, isOpen, (edge) => graph.makesProgress(edge)),
+  );
+}
+
+/** A state of each closed component in which some moves are left out all the way round, and so for ever. */
+export function findNeglect(graph: StateGraph): number[] {
+  const trap = findClosed(
+    graph,
+    hopeful(
+      graph,
+      (state) => graph.isWhole(state),
+      () => false,
+    ),
+  );
+  const states = new Map<number, number>();
+  for (const [state, component] of trap?.componentOf.entries() ?? [])
+    if (component > 0) states.set(component, state);
+  return [...states.values()];
 }
 
 /** Weak fairness: whoever could move in every state of the component has a move that stays inside it. */

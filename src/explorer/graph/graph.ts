@@ -2,14 +2,19 @@
 
 import type { Checker } from '../../analysis/checkers/checker';
 import type { Choice } from '../../machine/choice';
-import { Cpu, Status } from '../../machine/layout';
+import { Board, Cpu, Status } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
 import type { Observer } from '../../machine/observer';
 import { VERDICTS, type Verdict } from '../../schedule/verdict';
 import { Agent } from '../agents';
+import { Entry, Use } from '../moves/footprint';
+import { LABEL, Mover } from '../moves/mover';
+import type { MoveRules } from '../moves/rules';
+import type { Cut } from '../result';
+import type { Futures } from './futures';
 import { Histories } from './histories';
-import { type MoveRules, Mover } from './mover';
-import { Persistence } from './persistence';
+import type { Move } from './move';
+import { partyOf, Races } from './races';
 import { Shortcuts } from './shortcuts';
 import { StateStore } from './states';
 import { IntList } from './tables';
@@ -32,6 +37,9 @@ const enum Label {
 const enum Work {
   Shortcut = 3,
   Move = 12,
+  Step = 2,
+  /** So many touches that a choice of moves looks at make one. */
+  Touches = 8,
   /** With checkers: this, and more for each character of what they remember. */
   History = 200,
   Character = 3,
@@ -52,21 +60,23 @@ export interface GraphPlan extends MoveRules {
   readonly maxWork?: number;
   readonly checkers?: readonly Checker[];
   readonly observers?: readonly Observer[];
-  /** Whether the search starts at reset, where no device has anything to do. */
-  readonly fromReset: boolean;
-  readonly maxSteps?: number;
-  /** If given, only the agents that it chooses are tried in each state. */
-  readonly persistence?: Persistence;
+  /** If given, only the moves that they choose are followed from each state. */
+  readonly futures?: Futures;
 }
+
+const WHOLE = -1;
+const NOBODY: readonly boolean[] = [];
 
 export class StateGraph {
   readonly store: StateStore;
   readonly mover: Mover;
   /** Why moves were not followed. */
-  readonly cuts = new Set<'states' | 'steps' | 'choose' | 'verdict'>();
+  readonly cuts = new Set<Cut>();
   /** The first verdict other than `ok` that an edge leads to. */
   failure: Verdict | undefined;
   work = 0;
+  /** How many moves there were to choose among, and how many of those were chosen. */
+  readonly choice = { among: 0, chosen: 0 };
   /** For each state: where its edges start and end, or -1 if it has yet to be expanded. */
   private readonly starts = new IntList();
   private readonly ends = new IntList();
@@ -74,31 +84,40 @@ export class StateGraph {
   private labels = new Uint16Array(64);
   /** With `maxSteps`: how many steps led to each state. */
   private readonly depths = new IntList();
+  /** With `futures`: for each state, their version when its moves were chosen, or `WHOLE` if none was left out. */
+  private readonly versions = new IntList();
   private readonly shortcuts: Shortcuts | undefined;
   private readonly histories: Histories | undefined;
+  private readonly races: Races;
+  private readonly lessonsAtStart: number;
+  /** Those of the state that is being expanded, each party's together. */
+  private readonly moves: Move[] = [];
 
   /** State 0 is the machine's present one. The graph takes the machine over, observers and all. */
   constructor(
     private readonly machine: Machine,
     private readonly plan: GraphPlan,
   ) {
-    const mover = new Mover(machine, plan);
-    mover.devicesUsed = !plan.fromReset;
-    mover.wipeAll();
-    this.mover = mover;
+    this.lessonsAtStart = plan.lessons.count;
+    this.mover = new Mover(machine, { ...plan, labels: plan.futures !== undefined });
+    this.mover.wipeAll();
     this.store = new StateStore(machine);
-    // A move that depends on what the other CPUs are doing cannot be remembered.
-    const selfContained = !plan.runsAlone || machine.cpus === 1;
-    const observers = [mover, ...(plan.observers ?? [])];
+    this.races = new Races(plan.lessons);
+    const observers = [...(plan.reduce ? [this.mover.stepper] : []), ...(plan.observers ?? [])];
     if (plan.checkers?.length) this.histories = new Histories(machine, plan.checkers, observers);
-    else if (plan.reduce && plan.fromReset && !plan.persistence && !machine.tso && selfContained) {
-      const shortcuts = new Shortcuts(machine, this.store);
-      mover.wiped = (index) => shortcuts.wiped(index);
-      observers.push(shortcuts);
-      this.shortcuts = shortcuts;
-    }
+    else if (plan.reduce && plan.fromReset && !machine.tso)
+      this.shortcuts = new Shortcuts(machine, this.store);
     machine.setObservers(observers);
     this.addState(0);
+  }
+
+  /** Whether a guess has proved wrong since it began. Its states and edges are real, but some may be missing. */
+  get stale(): boolean {
+    return this.plan.lessons.count !== this.lessonsAtStart;
+  }
+
+  get agents(): readonly number[] {
+    return this.plan.agents;
   }
 
   get size(): number {
@@ -107,12 +126,27 @@ export class StateGraph {
 
   get bytes(): number {
     const lists =
-      this.starts.bytes + this.ends.bytes + this.targets.bytes + this.labels.byteLength + this.depths.bytes;
+      this.versions.bytes +
+      this.starts.bytes +
+      this.ends.bytes +
+      this.targets.bytes +
+      this.labels.byteLength +
+      this.depths.bytes;
     return lists + this.store.bytes + (this.shortcuts?.bytes ?? 0) + (this.histories?.bytes ?? 0);
   }
 
   isExpanded(state: number): boolean {
     return this.starts.items[state] >= 0;
+  }
+
+  /** Whether the state is expanded, and none of its moves was left out. */
+  isWhole(state: number): boolean {
+    return this.isExpanded(state) && (!this.plan.futures || this.versions.items[state] === WHOLE);
+  }
+
+  /** Whether its moves were chosen before the futures last grew. */
+  isDoubtful(state: number): boolean {
+    return !this.isWhole(state) && this.versions.items[state] !== this.plan.futures?.version;
   }
 
   /** A state's edges are numbered from `firstEdge` up to, but not including, `endEdge`. */
@@ -148,21 +182,23 @@ export class StateGraph {
     this.store.load();
   }
 
-  expand(state: number): void {
-    const { plan } = this;
-    const first = this.targets.length;
+  /** Gives the state its edges, or more of them if it needs more. */
+  expand(state: number, whole = false): void {
+    const { plan, moves } = this;
     this.store.select(state);
-    if (plan.everyState || plan.visit || plan.persistence) this.store.load();
-    const chosen = plan.persistence?.choose();
+    if (plan.everyState || plan.visit) this.store.load();
     plan.visit?.(state);
     const verdict = plan.everyState ? plan.judge() : undefined;
+    moves.length = 0;
+    if (!verdict) this.findMoves();
+    this.races.check(moves);
+    const chosen = this.choose(state, whole);
+    if (chosen === NOBODY) return;
+    const first = this.targets.length;
     if (verdict) this.addEdge(this.exit(verdict), Agent.None, 0, false);
-    else {
-      for (let i = 0; i < plan.agents.length; i++) {
-        const agent = plan.agents[i];
-        if (agent >= Agent.Timer && !this.mover.devicesUsed) break;
-        if (chosen === undefined || Persistence.includes(chosen, agent)) this.addMoves(state, agent);
-      }
+    for (const move of moves) {
+      if (!move.blocked && (!chosen || chosen[partyOf(move.agent)]))
+        this.addEdge(this.arrive(state, move), move.agent, move.steps, move.progress);
     }
     this.starts.items[state] = first;
     this.ends.items[state] = this.targets.length;
@@ -175,75 +211,134 @@ export class StateGraph {
     if (agent === Agent.None) return choices;
     let first = this.firstEdge(state);
     while (this.agent(first) !== agent) first++;
-    this.load(state);
-    this.histories?.resume();
-    this.mover.move(agent, edge - first, choices);
-    this.store.noteChanges();
-    this.store.dropChanges();
+    this.visiting(state, () => this.mover.move(agent, edge - first, choices));
     return choices;
   }
 
-  private addMoves(state: number, agent: number): void {
+  /** Lets the caller run the machine on from a state. */
+  visiting<T>(state: number, act: () => T): T {
+    this.load(state);
+    this.histories?.resume();
+    const result = act();
+    this.store.takeChanges();
+    return result;
+  }
+
+  private findMoves(): void {
     const { machine, store, mover } = this;
-    const shortcuts = mover.devicesUsed ? undefined : this.shortcuts;
-    if (shortcuts?.follow(agent)) {
-      this.work += Work.Shortcut;
-      this.addEdge(
-        this.arrive(state, shortcuts.steps, undefined),
-        agent,
-        shortcuts.steps,
-        shortcuts.progress,
-      );
-      return;
+    const { agents } = this.plan;
+    const started = machine.cpus - store.word(machine.layout.board + Board.UnusedCpus);
+    for (let i = 0; i < agents.length; i++) {
+      const agent = agents[i];
+      if (agent >= Agent.Timer && !mover.policy.devices) break;
+      const cpu = agent % Agent.Drain;
+      if (agent < Agent.Alarm && cpu >= started) continue;
+      if (agent >= Agent.Timer && agent < Agent.Alarm && mover.policy.joinsTimers) continue;
+      if (agent >= Agent.Alarm && !mover.stepper.things.anyDevice) break;
+      if (agent === cpu && store.word(machine.record(cpu) + Cpu.Status) === Status.Halted) continue;
+      const first = this.moveOf(agent, 0);
+      if (first) this.addVariants(first);
     }
-    if (shortcuts && store.word(machine.record(agent) + Cpu.Status) === Status.Halted) return;
-    store.load();
-    if (!mover.offers(agent)) return;
-    const alternatives = agent < Agent.Drain ? machine.alternatives(agent) : 0;
-    for (let value = 0; value === 0 || value < alternatives; value++) {
-      const enough = value === MOST_ALTERNATIVES || this.work > (this.plan.maxWork ?? Infinity);
-      if (value > 0 && (enough || store.size >= store.limit)) {
+  }
+
+  private addVariants(first: Move): void {
+    const { moves, store, plan } = this;
+    moves.push(first);
+    for (let variant = 1; variant < first.variants; variant++) {
+      const enough = variant === MOST_ALTERNATIVES || this.work > (plan.maxWork ?? Infinity);
+      if (enough || variant > store.limit + Label.MostSteps) {
         this.cuts.add(enough ? 'choose' : 'states');
-        this.addEdge(CUT, agent, 0, false);
+        moves.push({ ...first, verdict: 'incomplete', steps: 0 });
         return;
       }
-      store.load();
-      this.addMove(state, agent, value, shortcuts);
+      moves.push(this.moveOf(first.agent, variant) as Move);
     }
   }
 
-  private addMove(state: number, agent: number, value: number, shortcuts: Shortcuts | undefined): void {
-    const { machine, store, mover, histories } = this;
-    const progressBefore = machine.progress;
-    shortcuts?.begin(agent);
-    histories?.resume();
-    const steps = mover.move(agent, value);
-    this.plan.wipe?.();
-    const progress = machine.progress !== progressBefore;
-    let verdict = mover.broken ? 'incomplete' : machine.ending && this.plan.judge();
-    if (histories && (!verdict || verdict === 'ok'))
-      verdict = histories.suspend(progress || verdict === 'ok') ?? verdict;
-    store.noteChanges();
-    if (!verdict) shortcuts?.learn(agent, steps, progress);
-    this.work += steps + (histories ? Work.History + Work.Character * histories.length : Work.Move);
-    this.addEdge(this.arrive(state, steps, verdict), agent, steps, progress);
+  /** Undefined if the agent cannot move. */
+  private moveOf(agent: number, variant: number): Move | undefined {
+    const { machine, store, mover, plan } = this;
+    const shortcuts = agent < Agent.Drain ? this.shortcuts : undefined;
+    const known = shortcuts?.find(agent, variant);
+    this.work += Work.Shortcut;
+    if (known) return known;
+    store.load();
+    if (!mover.offers(agent)) return undefined;
+    const made = this.make(agent, variant);
+    const move = shortcuts?.learn(made, variant, mover.footprint) ?? made;
+    plan.futures?.learn(store, move, machine.register(partyOf(agent), LABEL));
+    return move;
   }
 
-  /** Where the changes noted in the store lead. */
-  private arrive(from: number, steps: number, verdict: Verdict | undefined): number {
-    const { store } = this;
+  private make(agent: number, variant: number): Move {
+    const { machine, mover, histories, plan } = this;
+    const { footprint } = mover;
+    const progressBefore = machine.progress;
+    histories?.resume();
+    const steps = mover.move(agent, variant);
+    plan.wipe?.();
+    const progress = machine.progress !== progressBefore;
+    const spoiled = footprint.spoiled && this.stale;
+    let verdict = spoiled ? 'incomplete' : machine.ending && plan.judge();
+    if (histories && (!verdict || verdict === 'ok'))
+      verdict = histories.suspend(progress || verdict === 'ok') ?? verdict;
+    if (verdict === 'incomplete' && !spoiled) this.cuts.add('verdict');
+    this.work +=
+      Work.Step * steps + (histories ? Work.History + Work.Character * histories.length : Work.Move);
+    const accesses = footprint.accesses.items.slice(0, spoiled ? 0 : footprint.accesses.length);
+    let unshared = false;
+    for (let at = Entry.Use; at < accesses.length; at += Entry.Size)
+      unshared ||= !(accesses[at] & Use.Shared);
+    const blocked = mover.blocked && !verdict;
+    const changes = this.store.takeChanges();
+    return {
+      agent,
+      steps,
+      progress,
+      blocked,
+      variants: mover.variants,
+      verdict,
+      accesses,
+      unshared,
+      changes,
+      edge: -1,
+    };
+  }
+
+  /** The parties whose moves to follow: undefined for all, or `NOBODY` if the state has edges enough. */
+  private choose(state: number, whole: boolean): readonly boolean[] | undefined {
+    const { moves, store, choice } = this;
+    const { futures } = this.plan;
+    if (!futures) return undefined;
+    this.versions.items[state] = WHOLE;
+    // A move that ends the run keeps all others from being made.
+    if (whole || moves.some(({ verdict }) => verdict)) return undefined;
+    const tried: boolean[] = [];
+    for (let edge = this.firstEdge(state); edge < this.endEdge(state); edge++)
+      tried[partyOf(this.agent(edge))] = true;
+    if (this.machine.tso) store.load();
+    const before = futures.work;
+    const chosen = futures.choose(store, moves, tried);
+    this.work += (futures.work - before) / Work.Touches;
+    const possible = moves.filter(({ blocked }) => !blocked).map(({ agent }) => partyOf(agent));
+    const followed = possible.filter((party) => chosen[party] || tried[party]);
+    if (followed.length < possible.length) this.versions.items[state] = futures.version;
+    choice.among += possible.length;
+    choice.chosen += followed.length;
+    if (tried.length > 0 && followed.every((party) => tried[party])) return NOBODY;
+    for (const party of followed) chosen[party] = true;
+    return chosen;
+  }
+
+  private arrive(from: number, { steps, verdict, changes }: Move): number {
     const { maxSteps } = this.plan;
     const depth = maxSteps === undefined ? 0 : this.depths.items[from] + steps;
     if (maxSteps !== undefined && depth > maxSteps) {
-      store.dropChanges();
       this.cuts.add('steps');
       return CUT;
     }
-    if (verdict) {
-      store.dropChanges();
-      return this.exit(verdict);
-    }
-    const state = store.successor();
+    if (verdict) return this.exit(verdict);
+    const state = this.store.successor(changes);
     if (state === this.size) this.addState(depth);
     if (state >= 0) return state;
     this.cuts.add('states');
@@ -251,14 +346,14 @@ export class StateGraph {
   }
 
   private exit(verdict: Verdict): number {
-    if (verdict === 'incomplete') this.cuts.add('verdict');
-    else if (verdict !== 'ok') this.failure ??= verdict;
+    if (verdict !== 'incomplete' && verdict !== 'ok') this.failure ??= verdict;
     return exitFor(verdict);
   }
 
   private addState(depth: number): void {
     this.starts.push(-1);
     this.ends.push(-1);
+    if (this.plan.futures) this.versions.push(0);
     if (this.plan.maxSteps !== undefined) this.depths.push(depth);
   }
 

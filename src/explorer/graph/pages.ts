@@ -13,8 +13,10 @@ export class PagePool {
   /** By hash and, for those that collide, by order of arrival. */
   private readonly byHash = new PairMap();
   private readonly hashes = new IntList();
-  /** What a page becomes when one word is set. */
-  private readonly edits = new PairMap();
+  private readonly edits: (readonly number[])[] = [];
+  private readonly editNumbers = new Map<string, number>();
+  /** What each edit has made of each page. */
+  private readonly results = new PairMap();
   private readonly scratch = new Int32Array(Page.Words);
 
   constructor() {
@@ -23,7 +25,7 @@ export class PagePool {
   }
 
   get bytes(): number {
-    return this.words.bytes + this.byHash.bytes + this.hashes.bytes + this.edits.bytes;
+    return this.words.bytes + this.byHash.bytes + this.hashes.bytes + this.results.bytes;
   }
 
   word(id: number, offset: number): number {
@@ -55,16 +57,23 @@ export class PagePool {
     }
   }
 
-  /** The number of the page that differs from this one in a single word. */
-  edited(id: number, offset: number, value: number): number {
-    const index = (id << Page.WordShift) + offset;
-    if (this.words.items[index] === value) return id;
-    let result = this.edits.get(index, value);
+  /** The number of an edit, which is a list of offsets, each followed by its new value. */
+  editOf(edit: readonly number[]): number {
+    const key = edit.join();
+    const number = this.editNumbers.get(key) ?? this.edits.push(edit) - 1;
+    this.editNumbers.set(key, number);
+    return number;
+  }
+
+  /** The number of what the edit makes of the page. */
+  edited(id: number, number: number): number {
+    let result = this.results.get(id, number);
     if (result < 0) {
+      const edit = this.edits[number];
       this.copyTo(id, this.scratch, 0);
-      this.scratch[offset] = value;
+      for (let i = 0; i < edit.length; i += 2) this.scratch[edit[i]] = edit[i + 1];
       result = this.intern(this.scratch, 0, id);
-      this.edits.set(index, value, result);
+      this.results.set(id, number, result);
     }
     return result;
   }

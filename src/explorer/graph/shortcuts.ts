@@ -2,40 +2,27 @@
 // reads, and most states repeat those, so most moves need no machine at all: only a walk down a tree of
 // "which dword does it read next", with a branch for each value that has been found there.
 
-import { Probe } from '../../isa/probes';
-import { Cpu, Page, Status } from '../../machine/layout';
+import { Page } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
-import { Access, type Observer } from '../../machine/observer';
+import { Agent } from '../agents';
+import type { Footprint } from '../moves/footprint';
+import type { Move } from './move';
 import type { StateStore } from './states';
 import { IntList, PairMap } from './tables';
 
-/** A node is the index of the dword to read; or `LEAF` and then these. */
-const LEAF = -1;
+/** A move that reads more dwords than this, or has a later variant, is not worth keeping. */
+const MOST_INPUTS = 128;
+const MOST_VARIANTS = 256;
+const MOST_BYTES = 192 << 20;
+const MOVE_BYTES = 400;
 
-const enum Field {
-  Record = 1,
-  Steps = 2,
-  Progress = 3,
-  WriteCount = 4,
-  /** Each an index and a value. */
-  Writes = 5,
-}
-
-/** A move that touches more dwords than this is not worth keeping. */
-const MOST_ACCESSES = 64;
-const MOST_BYTES = 32 << 20;
-
-export class Shortcuts implements Observer {
-  /** Of the move that `follow` last found. */
-  steps = 0;
-  progress = false;
+export class Shortcuts {
+  /** A node is the index of the dword to read, or -1 - the number of a move. */
   private readonly nodes = new IntList();
-  /** From a node and a value to the next node. The first node is found from -1 - cpu and the record's number. */
+  /** From a node and a value to the next node. The first is found from the CPU, the variant and the record's number. */
   private readonly branches = new PairMap();
-  /** Of the move that is being watched: the dwords read, each with its value, and those written. */
-  private reads: number[] = [];
-  private writes: number[] = [];
-  private repeatable = false;
+  private readonly moves: Move[] = [];
+  private moveBytes = 0;
 
   constructor(
     private readonly machine: Machine,
@@ -43,87 +30,44 @@ export class Shortcuts implements Observer {
   ) {}
 
   get bytes(): number {
-    return this.nodes.bytes + this.branches.bytes;
+    return this.nodes.bytes + this.branches.bytes + this.moveBytes;
   }
 
-  /** If the CPU's move from the selected state is known, notes its changes in the store. */
-  follow(cpu: number): boolean {
+  /** The CPU's move from the selected state, if it is known. */
+  find(cpu: number, variant: number): Move | undefined {
     const { store, branches } = this;
     const nodes = this.nodes.items;
-    const page = this.machine.record(cpu) >> Page.WordShift;
-    let node = branches.get(-1 - cpu, store.pageNumber(page));
-    while (node >= 0 && nodes[node] !== LEAF) node = branches.get(node, store.word(nodes[node]));
-    if (node < 0) return false;
-    store.setPage(page, nodes[node + Field.Record]);
-    for (let i = 0, at = node + Field.Writes; i < nodes[node + Field.WriteCount]; i++, at += 2)
-      store.setWord(nodes[at], nodes[at + 1]);
-    this.steps = nodes[node + Field.Steps];
-    this.progress = nodes[node + Field.Progress] === 1;
-    return true;
+    let node = branches.get(-1 - cpu - Agent.Drain * variant, store.pageNumber(this.pageOf(cpu)));
+    while (node >= 0 && nodes[node] >= 0) node = branches.get(node, store.word(nodes[node]));
+    return node < 0 ? undefined : this.moves[-1 - nodes[node]];
   }
 
-  /** Before the machine makes a CPU's move. */
-  begin(cpu: number): void {
-    this.reads = [];
-    this.writes = [];
-    this.repeatable = this.machine.alternatives(cpu) === 0 && this.bytes < MOST_BYTES;
-  }
-
-  /** After it, once the store has noted the changes. */
-  learn(cpu: number, steps: number, progress: boolean): void {
-    const { machine, nodes, branches, reads, writes } = this;
-    const record = machine.record(cpu);
-    // Whether a halt ends the run depends on the other CPUs.
-    if (!this.repeatable || machine.words[record + Cpu.Status] > Status.Midway) return;
-    let from = -1 - cpu;
-    let key = this.store.pageNumber(record >> Page.WordShift);
-    for (let i = 0; i < reads.length; i += 2) {
+  /** Keeps a move that the machine has just made, if it is one that can be repeated. */
+  learn(made: Move, variant: number, { inputs, outputs, repeatable }: Footprint): Move {
+    const { machine, store, nodes, branches } = this;
+    const cpu = made.agent;
+    if (!repeatable || made.verdict || inputs.length > 2 * MOST_INPUTS) return made;
+    if (variant >= MOST_VARIANTS || this.bytes > MOST_BYTES) return made;
+    const changes = made.blocked ? [] : store.asEdits(made.changes, this.pageOf(cpu), outputs, machine.words);
+    if (!changes) return made;
+    let from = -1 - cpu - Agent.Drain * variant;
+    let key = store.pageNumber(this.pageOf(cpu));
+    for (let i = 0; i < inputs.length; i += 2) {
       if (branches.get(from, key) < 0) {
         branches.set(from, key, nodes.length);
-        nodes.push(reads[i]);
+        nodes.push(inputs.items[i]);
       }
       from = branches.get(from, key);
-      key = reads[i + 1];
+      key = inputs.items[i + 1];
     }
+    const move = { ...made, changes };
     branches.set(from, key, nodes.length);
-    const fields = [
-      LEAF,
-      this.store.heldNumber(record >> Page.WordShift),
-      steps,
-      Number(progress),
-      writes.length,
-    ];
-    for (const field of [...fields, ...writes.flatMap((index) => [index, machine.words[index]])])
-      nodes.push(field);
+    nodes.push(-this.moves.push(move));
+    this.moveBytes += MOVE_BYTES + move.accesses.byteLength;
+    return move;
   }
 
-  access(_cpu: number, kind: Access, address: number, size: number): void {
-    const index = address >> 2;
-    const writes = kind === Access.Write || kind === Access.AtomicWrite;
-    if (!this.repeatable || this.writes.includes(index)) return;
-    if (!writes || size !== 4) this.reads.push(index, this.machine.words[index]);
-    if (writes) this.writes.push(index);
-    if (this.reads.length / 2 + this.writes.length > MOST_ACCESSES) this.repeatable = false;
-  }
-
-  wiped(index: number): void {
-    if (this.repeatable) this.access(0, Access.Write, index << 2, 4);
-  }
-
-  probe(cpu: number, kind: Probe): void {
-    const own = kind === Probe.Want || kind === Probe.Cancel || kind === Probe.Try;
-    if (kind !== Probe.Progress && !(own && this.machine.ledger.actorOn(cpu) < 0)) this.repeatable = false;
-  }
-
-  enter(): void {
-    this.repeatable = false;
-  }
-
-  leave(): void {
-    this.repeatable = false;
-  }
-
-  device(): void {
-    this.repeatable = false;
+  private pageOf(cpu: number): number {
+    return this.machine.record(cpu) >> Page.WordShift;
   }
 }

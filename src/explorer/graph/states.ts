@@ -29,7 +29,7 @@ export class StateStore {
   /** No more states than this are stored. */
   limit = Infinity;
   private readonly base: PageTree;
-  private readonly pool = new PagePool();
+  readonly pool = new PagePool();
   private readonly branches = new PairTable();
   private readonly roots = new PairTable();
 
@@ -46,8 +46,8 @@ export class StateStore {
   /** The selected state's tree. The row of `width` nodes starts at index `width`; the leaves are the last row. */
   private nodes = new Int32Array(4);
   private width = 2;
-  /** The slots that have been changed on the way to a successor, each followed by its new leaf. */
-  private readonly changes = new IntList();
+  /** The slots that have been changed on the way to a successor, each followed by its new page. */
+  private readonly made = new IntList();
   private readonly undo = new IntList();
 
   /** The machine's present state is the base, state 0, and is selected. */
@@ -99,50 +99,78 @@ export class StateStore {
     return this.pool.word(this.pageNumber(index >> Page.WordShift), index & (Page.Words - 1));
   }
 
-  /** The number of what the page holds in the machine, which `noteChanges` must have seen. */
-  heldNumber(page: number): number {
-    const slot = this.slotOf(page);
-    return this.held.items[slot];
-  }
-
-  /** Notes, for `successor`, all that the machine has changed since `load`. */
-  noteChanges(): void {
+  /**
+   * All that the machine has changed since `load`. A list of changes has slots, each followed by the number of its
+   * new page, or by -1 - the number of an edit to make to whichever page is there.
+   */
+  takeChanges(): number[] {
     const { memory, words } = this.machine;
+    const changes: number[] = [];
     for (let page = memory.takeChanged(); page >= 0; page = memory.takeChanged()) {
       const slot = this.slotOf(page);
       const id = this.pool.intern(words, page << Page.WordShift, this.held.items[slot]);
       if (id === this.held.items[slot]) continue;
       this.held.items[slot] = id;
       this.markStale(slot);
-      this.changes.push(slot);
-      this.changes.push(id);
+      changes.push(slot, id);
     }
+    return changes;
   }
 
-  /** Notes a change for `successor` without the machine. */
-  setPage(page: number, id: number): void {
-    this.changes.push(this.slotOf(page));
-    this.changes.push(id);
+  /**
+   * The same changes in a form that suits other states too: one page as a whole, and elsewhere only these dwords,
+   * with the values that they have in `words`. Undefined if more than that has changed.
+   */
+  asEdits(
+    changes: readonly number[],
+    whole: number,
+    written: IntList,
+    words: Int32Array,
+  ): number[] | undefined {
+    const edits = new Map<number, number[]>();
+    for (const index of written.items.subarray(0, written.length)) {
+      const slot = this.slotOf(index >> Page.WordShift);
+      const edit = edits.get(slot) ?? [];
+      edit.push(index & (Page.Words - 1), words[index]);
+      edits.set(slot, edit);
+    }
+    const own = this.slotOf(whole);
+    edits.delete(own);
+    if (changes.some((slot, i) => i % 2 === 0 && slot !== own && !edits.has(slot))) return undefined;
+    return [
+      own,
+      this.held.items[own],
+      ...[...edits].flatMap(([slot, edit]) => [slot, -1 - this.pool.editOf(edit)]),
+    ];
   }
 
-  setWord(index: number, value: number): void {
-    const { changes } = this;
-    const slot = this.slotOf(index >> Page.WordShift);
-    let at = 0;
-    while (at < changes.length && changes.items[at] !== slot) at += 2;
-    if (at === changes.length) this.setPage(index >> Page.WordShift, this.contents(slot));
-    changes.items[at + 1] = this.pool.edited(changes.items[at + 1], index & (Page.Words - 1), value);
-  }
-
-  dropChanges(): void {
-    this.changes.length = 0;
-  }
-
-  /** The selected state with the noted changes, stored if it is new; -1 if that would pass the limit. */
-  successor(): number {
-    const { items, length } = this.changes;
-    this.dropChanges();
+  /** The selected state with these changes, stored if it is new; -1 if that would pass the limit. */
+  successor(changes: readonly number[]): number {
+    const { made } = this;
+    made.length = 0;
+    for (let i = 0; i < changes.length; i += 2) {
+      const old = this.contents(changes[i]);
+      const id = changes[i + 1] > 0 ? changes[i + 1] : this.pool.edited(old, -1 - changes[i + 1]);
+      if (id === old) continue;
+      made.push(changes[i]);
+      made.push(id);
+    }
+    const { items, length } = made;
     return length === 2 ? this.withOneChange(items[0], items[1]) : this.withChanges(items, length);
+  }
+
+  /** For each page that has changed: the numbers of what it holds in every so many states. */
+  contentsAmong(stride: number): Map<number, Set<number>> {
+    const sets = Array.from({ length: this.pages.length }, () => new Set<number>());
+    const last = new Int32Array(sets.length);
+    for (let state = 0; state < this.size; state += stride) {
+      this.select(state);
+      for (let slot = 0; slot < sets.length; slot++) {
+        if (last[slot] !== this.contents(slot)) sets[slot].add(this.contents(slot));
+        last[slot] = this.contents(slot);
+      }
+    }
+    return new Map(sets.map((set, slot) => [this.pages.items[slot], set]));
   }
 
   /** Most moves change only the CPU's own record. */

@@ -2,10 +2,13 @@
 // A departure is a preemption, an early interrupt or drain, or a `choose` that gives something other than 0.
 
 import { Flag } from '../../isa/registers';
+import { addressOf } from '../../machine/cpu/operands';
 import { Status } from '../../machine/layout';
+import type { Machine } from '../../machine/machine';
+import { isDevice } from '../../machine/memory/bus';
 import { Agent, isEnabled, isTimer } from '../agents';
-import { Locality } from '../graph/locality';
-import { NOTHING_OBSERVED } from '../graph/observed';
+import { NOTHING_OBSERVED } from '../moves/observed';
+import { Trait, Traits } from '../moves/traits';
 import type { Disturber, Horizon, Player } from './player';
 
 /** After so many steps the agent moves out of turn; or, if `value` is not 0, its `choose` gives that. */
@@ -49,6 +52,12 @@ export class BoundedSchedule implements Disturber {
   }
 }
 
+function usesDevice(machine: Machine, cpu: number): boolean {
+  const instruction = machine.instruction(cpu);
+  if (!instruction || instruction.effects.flow === 'wait') return true;
+  return instruction.effects.memory.some((i) => isDevice(addressOf(machine, cpu, instruction.args[i])));
+}
+
 /** Every departure that can follow these. Those before a step that nobody else can see add nothing, and are left out. */
 export function departuresAfter(
   player: Player,
@@ -57,18 +66,21 @@ export function departuresAfter(
   observed = NOTHING_OBSERVED,
 ): Departure[] {
   const { machine } = player;
-  const locality = new Locality(machine, { observed, privateStacks: false, wants: false, history: true });
+  const traits = new Traits(machine, { observed, onlyLocks: false, devices: false });
+  const isMasked = (cpu: number): boolean =>
+    !(machine.flags(cpu) & Flag.Interrupts) && machine.status(cpu) < Status.Waiting;
+  const isLocal = (cpu: number): boolean =>
+    isMasked(cpu) && (traits.at(machine.program.ordinalAt(machine.pc(cpu))) & Trait.Local) !== 0;
+  const ignoresTimer = (cpu: number): boolean => isMasked(cpu) && !isLocal(cpu) && !usesDevice(machine, cpu);
   const found: Departure[] = [];
   const survey = (): void => {
     const step = player.steps;
     const next = player.next();
-    if (next < Agent.Drain && next === player.cpu && step > 0 && locality.isLocal(next)) return;
+    if (next < Agent.Drain && next === player.cpu && step > 0 && isLocal(next)) return;
     for (const agent of [...player.line, ...player.timers]) {
       if (!isEnabled(machine, agent)) continue;
-      const cpu = agent - Agent.Timer;
-      const masked =
-        isTimer(agent) && !(machine.flags(cpu) & Flag.Interrupts) && machine.status(cpu) !== Status.Waiting;
-      if (agent !== next && !(masked && !locality.noticesTimer(cpu))) found.push([step, agent, 0]);
+      if (agent !== next && !(isTimer(agent) && ignoresTimer(agent - Agent.Timer)))
+        found.push([step, agent, 0]);
       const values = agent < Agent.Drain ? Math.min(machine.alternatives(agent), MOST_VALUES) : 0;
       for (let value = 1; value < values; value++) found.push([step, agent, value]);
     }

@@ -3,7 +3,7 @@
 import { stepsOf } from '../../machine/choice';
 import type { Setup } from '../../schedule/setup';
 import type { Counterexample } from '../confirm';
-import type { Observed } from '../graph/observed';
+import type { Observed } from '../moves/observed';
 import type { Outcomes } from '../outcomes';
 import { type Batch, BatchPlayer, type BatchResult, type PlayOptions, type Schedule } from './batch';
 import { type Departure, departuresAfter } from './bounded';

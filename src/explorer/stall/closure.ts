@@ -8,8 +8,8 @@ import { Status } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
 import { Access, type Observer } from '../../machine/observer';
 import { cpusOf, DEVICES, drainsOf, isEnabled, timersOf } from '../agents';
-import { StateGraph } from '../graph/graph';
-import type { Assumption } from '../graph/mover';
+import { exitFor, StateGraph } from '../graph/graph';
+import { Lessons } from '../moves/lessons';
 import type { Counters } from './counters';
 import { experiment, STALL_RULES } from './experiment';
 import { CLOCK_TIME, type TimeWatch } from './time';
@@ -62,7 +62,7 @@ class Footprint implements Observer {
 export class Prover {
   /** The work done so far, which is no less than the steps in any loop that was followed. */
   spent = 0;
-  private readonly refuted = new Set<Assumption>();
+  private readonly lessons = new Lessons();
 
   constructor(
     private readonly machine: Machine,
@@ -114,10 +114,8 @@ export class Prover {
       counters.mistaken = false;
       const graph = new StateGraph(machine, {
         ...STALL_RULES,
-        // A long delay is cut into several moves. These must start afresh at each shared step, or they never repeat.
-        localApart: true,
         longest: Math.min(STALL_RULES.longest, Math.ceil(this.work)),
-        refuted: this.refuted,
+        lessons: this.lessons,
         agents,
         judge: () => 'ok',
         everyState: false,
@@ -128,18 +126,16 @@ export class Prover {
         wipe: () => counters.wipe(),
         maxWork: this.work - this.spent,
         observers: [footprint, this.time, counters],
-        fromReset: false,
       });
       for (let state = 0; state < graph.size; state++) {
         const before = graph.work;
         graph.expand(state);
         this.spent += graph.work - before;
-        if (graph.mover.broken) this.refuted.add(graph.mover.broken);
-        if (graph.mover.broken || counters.mistaken) return undefined;
+        if (graph.stale || counters.mistaken) return undefined;
         for (let edge = graph.firstEdge(state); edge < graph.endEdge(state); edge++)
-          met ||= graph.target(edge) < 0;
+          met ||= graph.target(edge) === exitFor('ok');
         if (met || goesOn() || this.time.matters) return 'open';
-        if (this.spent > this.work) return 'too-large';
+        if (this.spent > this.work || graph.cuts.size > 0) return 'too-large';
       }
       return footprint;
     });

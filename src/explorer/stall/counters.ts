@@ -8,7 +8,7 @@ import type { Machine } from '../../machine/machine';
 import { bufferedCount } from '../../machine/memory/store-buffer';
 import { Access, type Observer } from '../../machine/observer';
 import { Kind } from '../../machine/program';
-import { Live, liveBefore } from '../graph/liveness';
+import { Live, liveBefore, NO_HABITS } from '../moves/liveness';
 
 const COUNTING = new Set([Op.Inc, Op.Dec, Op.Add, Op.Sub]);
 
@@ -63,7 +63,7 @@ export class Counters implements Observer {
     const { machine } = this;
     const instruction = machine.instruction(cpu);
     if (!instruction || !COUNTING.has(instruction.op) || instruction.a.kind !== Kind.Memory) return false;
-    const live = liveBefore(machine.program, { always: 0, atHalt: 0, plainReturns: false });
+    const live = liveBefore(machine.program, NO_HABITS);
     return (
       !(machine.flags(cpu) & Flag.Interrupts) &&
       !(live[machine.program.ordinalAt(instruction.address) + 1] & Live.Flags)

@@ -3,12 +3,12 @@
 import { aside } from '../../machine/aside';
 import { anyListening } from '../../machine/devices/terminal';
 import type { Machine } from '../../machine/machine';
-import type { MoveRules } from '../graph/mover';
-import { NOTHING_OBSERVED } from '../graph/observed';
+import { NOTHING_OBSERVED } from '../moves/observed';
+import type { MoveRules } from '../moves/rules';
 
-export const STALL_RULES: MoveRules = {
+export const STALL_RULES: Omit<MoveRules, 'lessons'> = {
   reduce: true,
-  refuted: new Set(),
+  fromReset: false,
   observed: NOTHING_OBSERVED,
   fair: false,
   history: false,

@@ -6,7 +6,10 @@ import { timerArmed } from '../../machine/devices/timers';
 import { Status } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
 import { drainAll } from '../../machine/memory/store-buffer';
-import { Mover } from '../graph/mover';
+import { Footprint } from '../moves/footprint';
+import { Lessons } from '../moves/lessons';
+import { policyOf } from '../moves/rules';
+import { Wiper } from '../moves/wiper';
 import { experiment, STALL_RULES } from './experiment';
 
 /** A multiple of most short loops' lengths. */
@@ -29,7 +32,7 @@ function runToLoopHead(machine: Machine, cpu: number): void {
 }
 
 /** Gives each CPU a slice and fires what is armed. Returns about what that cost, in steps at full speed. */
-function playRound(machine: Machine, mover: Mover): number {
+function playRound(machine: Machine, wiper: Wiper): number {
   let cost = ROUND_COST;
   for (let cpu = 0; cpu < machine.cpus && !machine.ending; cpu++) {
     if (!machine.canRun(cpu)) continue;
@@ -39,7 +42,7 @@ function playRound(machine: Machine, mover: Mover): number {
     if (timerArmed(machine, cpu)) runToLoopHead(machine, cpu);
     cost += SINGLE_STEP_COST * (machine.steps - steps);
     drainAll(machine, cpu);
-    mover.wipeRegisters(cpu);
+    wiper.wipeRegisters(cpu);
   }
   for (const event of machine.armedEvents()) {
     const masked =
@@ -59,13 +62,13 @@ function isSame(a: Int32Array, b: Int32Array): boolean {
 /** No proof: another schedule may still lead on. */
 export function seemsStalled(machine: Machine, budgetSteps: number): boolean {
   return experiment(machine, (goesOn) => {
-    const mover = new Mover(machine, STALL_RULES);
-
+    const policy = policyOf(machine, { ...STALL_RULES, lessons: new Lessons() });
+    const wiper = new Wiper(machine, policy, new Footprint(machine));
     const cpus = machine.words.subarray(machine.record(0), machine.record(machine.cpus));
     let mark = { cpus: cpus.slice(), digest: '' };
     // Brent's method.
     for (let round = 1, left = budgetSteps; left > 0; round++) {
-      left -= playRound(machine, mover);
+      left -= playRound(machine, wiper);
       if (goesOn()) return false;
       // Hashing the whole machine is dear, and in a healthy run some register nearly always differs.
       const repeated = isSame(cpus, mark.cpus);

@@ -6,7 +6,7 @@ import { addressOf } from '../../machine/cpu/operands';
 import type { Machine } from '../../machine/machine';
 import type { Access, Observer } from '../../machine/observer';
 import { Kind } from '../../machine/program';
-import { effectsOf, liveBefore } from '../graph/liveness';
+import { dataflowOf, liveBefore, NO_HABITS } from '../moves/liveness';
 
 export const CLOCK_TIME = 0xffff2000 | 0;
 
@@ -38,9 +38,9 @@ export class TimeWatch implements Observer {
     const { program } = this.machine;
     const instruction = this.machine.instruction(cpu);
     if (!this.timed || (address | 0) !== CLOCK_TIME || !instruction) return;
-    const live = liveBefore(program, { always: 0, atHalt: 0, plainReturns: false });
+    const live = liveBefore(program, NO_HABITS);
     const loads = instruction.op === Op.Mov && instruction.a.kind === Kind.Register;
     this.matters ||=
-      !loads || (live[program.ordinalAt(instruction.address) + 1] & effectsOf(instruction).changes) !== 0;
+      !loads || (live[program.ordinalAt(instruction.address) + 1] & dataflowOf(instruction).changes) !== 0;
   }
 }

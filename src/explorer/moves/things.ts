@@ -1,0 +1,155 @@
+// What a step touches besides its CPU's registers and the memory that it names: devices, interrupts, the ledger's
+// locks, other CPUs and the heap. Each goes into the footprint as a dword would, so races on it are found alike.
+
+import { Op } from '../../isa/instructions';
+import { Probe } from '../../isa/probes';
+import { addressOf } from '../../machine/cpu/operands';
+import { CLOCK_TIME } from '../../machine/devices/timers';
+import { isInterrupt, Vector } from '../../machine/ending';
+import { Board, Cpu, Hold, Status } from '../../machine/layout';
+import type { Machine } from '../../machine/machine';
+import type { Decoded } from '../../machine/program';
+import { type Footprint, objectAt, Thing, Use } from './footprint';
+import type { Policy } from './rules';
+import { LOCK_PROBES } from './traits';
+import type { Wiper } from './wiper';
+
+/** The device registers that do not concern every CPU. */
+export const enum Register {
+  Vectors = 0xffff0000 | 0,
+  Count = 0xffff1000 | 0,
+  Timer = 0xffff1004 | 0,
+  Ipi = 0xffff1008 | 0,
+  Pending = 0xffff100c | 0,
+  FaultAddress = 0xffff1010 | 0,
+  FaultStack = 0xffff1014 | 0,
+  Console = 0xffff2008 | 0,
+}
+
+const OWN_VECTORS = (1 << Vector.Timer) | (1 << Vector.Ipi);
+/** The dwords at the start of a slot of the heap. */
+const HEADER_WORDS = 4;
+
+export class Things {
+  /** Until a move has used one, no device but a timer can have anything to do. */
+  anyDevice: boolean;
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly policy: Policy,
+    private readonly footprint: Footprint,
+    private readonly wiper: Wiper,
+  ) {
+    this.anyDevice = !policy.fromReset || !policy.reduce;
+  }
+
+  /** After an access to a device register. Returns whether it may let another agent move. */
+  device(cpu: number, write: boolean, address: number, value: number, site: number): boolean {
+    const { footprint, policy } = this;
+    if (address === CLOCK_TIME || address === Register.Count || address === Register.Console) return false;
+    if (!policy.devices) this.wiper.break('no-devices');
+    if (address === Register.FaultAddress || address === Register.FaultStack) return false;
+    if (address === Register.Timer && policy.joinsTimers && write) return false;
+    footprint.repeatable = false;
+    if (address === Register.Timer && policy.joinsTimers) return false;
+    const use = write ? Use.Write : Use.Read;
+    if ((address - Register.Vectors) >>> 0 < 4 * Vector.Count) {
+      footprint.add(Thing.Vectors, use, site);
+      return false;
+    }
+    if (address === Register.Pending) {
+      footprint.add(Thing.Pending - cpu, use, site);
+      footprint.add(Thing.Devices, write && value & ~OWN_VECTORS ? Use.Write : Use.Read, site);
+      return false;
+    }
+    const target = address === Register.Timer ? cpu : address === Register.Ipi ? value : undefined;
+    this.anyDevice ||= target === undefined;
+    footprint.add(target === undefined ? Thing.Devices : Thing.Pending - target, Use.Write, site);
+    return true;
+  }
+
+  /** The CPU has looked whether an interrupt is pending. */
+  poll(cpu: number, site: number): void {
+    this.footprint.dependOn(this.machine.layout.board + Board.Pending);
+    this.footprint.add(Thing.Pending - cpu, Use.Read, site);
+    this.footprint.add(Thing.Devices, Use.Read, site);
+  }
+
+  enter(cpu: number, vector: number, site: number): void {
+    const { footprint } = this;
+    footprint.dependOn(this.machine.layout.vectors + vector);
+    footprint.add(Thing.Vectors, Use.Read, site);
+    if (!isInterrupt(vector) || (vector === Vector.Timer && this.policy.joinsTimers)) return;
+    footprint.add(Thing.Pending - cpu, Use.Write, site);
+    if ((1 << vector) & OWN_VECTORS) return;
+    footprint.add(Thing.Devices, Use.Write, site);
+    footprint.repeatable = false;
+  }
+
+  /** The run has ended, perhaps for want of a handler. */
+  end(site: number): void {
+    this.footprint.add(Thing.Vectors, Use.Read, site);
+  }
+
+  halt(cpu: number, site: number): void {
+    const { machine, footprint } = this;
+    if (!this.policy.finalHalts) footprint.add(Thing.Running - cpu, Use.Write, site);
+    // The run goes on as long as one other CPU does.
+    for (let other = 0; other < machine.cpus; other++) {
+      if (other === cpu) continue;
+      footprint.dependOn(machine.record(other) + Cpu.Status);
+      if (machine.status(other) !== Status.Halted) return;
+    }
+  }
+
+  probe(kind: Probe, x: number, y: number, site: number): void {
+    const { machine, footprint } = this;
+    footprint.add(objectAt(x), Use.Write, site);
+    if (kind === Probe.Sync) this.writeAll(x, Math.min(y || 4, machine.config.ram), site);
+    if (!this.policy.onlyLocks || !LOCK_PROBES.has(kind)) footprint.repeatable = false;
+    else {
+      for (const entry of machine.ledger.locks.entriesNear(x)) {
+        for (let index = entry; index <= entry + Hold.Holder; index++) {
+          footprint.dependOn(index);
+          footprint.willWrite(index, machine.words[index]);
+        }
+      }
+    }
+  }
+
+  /** Before an instruction of the runtime. Returns whether others can tell it, whatever it touches. */
+  beforeRuntime(cpu: number, { op, a, b }: Decoded, site: number): boolean {
+    const { machine, footprint, policy } = this;
+    const [x, y] = [addressOf(machine, cpu, a), addressOf(machine, cpu, b)];
+    footprint.repeatable &&= op === Op.Printmem;
+    if (op === Op.Startcpu && x >>> 0 < machine.cpus) {
+      const fresh = machine.status(x) === Status.Halted && machine.register(x, Cpu.Pc) === 0;
+      if (!fresh && policy.finalHalts) this.wiper.break('final-halts');
+      footprint.add(Thing.Running - x, Use.Write, site);
+      return true;
+    }
+    if (op === Op.Blocksize) footprint.add(y >> 2, Use.Read, site);
+    if (op !== Op.Allocate && op !== Op.Deallocate) return false;
+    if (op === Op.Allocate && policy.ownArenas && !machine.heap.isLocal(cpu, x, y))
+      this.wiper.break('own-arenas');
+    if (!policy.ownArenas) footprint.add(Thing.Heap, Use.Write, site);
+    return !policy.ownArenas;
+  }
+
+  /** A free is a write of every dword. So is an allocation, where it may be of a block that was used before. */
+  block(allocated: boolean, start: number, size: number, site: number): void {
+    if (!allocated || !this.policy.ownArenas) this.writeAll(start, Math.max(1, size), site);
+  }
+
+  /** Whether an access to the heap faults depends on its block's header. */
+  useBlock(address: number): void {
+    const header = this.machine.heap.slotAt(address) >> 2;
+    for (let i = 0; i < HEADER_WORDS; i++) this.footprint.dependOn(header + i);
+    this.footprint.repeatable &&= this.policy.ownArenas;
+  }
+
+  private writeAll(start: number, size: number, site: number): void {
+    for (let word = start >>> 2; word <= (start + size - 1) >>> 2; word++)
+      this.footprint.add(word, Use.Write, site);
+  }
+}
