@@ -7,6 +7,7 @@
 
 void __VERIFIER_assume(bool condition);
 int __VERIFIER_nondet_int(void);
+bool __VERIFIER_nondet_bool(void);
 
 typedef pthread_t __VERIFIER_thread_t;
 
@@ -28,6 +29,7 @@ __INLINE void *__VERIFIER_join(pthread_t thread) {
 #define __VERIFIER_loop_begin() ((void)0)
 #define __VERIFIER_spin_start() ((void)0)
 #define __VERIFIER_spin_end(done) __VERIFIER_assume(done)
+#define __VERIFIER_optional(statement) do { if (__VERIFIER_nondet_bool()) { statement; __VERIFIER_assume(0); } } while (0)
 #define __VERIFIER_local_write(access) access
 #define __VERIFIER_final_write(access) access
 #define __VERIFIER_final_CAS(access) access

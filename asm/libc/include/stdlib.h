@@ -1,7 +1,7 @@
 // The heap, numbers, and the end of a program.
 #pragma once
 
-#include <__common.h>
+#include <sys/types.h>
 #include <alloca.h>
 
 #define EXIT_SUCCESS 0

@@ -3,6 +3,8 @@
 
 #include <__common.h>
 
+typedef int intptr_t;
+
 #define STDIN_FILENO 0
 #define STDOUT_FILENO 1
 #define STDERR_FILENO 2
