@@ -6,7 +6,7 @@
 import { CODE_START } from '../isa/image';
 import { Flag, maskOf, Reg } from '../isa/registers';
 import { Cpu, Page } from '../machine/layout';
-import { Direct } from '../machine/memory/memory';
+import { Direct, Granule } from '../machine/memory/memory';
 import { Access } from '../machine/observer';
 import { type Argument, type Decoded, Kind, type Program } from '../machine/program';
 import { isFixed } from './blocks';
@@ -179,7 +179,11 @@ export class Emitter {
     const shift = Math.log2(size);
     const unit = shift ? this.keep(w.ror(address, shift)) : address;
     this.bailIf(w.notBelow(unit, this.target.ram >> shift));
-    this.checkPage(w.shr(unit, Page.ByteShift - shift), use);
+    const page = w.shr(unit, Page.ByteShift - shift);
+    const { granules } = this.target;
+    if (granules === undefined || this.user) this.checkPage(page, use);
+    else
+      this.checkPageOrGranule(page, w.load(w.shr(address, Granule.Shift), granules, 1), address, use, size);
     return this.at(address, use, size);
   }
 
@@ -237,6 +241,16 @@ export class Emitter {
     if (use === 'read' || use === 'inspect')
       this.requirePage(page, this.user ? Direct.UserRead : Direct.Read);
     else this.requirePage(page, this.user ? Direct.UserWrite : Direct.Write);
+  }
+
+  /** Small blocks of the heap share their pages with bytes that must fault. */
+  private checkPageOrGranule(page: w.Code, opened: w.Code, address: w.Code, use: Use, size: number): void {
+    const reads = use === 'read' || use === 'inspect';
+    const bits = this.keep(w.load(page, this.target.direct, 1));
+    this.emit(w.when(w.isZero(w.and(bits, reads ? Direct.Read : Direct.Write))));
+    this.bailIf(w.isZero(w.and(bits, reads ? Direct.GranuleRead : Direct.GranuleWrite)));
+    this.bailIf(w.above(w.add(w.and(address, Granule.Bytes - 1), size), opened));
+    this.emit(w.END);
   }
 
   private at(address: w.Code, use: Use, size: number): Place {

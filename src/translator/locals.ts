@@ -70,6 +70,8 @@ export interface Target {
   /** The byte addresses of `Memory.direct` and of the table of entries. */
   readonly direct: number;
   readonly entries: number;
+  /** In a program with a heap: the byte address of `Memory.granules`. */
+  readonly granules?: number;
   /** Under TSO: the byte address of the journal, the entries in its ring, and the depth of a store buffer. */
   readonly journal?: { readonly start: number; readonly ring: number; readonly depth: number };
 }

@@ -162,7 +162,7 @@ export class Translator implements Engine {
   };
 }
 
-function targetOf({ config, layout, memory, tso }: State, swift: boolean): Target {
+function targetOf({ config, layout, memory, heap, tso }: State, swift: boolean): Target {
   return {
     ram: config.ram,
     layout,
@@ -170,6 +170,7 @@ function targetOf({ config, layout, memory, tso }: State, swift: boolean): Targe
     sharedMemory: !(memory.words.buffer instanceof ArrayBuffer),
     direct: memory.direct.byteOffset,
     entries: memory.spare.byteOffset,
+    granules: heap.end > heap.start ? memory.granules.byteOffset : undefined,
     journal: tso
       ? { start: memory.journal.byteOffset, ring: ringFor(config.bufferDepth), depth: config.bufferDepth }
       : undefined,

@@ -11,7 +11,10 @@ const LOOKS = 8;
 /** The steps in which each CPU, running alone, takes a few looks. One that takes none in its share counts for 0. */
 export function pollingSteps(machine: Machine, budgetSteps: number): number {
   const { data, userData } = machine.image;
-  const watched = { start: data.start, end: Math.max(segmentEnd(data), segmentEnd(userData)) };
+  const watched = {
+    start: data.start,
+    end: Math.max(segmentEnd(data), segmentEnd(userData), machine.heap.end),
+  };
   return experiment(machine, () => {
     let total = 0;
     let looks = 0;

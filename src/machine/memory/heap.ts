@@ -10,7 +10,7 @@ import type { Extent } from '../../isa/image';
 import { count } from '../../text/words';
 import { type Block, Fault, Vector } from '../ending';
 import { Page } from '../layout';
-import type { Memory } from './memory';
+import { Granule, type Memory } from './memory';
 
 export const CHUNK = 4096;
 const OWN_CHUNKS = 16;
@@ -60,7 +60,7 @@ export class Heap implements Extent {
   private readonly base: number;
   private readonly chunks: number;
   private readonly ownChunks: number;
-  /** Pages that engines may touch unchecked, since they lie wholly inside a block. No part of the state. */
+  /** Pages that engines may touch unchecked, as a whole or in some granules. No part of the state. */
   private readonly opened = new Set<number>();
 
   /** `start` and `end` are multiples of CHUNK. They are equal in a program that has no heap. */
@@ -104,17 +104,30 @@ export class Heap implements Extent {
     const end = start + words[(slot >> 2) + Header.Size];
     if (address < start || address + size > end || words[(slot >> 2) + Header.FreedAt] !== 0)
       throw this.trespass(address, write);
-    const page = address & -PAGE_BYTES;
-    if (open && page >= start && page + PAGE_BYTES <= end) {
-      this.opened.add(page);
-      this.memory.guard(page >> Page.ByteShift, false);
-    }
+    if (open) this.open(address & -PAGE_BYTES, start, end);
+  }
+
+  /** Opens what the page has of a block. */
+  private open(page: number, start: number, end: number): void {
+    const { memory } = this;
+    const [from, to] = [Math.max(page, start), Math.min(page + PAGE_BYTES, end)];
+    if (memory.granules[from >> Granule.Shift] !== 0) return;
+    this.opened.add(page);
+    for (let at = from; at < to; at += Granule.Bytes)
+      memory.granules[at >> Granule.Shift] = Math.min(Granule.Bytes, to - at);
+    if (to - from === PAGE_BYTES) memory.guard(page >> Page.ByteShift, false);
+  }
+
+  private close(start: number, end: number): void {
+    const { memory } = this;
+    memory.granules.fill(0, start >> Granule.Shift, Math.ceil(end / Granule.Bytes));
+    for (let page = start >> Page.ByteShift; page < end >> Page.ByteShift; page++) memory.guard(page, true);
   }
 
   /** For when memory has been put back to another time. */
   closePages(): void {
     if (this.opened.size === 0) return;
-    for (const page of this.opened) this.memory.guard(page >> Page.ByteShift, true);
+    for (const page of this.opened) this.close(page, page + PAGE_BYTES);
     this.opened.clear();
   }
 
@@ -158,7 +171,7 @@ export class Heap implements Extent {
   free({ start, size }: Block, site: number): void {
     this.wipe(start, size);
     this.memory.set((this.slotAt(start - 1) >> 2) + Header.FreedAt, site || -1);
-    if (size >= PAGE_BYTES) this.closePages();
+    if (this.opened.size > 0) this.close(start, start + size);
   }
 
   private trespass(address: number, write: boolean): Fault {

@@ -14,6 +14,15 @@ export const enum Direct {
   UserWrite = 8,
   /** It needs no `touch`. This is the only bit that a page outside RAM can have. */
   Touched = 16,
+  /** As `Read` and `Write`, on a guarded page, but only for the bytes that `Memory.granules` counts. */
+  GranuleRead = 32,
+  GranuleWrite = 64,
+}
+
+/** The unit in which parts of a guarded page are opened. Every block of the heap starts on one. */
+export const enum Granule {
+  Shift = 4,
+  Bytes = 1 << Shift,
 }
 
 export const enum Permit {
@@ -37,10 +46,11 @@ const enum Mark {
 const JOURNAL_WORDS = 2 * (1 + MAX_BUFFER_DEPTH);
 
 function directBits(marks: number): number {
-  if (marks & (Mark.Watched | Permit.Guarded)) return 0;
+  if (marks & Mark.Watched) return 0;
   const touched = (marks & Mark.Listed) === Mark.Listed;
   const kernel =
     (marks & Permit.Read ? Direct.Read : 0) | (touched && marks & Permit.Write ? Direct.Write : 0);
+  if (marks & Permit.Guarded) return kernel * Direct.GranuleRead;
   return (marks & Permit.User ? kernel | (kernel << 2) : kernel) | (touched ? Direct.Touched : 0);
 }
 
@@ -80,6 +90,8 @@ export class Memory {
   readonly bytes: Uint8Array;
   /** `Direct` bits for each page. It lies in the same buffer, after the state. */
   readonly direct: Uint8Array;
+  /** For each granule of a guarded page: how many of its first bytes need no further check. No part of the state. */
+  readonly granules: Uint8Array;
   /** Room for an engine's own tables, after that. It is no part of the state. */
   readonly spare: Int32Array;
   /** And for the journal of stores, under TSO. */
@@ -91,13 +103,16 @@ export class Memory {
 
   constructor(wordCount: number, spareWords = 0) {
     this.pageCount = wordCount >> Page.WordShift;
-    const spareStart = wordCount + Math.ceil(this.pageCount / 4);
+    const granuleCount = (wordCount * 4) >> Granule.Shift;
+    const granulesStart = wordCount + Math.ceil(this.pageCount / 4);
+    const spareStart = granulesStart + granuleCount / 4;
     const size = (spareStart + spareWords + JOURNAL_WORDS) * 4;
     this.wasm = wasmMemory(size);
     const buffer = this.wasm?.buffer ?? new ArrayBuffer(size);
     this.words = new Int32Array(buffer, 0, wordCount);
     this.bytes = new Uint8Array(buffer, 0, wordCount * 4);
     this.direct = new Uint8Array(buffer, wordCount * 4, this.pageCount);
+    this.granules = new Uint8Array(buffer, granulesStart * 4, granuleCount);
     this.spare = new Int32Array(buffer, spareStart * 4, spareWords);
     this.journal = new Int32Array(buffer, (spareStart + spareWords) * 4, JOURNAL_WORDS);
     this.marks = new Uint8Array(this.pageCount);
