@@ -22,6 +22,16 @@ test('prints one, named with or without its path', () => {
   expect(JSON.parse(smplab(['examples', 'examples/dekker.asm', '--json']).stdout).source).toBe(dekker);
 });
 
+test('has the examples in C and the litmus test too', () => {
+  const cwd = folderWith();
+  expect(smplab(['examples']).stdout).toMatch(
+    /In C\n +c\/bank +Two withdrawals.*\n +buffering +Each thread raises/s,
+  );
+  expect(JSON.parse(smplab(['examples', 'count.c', '--copy', '.', '--json'], { cwd }).stdout).files).toEqual([
+    join('c', 'count.c'),
+  ]);
+});
+
 test.each([
   ['deker', "did you mean 'dekker'?"],
   ['philo', "did you mean 'philosophers'?"],

@@ -51,6 +51,7 @@ describe.each(['tarball', 'git'])('from %s', (from) => {
   });
 
   test.each([
+    ['lsp', { jsonrpc: '2.0', id: 1, method: 'initialize', params: { capabilities: {} } }, '"hoverProvider"'],
     [
       'dap',
       {

@@ -14,14 +14,17 @@ import { report, write, writeJson } from '../terminal/terminal';
 
 const FOLDER = join(PACKAGE_ROOT, 'examples');
 const KERNEL_README = join(PACKAGE_ROOT, 'kernel-tests/README.md');
-const GROUPS = ['Tutorial', 'On the bare machine', 'On the kernel'] as const;
+const GROUPS = ['Tutorial', 'On the bare machine', 'On the kernel', 'In C', 'Litmus tests'] as const;
+const ENDING = /\.(asm|c|litmus)$/;
 
 type Content = readonly [path: string, text: string];
 
 interface Example {
-  /** Its path under examples/, without the ending. */
+  /** Under examples/. */
+  readonly path: string;
+  /** That without the ending. */
   readonly name: string;
-  /** Its first line. */
+  /** Its first comment. */
   readonly summary: string;
   readonly group: (typeof GROUPS)[number];
   readonly source: string;
@@ -32,21 +35,26 @@ interface ExamplesFlags {
   readonly json?: boolean;
 }
 
-/** The assembly files under a folder, in the order of their paths from there. */
+/** The programs under a folder, in the order of their paths from there. */
 function readSources(folder: string): Content[] {
   return attempt(`read ${folder}`, () => readdirSync(folder, { recursive: true, encoding: 'utf8' }))
-    .filter((path) => path.endsWith('.asm'))
+    .filter((path) => ENDING.test(path))
     .map((path): Content => [path.replaceAll(sep, '/'), readFileSync(join(folder, path), 'utf8')])
     .sort(([a], [b]) => (a < b ? -1 : 1));
 }
 
+function groupOf([path, source]: Content): Example['group'] {
+  if (path.startsWith('tutorial/')) return 'Tutorial';
+  if (path.endsWith('.c')) return 'In C';
+  if (path.endsWith('.litmus')) return 'Litmus tests';
+  return /^\.include "kernel\//m.test(source) ? 'On the kernel' : 'On the bare machine';
+}
+
 function readExamples(): Example[] {
   return readSources(FOLDER).map(([path, source]) => {
-    const onKernel = /^\.include "kernel\//m.test(source);
-    const tutorial = path.startsWith('tutorial/');
-    const group = tutorial ? 'Tutorial' : onKernel ? 'On the kernel' : 'On the bare machine';
-    const summary = /^; *(.*)/.exec(source)?.[1] ?? '';
-    return { name: path.slice(0, -'.asm'.length), summary, group, source };
+    const [, comment, quoted] = /^(?:(?:;|\/\/) *(.*)|"(.*)")/m.exec(source) ?? [];
+    const summary = comment ?? quoted ?? '';
+    return { path, name: path.replace(ENDING, ''), summary, group: groupOf([path, source]), source };
   });
 }
 
@@ -55,7 +63,8 @@ function select(all: readonly Example[], typed: string): Example[] {
   const name = typed
     .replaceAll('\\', '/')
     .replace(/^(\.\/)?(examples\/)?/, '')
-    .replace(/(\.asm|\/)$/, '');
+    .replace(/\/$/, '')
+    .replace(ENDING, '');
   const ways = [(path: string) => path, posix.basename, posix.dirname];
   const found = ways.map((way) => all.filter((each) => way(each.name) === name)).find((some) => some.length);
   if (found && name !== '.') return found;
@@ -123,7 +132,7 @@ function reportCopy(files: readonly string[], message: string, advice: string, j
 
 function copy(examples: readonly Example[], folder: string, json?: boolean): void {
   const files = copyFiles(
-    examples.map(({ name, source }) => [`${name}.asm`, source]),
+    examples.map(({ path, source }) => [path, source]),
     folder,
   );
   const message = `copied ${files.length === 1 ? files[0] : `${count(files.length, 'example')} to ${folder}`}`;
