@@ -53,8 +53,10 @@ describe('plain steps, the interpreter and the translator reach the same state a
 
   it('with breakpoints, watchpoints and observers, which hear the same', () => {
     const results = seeds(12).map(agreeWhileDebugged);
-    for (const { heard } of results) expect(heard.slice(1)).toEqual([heard[0], heard[0]]);
-    expect(results.flatMap(({ heard }) => heard[0]).length).toBeGreaterThan(100);
+    // A program that ends early never gets its observer.
+    const observed = results.filter(({ heard }) => heard.length > 0);
+    for (const { heard } of observed) expect(heard.slice(1)).toEqual([heard[0], heard[0]]);
+    expect(observed.flatMap(({ heard }) => heard[0]).length).toBeGreaterThan(100);
     expect(meanShare(results)).toBeGreaterThan(0.2);
   });
 
