@@ -3,6 +3,7 @@
 //   npm run mutants                   every mutant. Fails below 95 in 100, or on a survivor that kept.ts lacks
 //   npm run mutants -- --survivors    only those that are not yet caught, and only with tests that they have not met
 //   npm run mutants -- sem_v cache    only those with one of these words in their name or file
+//   --tests WORD,WORD                 only with the tests that have one of these words in their file or line
 //   --patience SECONDS                gives up on a mutant after so much CPU time
 //
 // A mutant meets only the tests that reach its routine, the likeliest first, until one fails. Which one failed is
@@ -19,10 +20,14 @@ const LEAST_SHARE = 0.95;
 const MEMORY = '.mutants/memory.json';
 
 const { values: options, positionals: words } = parseArgs({
-  options: { survivors: { type: 'boolean' }, patience: { type: 'string', default: 'Infinity' } },
+  options: {
+    survivors: { type: 'boolean' },
+    tests: { type: 'string', default: '' },
+    patience: { type: 'string', default: 'Infinity' },
+  },
   allowPositionals: true,
 });
-const complete = !options.survivors && words.length === 0;
+const complete = !options.survivors && !options.tests && words.length === 0;
 const memory = existsSync(MEMORY) ? JSON.parse(readFileSync(MEMORY, 'utf8')) : { profiles: {}, killers: {} };
 memory.passed ??= {};
 const { profiles, killers, passed } = memory;
@@ -38,15 +43,15 @@ const chosen = all.filter(
     (words.length === 0 || words.some((word) => `${file} ${name}`.includes(word))),
 );
 
-for (const test of suite.tests)
-  if (complete || !profiles[test.name]) profiles[test.name] = suite.profile(test);
+const tests = suite.tests.filter(({ name }) => options.tests.split(',').some((word) => name.includes(word)));
+for (const test of tests) if (complete || !profiles[test.name]) profiles[test.name] = suite.profile(test);
 
 /**
  * Cheap tests come first, and those that dwell in the routine, and those that caught its other mutants. A missing
  * section or look seldom shows without a search, and the race checker is quickest to see the former.
  */
 function testsFor({ name, kind, file, line, routine, span: [first, last] }) {
-  const ranked = suite.tests.map((test) => {
+  const ranked = tests.map((test) => {
     const { seconds, lines } = profiles[test.name];
     const inFile = Object.entries(lines[file] ?? {});
     const share = inFile.reduce((sum, [at, part]) => sum + (at >= first && at <= last ? part : 0), 0);
@@ -74,7 +79,7 @@ function killerOf(mutant) {
   return suite.withText(mutant.file, mutant.text, () => {
     for (const test of testsFor(mutant).filter(({ id }) => !met.includes(id))) {
       if (cpuSeconds() > end) break;
-      const { error, failure } = suite.attempt(test, profiles[test.name].steps);
+      const { error, failure } = suite.attempt(test, profiles[test.name]);
       if (error) throw new Error(`the mutant '${mutant.name}' does not assemble:\n${error}`);
       if (failure) return test.name;
       met.push(test.id);

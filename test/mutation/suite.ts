@@ -17,6 +17,8 @@ import { typed } from '../../src/schedule/source';
 const WATCHED_STEPS = 100_000;
 /** A run this many times as long as on the true kernel counts as hung, without waiting for `smplab test` to say so. */
 const HUNG = { times: 50, least: 1_000_000 };
+/** A search that takes this much longer than on the true kernel is given up, and catches nothing. */
+const SLOW = { times: 10, least: 5 };
 
 export function cpuSeconds() {
   const { user, system } = process.cpuUsage();
@@ -59,13 +61,14 @@ export class Suite {
   }
 
   /** A `failure` if the line does not hold, or an `error` if it does not assemble. A slow search is neither. */
-  attempt(test, trueSteps = Infinity) {
+  attempt(test, onTrueKernel = { steps: Infinity, seconds: Infinity }) {
     const image = tried(() => this.imageOf(test));
     if (image instanceof UserError) return { error: image.message };
     const { verb, flags } = test.command;
-    const bound = Math.min(flags.maxSteps ?? Infinity, Math.max(HUNG.least, HUNG.times * trueSteps));
+    const bound = Math.min(flags.maxSteps ?? Infinity, Math.max(HUNG.least, HUNG.times * onTrueKernel.steps));
     const command = verb === 'run' ? { ...test.command, flags: { ...flags, maxSteps: bound } } : test.command;
-    const seen = perform(image, command, limitOf(test, {}));
+    const patience = SLOW.least + SLOW.times * onTrueKernel.seconds;
+    const seen = perform(image, command, Math.min(patience, limitOf(test, {})));
     return { failure: seen.overdue ? undefined : mismatchOf(test, seen), steps: seen.steps };
   }
 
