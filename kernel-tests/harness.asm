@@ -51,6 +51,14 @@
         call    sleep_ticks
 .endm
 
+; Keeps this CPU busy while the others take some thousands of steps. Changes ecx.
+.macro linger
+        mov     ecx, 1000
+again:  pause
+        dec     ecx
+        jnz     again
+.endm
+
 ; Spins until a flag, marked with .sync, is not 0.
 .macro await flag
 again:  pause

@@ -14,6 +14,8 @@ proc main
         assert  eax == -1
         put     bwrite, bad, 7
         assert  eax == -1
+        call    bsync
+        assert  eax == 0, "the writer has been told already"
         get     getblk, bad
         assert  [eax + buf.valid] == 0
         call    brelse
@@ -36,6 +38,10 @@ proc main
 .endr
 .irp unit, 3, DEV_TERMINAL, DEV_SPARE, MAX_DEVICES, -1
         get     bread, 0, unit
+        assert  eax == -1
+.endr
+.irp unit, DEV_TERMINAL, DEV_SPARE, MAX_DEVICES, -1
+        get     getblk, 0, unit
         assert  eax == -1
 .endr
         assert_on_disk 1, 11

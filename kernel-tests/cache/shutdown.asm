@@ -66,3 +66,45 @@ endp
 case lost
         put     bdwrite, 5000, 1
 endcase
+
+; A buffer is delayed after shutdown's bsync has passed it. That write is kept, and the next getblk sleeps.
+;? run --entry case_passed --cpus 1 => ok
+case passed
+        get     getblk, 1
+        mov     ebx, eax
+        put     bdwrite, 2, 22
+        fork    straggler, ebx
+        close
+        assert_on_disk 1, 11
+        poweroff 0
+endcase
+
+; straggler(eax = a locked buffer)
+proc straggler
+        mov     dword [eax + buf.data], 11
+        call    bdwrite
+        get     getblk, 3
+        assert  0 == 1, "getblk returned during shutdown"
+        ret
+endp
+
+; Once the cache is closed, no bdwrite returns: its write would be lost.
+;? run --entry case_closed => ok
+case closed
+        get     getblk, 1
+        fork    latecomer, eax
+        await   lined_up
+        close
+        mov     dword [written], 1
+        linger
+        poweroff 0
+endcase
+
+; latecomer(eax = a locked buffer)
+proc latecomer
+        mov     dword [lined_up], 1
+        await   written
+        call    bdwrite
+        assert  0 == 1, "bdwrite returned after shutdown"
+        ret
+endp

@@ -75,6 +75,17 @@ case two
         assert_on_disk 1, 11
 endcase
 
+; The second call starts only when the first has ended.
+;? run --entry case_in_turn --cpus 1 => ok
+case in_turn
+        put     bdwrite, 1, 11
+        get     bread, 1
+        fork    sync
+        fork    sync
+        call    yield
+        assert  [kernel.buffers + buf.pins] == 1
+endcase
+
 ; The block is on its way to the disk, and the interrupt releases it.
 ;? explore --entry case_async --strategy bounded --preemptions 1 => ok|incomplete
 ;? explore --entry case_async --model tso --check races,order --strategy random --schedules 30 => ok|incomplete

@@ -79,3 +79,20 @@ proc nap
         assert  eax == 0
         ret
 endp
+
+; Neither a stray wakeup nor an interrupt that is out of date cuts a sleep short.
+;? run --entry case_disturbed --cpus 1 => ok
+case disturbed
+        fork    disturb
+        mov     eax, 1
+        call    napper
+        assert  [CLOCK_ALARM] == 0, "it ticks for nobody"
+endcase
+
+proc disturb
+        on      wakeup, kernel.countdowns       ; main's channel
+.rept 5
+        int     VEC_ALARM
+.endr
+        ret
+endp
