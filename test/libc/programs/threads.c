@@ -7,7 +7,7 @@
 //? run -D KIND=hundred --cpus 4 => incomplete "too many threads"
 //? run -D KIND=sleep => ok "first\nsecond"
 //? run -D KIND=status => failed "status 3"
-//? run -D KIND=each_other => deadlock "CPU 1"
+//? run -D KIND=each_other => deadlock "for the end of main"
 //? explore -D KIND=assume --show [sum] => ok [[-2], [2]]
 //? run -D KIND=never => incomplete "assumption"
 //? explore -D KIND=before_assume => assertion
