@@ -3,7 +3,8 @@ import { describe } from 'vitest';
 import { testStated } from '../support/stated';
 import { lackOf, STATED } from './support';
 
-const SLOW = /--engine|--check races.*KIND=(?!readers_write)|KIND=.* --check|hot-past|churn|DIJKSTRA/;
+const SLOW =
+  /--engine|--check races.*KIND=(?!readers_write)|KIND=.* --check|races,order =>|hot-past|churn|DIJKSTRA/;
 
 describe.each(STATED)('%s', (folder) => {
   testStated(folder, { skip: lackOf(folder), only: ({ text }) => !SLOW.test(text) });

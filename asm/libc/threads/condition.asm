@@ -47,7 +47,6 @@ endp
 
 ; leave_room(eax = room)
 proc leave_room
-        probe   block, eax
         mov     r8d, eax
 again:  mov     eax, r8d
         call    try_leaving
@@ -55,8 +54,7 @@ again:  mov     eax, r8d
         jz      out
         pause
         jmp     again
-out:    probe   resume
-        ret
+out:    ret
 endp
 
 ; leave_anyway(eax = room) -> eax = 0, or ETIMEDOUT if it left with no pass
@@ -91,7 +89,7 @@ again:  xor     ecx, ecx
 empty:  return  0
 busy:   return  EBUSY
 endp
-synonyms pthread_cond_destroy, pthread_barrier_destroy, cnd_destroy
+synonyms pthread_cond_destroy, cnd_destroy
 
 function pthread_cond_wait, 2
         mov     ecx, offset until_woken
@@ -121,6 +119,7 @@ proc condition_wait
         push    eax
         xor     edx, edx
         call    enter_room              ; before the unlock, so that no signal can come between
+        probe   block, eax
         mov     eax, [esp + 4]
         call    mutex_unlock
         test    eax, eax
@@ -129,6 +128,7 @@ proc condition_wait
         mov     edx, r9d
         mov     ecx, [esp + 8]
         call    ecx
+        probe   resume
         mov     [esp], eax
         mov     eax, [esp + 4]
         call    mutex_lock
@@ -136,6 +136,7 @@ proc condition_wait
         add     esp, 8
         ret
 not_own:
+        probe   resume
         pop     eax
         add     esp, 8
         call    leave_anyway
@@ -183,12 +184,19 @@ function pthread_barrier_init, 3
 refuse: return  EINVAL
 endp
 
+function pthread_barrier_destroy, 1
+        mov     dword [eax + barrier.count], 0
+        jmp     pthread_cond_destroy
+endp
+
 function pthread_barrier_wait, 1
         mov     edx, [eax + barrier.count]
-        assert  edx != 0, "pthread_barrier_wait: the barrier was not set up by pthread_barrier_init"
+        assert  edx != 0, "pthread_barrier_wait: the barrier was destroyed, or never set up by pthread_barrier_init"
         call    enter_room
         je      last
+        probe   block, eax
         call    leave_room
+        probe   resume
         return  0
 last:   return  -1                      ; PTHREAD_BARRIER_SERIAL_THREAD
 endp

@@ -11,6 +11,7 @@
 .equ RECURSIVE, 2                       ; twice the type in <pthread.h>
 .equ CHECKED, 4
 .equ KIND, RECURSIVE | CHECKED
+.equ DESTROYED, KIND                    ; no mutex is of both kinds
 .equ HOLDER_SHIFT, 8
 
 .struct mutex
@@ -44,6 +45,7 @@ function pthread_mutex_destroy, 1
         test    dword [eax + mutex.word], HELD
         jnz     busy
         probe   renew, eax
+        mov     dword [eax + mutex.word], DESTROYED
         return  0
 busy:   return  EBUSY
 endp
@@ -110,6 +112,7 @@ endp
 
 ; words_of(ecx = a mutex's word) -> edx = that word when it is free, r8d = when this thread holds it
 proc words_of
+        assert  ecx != DESTROYED, "a mutex was used after it was destroyed"
         mov     edx, ecx
         and     edx, KIND
         cpuid   r8d
@@ -142,6 +145,7 @@ plain:  probe   release, eax
         cas     ecx, 0, [eax + mutex.word]
         je      done
         assert  ecx != 0, "a mutex that is not locked was unlocked"
+        call    words_of                ; it may have been destroyed
 refuse: return  EPERM
 
 look:   mov     ecx, [eax + mutex.word]

@@ -32,13 +32,11 @@ endp
 
 function sem_wait, 1
         probe   want, eax
-        probe   block, eax
 again:  call    decrement
         jz      passed
         pause
         jmp     again
-passed: probe   resume
-        probe   down, eax
+passed: probe   down, eax
         return  0
 endp
 

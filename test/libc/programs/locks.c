@@ -11,6 +11,7 @@
 //? run -D KIND=errors => ok
 //? run -D KIND=twice => deadlock "held by itself"
 //? run -D KIND=unlocked => assertion "not locked"
+//? run -D KIND=destroyed => assertion "after it was destroyed"
 //? run -D KIND=nobody_posts => deadlock "'tokens'"
 //? explore -D KIND=opposite => deadlock "'other'"
 //? explore --show [first] -D KIND=any_order => ok [[1], [2]]
@@ -97,6 +98,7 @@ int main(void) {
   CASE(errors) return errors(), 0;
   CASE(twice) pthread_mutex_lock(&mutex), pthread_mutex_lock(&mutex);
   CASE(unlocked) pthread_mutex_unlock(&mutex);
+  CASE(destroyed) pthread_mutex_destroy(&mutex), pthread_mutex_lock(&mutex);
   pthread_t a, b;
   pthread_create(&a, 0, worker, (void *)1), pthread_create(&b, 0, worker, (void *)2);
   pthread_join(a, 0), pthread_join(b, 0);
