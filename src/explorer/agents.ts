@@ -26,6 +26,11 @@ export function isTimer(agent: number): boolean {
   return agent >= Agent.Timer && agent < Agent.Alarm;
 }
 
+/** A CPU and its store buffer are one party, which does not race with itself. */
+export function partyOf(agent: number): number {
+  return agent < Agent.Timer ? agent % Agent.Drain : agent;
+}
+
 export function cpusOf(machine: Machine): number[] {
   return range(0, machine.cpus);
 }

@@ -4,12 +4,15 @@
 
 import { hasProcesses } from '../analysis/uses';
 import type { Setup } from '../schedule/setup';
-import { confirm } from './confirm';
+import { type Counterexample, confirm } from './confirm';
 import { ExhaustiveSearch } from './exhaustive';
 import { Outcomes } from './outcomes';
 import type { Explored, Strategy } from './result';
 import type { Batch, BatchResult } from './schedules/batch';
+import { Player } from './schedules/player';
 import { type Pieces, type SampleOptions, Sampler } from './schedules/sampler';
+import { simplified } from './schedules/shrink';
+import { varietyOf } from './store/variety';
 
 export interface ExploreOptions extends SampleOptions {
   /** By default `auto`: the exhaustive search, and the other two if that does not end soon. */
@@ -37,10 +40,14 @@ interface Budget {
 }
 
 const FOR_PROGRAMS: Budget = { first: 8_000_000, all: 110_000_000, steps: 250_000_000 };
-/** A kernel has too many states unless the test is tiny, so there the schedules get the most. */
-const FOR_KERNELS: Budget = { first: 100_000, all: 60_000_000, steps: 900_000_000 };
-/** The steps of a kernel's run beyond which its states are surely too many, on one CPU and on more. */
-const LONGEST_PROVABLE = { alone: 3000, together: 800 };
+/** A kernel has too many states unless the test is small, so there the schedules get more. */
+const FOR_KERNELS: Budget = { first: 100_000, all: 32_000_000, steps: 900_000_000 };
+/** The steps of a kernel's run beyond which its states are likely too many: on one CPU, on two, and on more. */
+const LONGEST_PROVABLE = [20_000, 3000, 1000];
+/** The exhaustive search then gets this share of its budget. */
+const UNLIKELY = 1 / 8;
+/** A search whose end is in sight may take so many times its budget. */
+const OVERTIME = 2;
 const PIECE = 200_000;
 /** Shares of the schedules' budget: for a first look of each kind, and at most for the bounded search. */
 const FIRST_LOOK = 1 / 32;
@@ -54,6 +61,7 @@ export class Exploration {
   private readonly strategy: Strategy;
   private readonly budget: Budget;
   private sampler: Sampler | undefined;
+  private simplest: Counterexample | undefined;
   private stopped: string | undefined;
 
   /** `setup` must be timeless. Throws a `UserError` if an expression is malformed. */
@@ -73,7 +81,7 @@ export class Exploration {
   }
 
   get states(): number {
-    return this.search.graph.size;
+    return this.search.states;
   }
 
   get schedules(): number {
@@ -88,33 +96,14 @@ export class Exploration {
 
   /** The whole exploration. A caller that leaves it early calls `stop`. */
   *pieces(): Pieces<void> {
-    const { strategy, options, budget } = this;
-    if (strategy === 'exhaustive') return yield* this.searchUntil(Infinity);
-    if (strategy === 'auto') yield* this.searchUntil(budget.first);
-    // Schedules may find a plainer way to a failure that the search has only sighted.
-    const sighted = this.search.end === 'failure' && !this.search.verdict;
-    if (this.isOver() && !sighted) return yield* this.gatherOutcomes();
-
-    const sampler = new Sampler(this.setup, options, this.search.observed, this.outcomes);
-    this.sampler = sampler;
-    yield* sampler.measure();
-    const schedules = options.schedules ?? Math.ceil(budget.steps / sampler.cost);
-    const steps = options.schedules === undefined ? budget.steps : Infinity;
-    const bound = options.preemptions ?? MOST_DEPARTURES;
-    if (strategy === 'random') return yield* sampler.sample(schedules, steps);
-    if (strategy === 'bounded') return yield* this.widenUpTo(bound, sampler, budget.steps);
-
-    // What is cheap comes first. Of that, one preemption comes before chance, since it makes the plainer story.
-    const firstLook = FIRST_LOOK * budget.steps;
-    yield* this.widenUpTo(Math.min(1, bound), sampler, firstLook);
-    yield* sampler.sample(
-      Math.min(schedules, Math.max(LEAST_FIRST_SCHEDULES, Math.ceil(firstLook / sampler.cost))),
-      steps,
-    );
-    if (!this.isOver()) yield* this.searchUntil(this.workAllowed(sampler));
-    if (!this.isOver()) yield* this.widenUpTo(bound, sampler, BOUNDED_SHARE * budget.steps);
-    if (!this.isOver()) yield* sampler.sample(schedules, steps);
-    yield* this.gatherOutcomes();
+    const { search, setup, options } = this;
+    if (this.strategy === 'exhaustive') yield* this.searchUntil(Infinity);
+    else yield* this.mix();
+    const rough = search.verdict
+      ? !search.isPlain && search.counterexample()
+      : !this.sampler?.counterexample && search.sighting;
+    if (rough)
+      this.simplest = yield* simplified(new Player(setup, options.input ?? new Uint8Array(), false), rough);
   }
 
   /** Plays one of the batches that `pieces` has yielded, ahead of need. */
@@ -130,10 +119,17 @@ export class Exploration {
 
   result(): Explored {
     const { search, sampler, strategy, schedules, stopped } = this;
-    const { complete, expanded, end, listened } = search;
+    const { complete, expanded, end } = search;
+    const { cuts, mover, store } = search.graph.maker;
     const searches = strategy === 'auto' || strategy === 'exhaustive';
     const states = searches ? this.states : 0;
-    const searched = searches ? { expanded, cuts: [...search.graph.cuts], end, listened } : undefined;
+    const counterexample =
+      this.simplest ?? search.counterexample() ?? sampler?.counterexample ?? search.sighting;
+    const tooMany = expanded > 0 && !counterexample && end !== 'exhausted';
+    const variety = tooMany ? varietyOf(search.machine, store, mover.policy.known.stacks) : undefined;
+    const searched = searches
+      ? { expanded, cuts: [...cuts], end, listened: mover.listened, variety }
+      : undefined;
     const sampled = sampler && {
       ...sampler.played,
       cutAt: sampler.bootSteps + sampler.horizon.limit,
@@ -143,32 +139,62 @@ export class Exploration {
     };
     const outcomes = this.outcomes.sorted();
     const depthReached = search.machine.depthReached || sampler?.depthReached === true;
-    const counterexample = search.counterexample() ?? sampler?.counterexample ?? search.sighting;
     const recording = counterexample && confirm(this.setup, counterexample);
     return {
       verdict: recording?.finding.verdict ?? (complete ? 'ok' : 'incomplete'),
       ...{ strategy, states, schedules, complete, outcomes, depthReached, searched, sampled, stopped },
+      reached: search.reached.bits,
       ...(recording && { recording }),
     };
   }
 
+  private *mix(): Pieces<void> {
+    const { strategy, options, budget, search } = this;
+    if (strategy === 'auto') yield* this.searchUntil(budget.first);
+    // Schedules may find a plainer way to a failure that the search has only sighted.
+    if (this.isOver() && (search.verdict || !search.sighting)) return yield* this.gatherOutcomes();
+
+    const sampler = new Sampler(this.setup, options, search.observed, this.outcomes, search.reached);
+    this.sampler = sampler;
+    yield* sampler.measure();
+    const schedules = options.schedules ?? Math.ceil(budget.steps / sampler.cost);
+    const steps = options.schedules === undefined ? budget.steps : Infinity;
+    const bound = options.preemptions ?? MOST_DEPARTURES;
+    if (strategy === 'random') return yield* sampler.sample(schedules, steps);
+    if (strategy === 'bounded') return yield* this.widenUpTo(bound, sampler, budget.steps);
+
+    // What is cheap comes first. Of that, one preemption comes before chance, since it makes the plainer story.
+    const firstLook = FIRST_LOOK * budget.steps;
+    yield* this.widenUpTo(Math.min(1, bound), sampler, firstLook);
+    yield* sampler.sample(
+      Math.min(schedules, Math.max(LEAST_FIRST_SCHEDULES, Math.ceil(firstLook / sampler.cost))),
+      steps,
+    );
+    const allowed = this.workAllowed(sampler);
+    if (!this.isOver()) yield* this.searchUntil(allowed);
+    if (!this.isOver() && search.isWaning) yield* this.searchUntil(Math.max(OVERTIME * allowed, budget.all));
+    if (!this.isOver()) yield* this.widenUpTo(bound, sampler, BOUNDED_SHARE * budget.steps);
+    if (!this.isOver()) yield* sampler.sample(schedules, steps);
+    yield* this.gatherOutcomes();
+  }
+
   /** Whether nothing is left to do. Schedules store no states, so those under way go on when there is no room for more. */
   private isOver(): boolean {
-    const { end, verdict } = this.search;
+    const { end, verdict, sighting } = this.search;
     const full =
       end === 'memory' || (end === 'states' && this.sampler !== undefined && this.budget === FOR_KERNELS);
-    return (
-      verdict !== undefined || this.sampler?.counterexample !== undefined || (end !== undefined && !full)
-    );
+    const failed = (verdict ?? sighting ?? this.sampler?.counterexample) !== undefined;
+    return failed || (end !== undefined && !full);
   }
 
   /** A bound on states or memory takes the place of the budget. */
   private workAllowed(sampler: Sampler): number {
     const { options, budget } = this;
     if (options.maxStates !== undefined || options.maxMemory !== undefined) return Infinity;
-    if (this.setup.checks.check.includes('starvation')) return budget.all;
-    const longest = this.setup.config.cpus === 1 ? LONGEST_PROVABLE.alone : LONGEST_PROVABLE.together;
-    return budget === FOR_KERNELS && sampler.length > longest ? budget.all / 16 : budget.all;
+    const { checks, config } = this.setup;
+    if (budget === FOR_PROGRAMS || checks.check.includes('starvation')) return budget.all;
+    const longest = LONGEST_PROVABLE[Math.min(config.cpus, LONGEST_PROVABLE.length) - 1];
+    return sampler.length > longest ? UNLIKELY * budget.all : budget.all;
   }
 
   private *searchUntil(work: number): Pieces<void> {

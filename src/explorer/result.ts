@@ -9,8 +9,22 @@ export type Strategy = (typeof STRATEGIES)[number];
 /** Why a search has ended: it has seen all that it may, it has a failure, or it has no room for more. */
 export type SearchEnd = 'exhausted' | 'failure' | 'states' | 'memory';
 
+/** No more values of a `choose` are tried. */
+export const MOST_ALTERNATIVES = 1 << 18;
+
 /** Why a move was not followed: a bound on states or steps, too many values of a `choose`, or a full ledger. */
 export type Cut = 'states' | 'steps' | 'choose' | 'verdict';
+
+export type Varied =
+  | { readonly kind: 'memory'; readonly address: number }
+  | { readonly kind: 'register'; readonly cpu: number; readonly register: number }
+  /** On the stack that a CPU starts with, or else on a process's. */
+  | { readonly kind: 'stack'; readonly cpu?: number }
+  /** What the checkers remember. */
+  | { readonly kind: 'history' };
+
+/** How many values something takes among the states. */
+export type Variety = Varied & { readonly values: number };
 
 /** What the exhaustive search covered. */
 export interface Searched {
@@ -21,6 +35,8 @@ export interface Searched {
   readonly end: SearchEnd | undefined;
   /** Whether the program ever waited for a key. */
   readonly listened: boolean;
+  /** If the states were too many: what takes the most values among them. */
+  readonly variety?: readonly Variety[];
 }
 
 /** What the bounded and random schedules covered. */
@@ -50,6 +66,8 @@ export interface Explored {
   readonly outcomes: number[][];
   /** Whether a store ever found its buffer full. */
   readonly depthReached: boolean;
+  /** For each instruction, by ordinal: the `Reach` bits of what any run has done there. */
+  readonly reached: Uint8Array;
   readonly searched?: Searched;
   readonly sampled?: Sampled;
   /** The reason that the caller gave for leaving early. */

@@ -2,8 +2,7 @@
 
 import { hasInstruction, hasProbe, hasThreads } from '../analysis/uses';
 import type { ExploreOptions } from '../explorer/explore';
-import { MOST_ALTERNATIVES } from '../explorer/graph/graph';
-import type { Explored, Sampled, Searched } from '../explorer/result';
+import { type Explored, MOST_ALTERNATIVES, type Sampled, type Searched } from '../explorer/result';
 import { MOST_VALUES } from '../explorer/schedules/bounded';
 import { Op } from '../isa/instructions';
 import { Probe } from '../isa/probes';
@@ -11,6 +10,8 @@ import type { Setup } from '../schedule/setup';
 import type { Finding } from '../schedule/verdict';
 import { count, grouped } from '../text/words';
 import { withCaveats } from './finding';
+import { describeReached } from './reached';
+import { describeVariety } from './variety';
 
 export interface ExploreResult extends Explored, Finding {
   /** What was covered, a line for each part. */
@@ -110,9 +111,7 @@ function shortfallOf({ searched, strategy, stopped }: Explored, options: Explore
         ? `runs were cut off at ${count(options.maxSteps ?? 0, 'step')} (--max-steps)`
         : 'some runs could not be followed';
     default:
-      return searched?.expanded
-        ? 'there are too many to try them all'
-        : `a ${strategy} search does not try them all`;
+      return searched ? 'there are too many to try them all' : `a ${strategy} search does not try them all`;
   }
 }
 
@@ -133,6 +132,8 @@ function findingOf(
     .filter(Boolean)
     .join(' and ');
   const details = [`Covered (${describeScope(setup)}):`, ...coverage.map((line) => `- ${line}`), ...limits];
+  if (covered) details.push(...describeReached(setup.image, explored.reached));
+  if (searched?.variety) details.push(...describeVariety(setup, searched.variety));
   if (!stopped && !searched?.end && strategy === 'auto')
     details.push('To go further, give --schedules N, --preemptions N or --strategy exhaustive.');
   const reason = shortfallOf(explored, options);

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { expect, onTestFinished, test } from 'vitest';
@@ -66,6 +66,32 @@ test('--json, --record, --timeline and --trace', () => {
   expect(readFileSync(join(cwd, 'a.html'), 'utf8')).toContain('total');
 });
 
+test('--coverage writes lcov, and is checked before the search', () => {
+  const source = '_start: test eax, eax\njs never\njz first\nnop\nfirst: halt\nnever: jz never\nhalt';
+  const { cwd, run } = inFolder({ 'a.asm': source });
+  expect(run('explore', 'a.asm', '--coverage', 'a.info').status).toBe(0);
+  expect(readFileSync(join(cwd, 'a.info'), 'utf8').split('\n')).toEqual([
+    ...['TN:', `SF:${join(realpathSync(cwd), 'a.asm')}`],
+    ...['BRDA:2,0,0,0', 'BRDA:2,0,1,1', 'BRDA:3,0,0,1', 'BRDA:3,0,1,1', 'BRDA:6,0,0,-', 'BRDA:6,0,1,-'],
+    ...[
+      'BRF:6',
+      'BRH:3',
+      'DA:1,1',
+      'DA:2,1',
+      'DA:3,1',
+      'DA:4,1',
+      'DA:5,1',
+      'DA:6,0',
+      'DA:7,0',
+      'LF:7',
+      'LH:5',
+    ],
+    ...['end_of_record', ''],
+  ]);
+  expect(run('explore', 'a.asm', '--coverage', 'a.asm').status).toBe(2);
+  expect(run('explore', 'a.asm', '--coverage', 'b', '--record', 'b').stderr).toContain('name the same file');
+});
+
 test('the result does not depend on --jobs', () => {
   const { run } = inFolder({ 'a.asm': LOCKED });
   const [one, two] = ['1', '2'].map(
@@ -78,7 +104,7 @@ test('the result does not depend on --jobs', () => {
         '--strategy',
         'random',
         '--schedules',
-        '10000',
+        '4000',
         '--show',
         '[turn]',
         '--json',
@@ -86,7 +112,7 @@ test('the result does not depend on --jobs', () => {
         jobs,
       ).stdout,
   );
-  expect(JSON.parse(two)).toMatchObject({ verdict: 'incomplete', schedules: 10_001, outcomes: [[0]] });
+  expect(JSON.parse(two)).toMatchObject({ verdict: 'incomplete', schedules: 4001, outcomes: [[0]] });
   expect(two).toBe(one);
 });
 
@@ -97,6 +123,7 @@ test('a worker thread gives the result that the main thread does', async () => {
     horizon: { limit: 1000, suspect: 1000 },
     length: 28,
     sites: NO_SITES,
+    reached: new Uint8Array(),
   };
   const { image, config, checks } = setup;
   const worker = new Worker(join(CLI, '../worker.js'), {

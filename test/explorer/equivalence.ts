@@ -4,28 +4,59 @@ import { explore } from '../../src/explorer/explore';
 import { Run } from '../../src/run/run';
 import { prepare } from '../../src/schedule/setup';
 import { finish, imageOf } from '../support/programs';
+import { startedProgram, tasksProgram, threadsProgram } from './larger-programs';
 import { referenceSearch } from './reference';
 import { registerProgram, smallProgram, straightProgram } from './small-programs';
 
-/** Returns the verdict, or undefined if the program has more states than `limit`. */
-export function checkEquivalence(seed, limit) {
-  const { source, options } = ([straightProgram, registerProgram][seed % 6] ?? smallProgram)(seed);
-  const setup = prepare(imageOf(source), options, true);
+const contextOf = (seed, { source, options }) =>
+  `seed ${seed}: ${JSON.stringify(options)}\n${source.slice(source.indexOf('cpu_0:'))}`;
+
+/** With the reductions of a small search, and with those of a large one. */
+const reducedSearches = (setup) =>
+  [undefined, 0].map((small) => explore(setup, { strategy: 'exhaustive', small }));
+
+export const smallOf = (seed) => ([straightProgram, registerProgram][seed % 6] ?? smallProgram)(seed);
+export const largerOf = (seed) => ([tasksProgram, startedProgram][seed % 4] ?? threadsProgram)(seed);
+
+/** Against a search that shares no code with it. Returns the verdict, unless there are more states than `limit`. */
+export function checkSmall(seed, limit) {
+  const program = smallOf(seed);
+  const setup = prepare(imageOf(program.source), program.options, true);
   const reference = referenceSearch(setup, limit);
   if (!reference) return undefined;
-  const context = `seed ${seed}: ${JSON.stringify(options)}\n${source.slice(source.indexOf('cpu_0:'))}`;
+  const context = contextOf(seed, program);
   const plain = explore(setup, { strategy: 'exhaustive', reduce: false });
-  const reduced = explore(setup, { strategy: 'exhaustive' });
-  const large = explore(setup, { strategy: 'exhaustive', small: 0 });
-  for (const result of [plain, reduced, large]) {
+  const reduced = reducedSearches(setup);
+  for (const result of [plain, ...reduced]) {
     expect(reference.verdicts, context).toContain(result.verdict);
     expect(result.complete, context).toBe(true);
     expect(result.outcomes.map(String).sort(), context).toEqual([...reference.outcomes].sort());
   }
   if (setup.checks.invariant.length === 0) expect(plain.states, context).toBe(reference.states);
-  if (reduced.recording)
-    expect(finish(new Run(reduced.recording, { engine: 'interpreter' })).verdict, context).toBe(
-      reduced.verdict,
-    );
-  return reduced.verdict;
+  const [{ recording, verdict }] = reduced;
+  if (recording) expect(finish(new Run(recording, { engine: 'interpreter' })).verdict, context).toBe(verdict);
+  return verdict;
+}
+
+const kindOf = (verdict) =>
+  ['ok', 'deadlock', 'starvation', 'incomplete'].includes(verdict) ? verdict : 'a failure';
+
+/** Against `--no-reduce`. A failure is confirmed by replay, so of a program that has several, any will do. */
+export function checkLarger(seed, maxStates) {
+  const program = largerOf(seed);
+  const setup = prepare(imageOf(program.source), program.options, true);
+  const plain = explore(setup, { strategy: 'exhaustive', reduce: false, maxStates });
+  const shows = setup.checks.show.length > 0;
+  if (plain.verdict === 'incomplete' || (shows && !plain.complete)) return undefined;
+  const context = contextOf(seed, program);
+  for (const result of reducedSearches(setup)) {
+    if (shows) {
+      expect(kindOf(result.verdict), context).toBe(kindOf(plain.verdict));
+      // A checker ends a run where it objects, which may be sooner or later.
+      if (['race', 'lock-order'].includes(plain.verdict)) continue;
+      expect(result.outcomes, context).toEqual(plain.outcomes);
+      expect([...result.reached], context).toEqual([...plain.reached]);
+    } else expect(result.verdict === 'ok', context).toBe(plain.verdict === 'ok');
+  }
+  return plain.verdict;
 }

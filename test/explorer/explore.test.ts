@@ -4,7 +4,6 @@ import { openRecording, saveRecording } from '../../src/schedule/recording';
 import { prepare } from '../../src/schedule/setup';
 import { explore } from '../support/explore';
 import { finish, imageOf } from '../support/programs';
-import { checkEquivalence } from './equivalence';
 import { COUNTER, FLAG, LOCKED, PETERSON } from './sources';
 
 function search(source, options = {}) {
@@ -18,12 +17,6 @@ function search(source, options = {}) {
 }
 
 const switches = ({ recording }) => [...recording.choices.choices()].length - 1;
-
-test('the reduced search finds the outcomes and verdicts of an unreduced one', () => {
-  const verdicts = Array.from({ length: 300 }, (_, seed) => checkEquivalence(seed, 500));
-  expect(verdicts.filter(Boolean).length).toBeGreaterThan(240);
-  for (const verdict of ['ok', 'assertion', 'deadlock', 'fault']) expect(verdicts).toContain(verdict);
-});
 
 describe('verdicts', () => {
   test('a test and a set in two steps break exclusion, with the fewest switches', () => {

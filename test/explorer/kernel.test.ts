@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { Run } from '../../src/run/run';
 import { prepare } from '../../src/schedule/setup';
 import { explore } from '../support/explore';
-import { finish, imageOf } from '../support/programs';
+import { finish, imageOf, imageOfFile } from '../support/programs';
 import { kernelSetup, PLANTS, PROGRAMS } from './plants';
 
 test.each(PLANTS)('finds it when $name', ({ program, edits }) => {
@@ -49,12 +49,9 @@ test('processes that spin for ever after a lost update are a deadlock', () => {
   expect(explore(prepare(image, {}, true), { strategy: 'random' }).verdict).toBe('deadlock');
 });
 
-test('the smallest kernel program is proved', () => {
-  const image = imageOf('.include "kernel/kernel.asm"\nproc main\nxor eax, eax\nret\nendp', {
-    defines: { NPROC: 2 },
-  });
-  expect(explore(prepare(image, {}, true), { strategy: 'exhaustive' })).toMatchObject({
-    verdict: 'ok',
-    complete: true,
-  });
+test('a semaphore between two processes is proved, on two CPUs that preempt', () => {
+  const image = imageOfFile('test/explorer/programs/handshake.asm', { defines: { NPROC: 2 } });
+  const { verdict, states } = explore(prepare(image, {}, true));
+  expect(verdict).toBe('ok');
+  expect(states).toBeLessThan(25_000);
 });

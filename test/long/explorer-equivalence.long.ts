@@ -1,7 +1,12 @@
 import { expect, test } from 'vitest';
-import { checkEquivalence } from '../explorer/equivalence';
+import { checkLarger, checkSmall } from '../explorer/equivalence';
 
-test('the reduced search agrees with an unreduced one on thousands of random programs', () => {
-  const verdicts = Array.from({ length: 8000 }, (_, i) => checkEquivalence(1000 + i, 5000));
-  expect(verdicts.filter(Boolean).length).toBeGreaterThan(7000);
+test('the reduced search agrees with a plain one on thousands of small random programs', () => {
+  const verdicts = Array.from({ length: 4000 }, (_, i) => checkSmall(1000 + i, 3000));
+  expect(verdicts.filter(Boolean).length).toBeGreaterThan(3400);
+});
+
+test('and with --no-reduce on larger ones', () => {
+  const verdicts = Array.from({ length: 1500 }, (_, i) => checkLarger(1000 + i, 20_000));
+  expect(verdicts.filter(Boolean).length).toBeGreaterThan(1100);
 });

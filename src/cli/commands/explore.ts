@@ -1,19 +1,22 @@
 // smplab explore
 
 import { availableParallelism } from 'node:os';
+import { resolve } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { Exploration, type ExploreOptions } from '../../explorer/explore';
 import { STRATEGIES } from '../../explorer/result';
 import { UserError } from '../../isa/user-error';
 import { describeExplored, type ExploreResult } from '../../report/coverage';
+import { lcovOf } from '../../report/reached';
 import type { TraceFilter } from '../../report/trace';
 import { createTracer } from '../../report/trace';
 import { formatExploration } from '../../run/explore-report';
 import { Run } from '../../run/run';
 import type { Recording } from '../../schedule/recording';
-import { boot, prepare } from '../../schedule/setup';
+import { boot, prepare, type Setup } from '../../schedule/setup';
 import { exitCodeOf } from '../../schedule/verdict';
 import { howToStepThrough, saveAside } from '../files/aside';
+import { writeWhole } from '../files/files';
 import { checkKeptFiles, keep } from '../files/keep';
 import { load } from '../files/load';
 import { inputsOf, machineOptionsOf, traceFilterOf } from '../files/setup';
@@ -30,7 +33,11 @@ import { driveSearch } from '../work/search';
 
 export type ExploreFlags = MachineFlags &
   ResultFlags &
-  Omit<ExploreOptions, 'input'> & { readonly jobs?: number; readonly input?: string };
+  Omit<ExploreOptions, 'input'> & {
+    readonly jobs?: number;
+    readonly input?: string;
+    readonly coverage?: string;
+  };
 
 const MOST_JOBS = 256;
 const MOST_DEFAULT_JOBS = 8;
@@ -87,7 +94,7 @@ async function exploreFile(paths: string[], flags: ExploreFlags): Promise<void> 
 
   const result = describeExplored(exploration.result(), setup, exploration.options);
   if (result.recording && filter) trace(result.recording, filter);
-  await conclude(path, flags, result, checks.show);
+  await conclude(path, flags, result, setup);
 }
 
 /** Reports the result, and keeps the failing run. */
@@ -95,11 +102,12 @@ async function conclude(
   path: string,
   flags: ExploreFlags,
   result: ExploreResult,
-  shown: readonly string[],
+  { image, checks: { show: shown } }: Setup,
 ): Promise<void> {
   const { recording } = result;
   if (!flags.json) report(formatExploration(result, shown, usesColor(2), pageWidth()));
   if (recording) await keep(flags, recording);
+  if (flags.coverage !== undefined) writeWhole(flags.coverage, lcovOf(image, result.reached, resolve));
   const saved = recording && (flags.record ?? saveAside(path, recording));
   const unkept = !recording && (flags.record ?? flags.timeline) !== undefined;
   const ending = saved ? howToStepThrough(saved) : unkept ? ['No run failed, so none was kept.'] : [];
@@ -148,5 +156,6 @@ export function addExploreCommand(program: Command): void {
     )
     .option('--shard <I/N>', 'play only part I of N of the schedules', shardOf)
     .option('--input <TEXT>', 'what is typed at terminal 0; \\n is a new line')
+    .option('--coverage <FILE>', 'write which of your lines and branches were reached, as lcov')
     .option('--no-reduce', 'store a state after every step, merging nothing');
 }

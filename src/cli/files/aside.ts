@@ -3,7 +3,7 @@
 import { lstatSync, mkdirSync, mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, extname, join } from 'node:path';
-import { mix } from '../../explorer/graph/tables';
+import { mix } from '../../explorer/store/tables';
 import { UserError } from '../../isa/user-error';
 import { type Recording, saveRecording } from '../../schedule/recording';
 import { printable } from '../../text/printable';

@@ -1,4 +1,4 @@
-// `--record` and `--timeline`: the files that keep a run.
+// `--record` and `--timeline`, the files that keep a run, and the check of every file that a command will write.
 
 import { UserError } from '../../isa/user-error';
 import type { TimelineFormat } from '../../report/timeline/format';
@@ -12,10 +12,18 @@ function formatFor(path: string): TimelineFormat {
 }
 
 /** Call it before the run, with every file that the run reads. */
-export function checkKeptFiles({ record, timeline }: ResultFlags, inputs: readonly string[]): void {
-  for (const path of [record, timeline]) if (path !== undefined) checkOutput(path, inputs);
-  if (record && timeline && destinationOf(record) === destinationOf(timeline))
-    throw new UserError('--record and --timeline name the same file');
+export function checkKeptFiles(
+  { record, timeline, coverage }: ResultFlags & { readonly coverage?: string },
+  inputs: readonly string[],
+): void {
+  const options = new Map<string | number, string>();
+  for (const [option, path] of Object.entries({ record, timeline, coverage })) {
+    if (path === undefined) continue;
+    checkOutput(path, inputs);
+    const other = options.get(destinationOf(path));
+    if (other) throw new UserError(`--${other} and --${option} name the same file`);
+    options.set(destinationOf(path), option);
+  }
   if (timeline !== undefined) formatFor(timeline);
 }
 

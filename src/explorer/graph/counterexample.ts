@@ -33,7 +33,7 @@ function pathTo(graph: StateGraph, endsWith: (edge: number) => boolean, allowanc
 
 /** Lets the agents move in turn until the machine comes round. Returns the choices before the cycle, and in it. */
 function goRound(machine: Machine, graph: StateGraph): [Choice[], Choice[]] {
-  const { mover } = graph;
+  const { mover } = graph.maker;
   const choices: Choice[] = [];
   const seen = new Map<string, number>();
   mover.spins = true;
@@ -49,7 +49,7 @@ function goRound(machine: Machine, graph: StateGraph): [Choice[], Choice[]] {
 /** `allowance` is the work that it may cost to look for a shorter way than the graph has yet. */
 export function failingRun(graph: StateGraph, verdict: Verdict, allowance: number): Counterexample {
   const path = pathTo(graph, (edge) => graph.target(edge) === exitFor(verdict), allowance);
-  return { verdict, choices: choicesOf(graph, path) };
+  return { verdict, choices: [...graph.maker.prelude, ...choicesOf(graph, path)] };
 }
 
 export function hangingRun(
@@ -59,11 +59,11 @@ export function hangingRun(
 ): Counterexample {
   const path = componentOf[0] > 0 ? [] : pathTo(graph, (edge) => componentOf[graph.target(edge)] > 0, 0);
   const entry = path.length > 0 ? graph.target(path[path.length - 1].edge) : 0;
-  const choices = choicesOf(graph, path);
+  const choices = [...graph.maker.prelude, ...choicesOf(graph, path)];
   if (starving) {
     const cycle = fairCycle(graph, entry, (state) => componentOf[state] === componentOf[entry]);
     return { verdict: 'starvation', choices, cycle: choicesOf(graph, cycle), starving };
   }
-  const [more, cycle] = graph.visiting(entry, () => goRound(machine, graph));
+  const [more, cycle] = graph.maker.visiting(entry, () => goRound(machine, graph));
   return { verdict: 'deadlock', choices: [...choices, ...more], cycle };
 }

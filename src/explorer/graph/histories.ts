@@ -5,9 +5,7 @@ import type { Checker } from '../../analysis/checkers/checker';
 import type { Machine } from '../../machine/machine';
 import type { Observer } from '../../machine/observer';
 import type { Finding, Verdict } from '../../schedule/verdict';
-
-/** In the unmapped first page. */
-const HISTORY_INDEX = 0;
+import { Aside } from '../moves/marks';
 
 /** What a set of checkers costs the host, near enough for a budget: so much, and so much for each character. */
 const BASE_BYTES = 2000;
@@ -46,7 +44,7 @@ export class Histories {
   /** Before a move: attaches copies of the checkers that go with the machine's state. */
   resume(): void {
     const { machine } = this;
-    this.active = this.kept[machine.words[HISTORY_INDEX]].map((checker) => checker.clone());
+    this.active = this.kept[machine.words[Aside.History]].map((checker) => checker.clone());
     machine.setObservers([...this.others, ...this.active]);
   }
 
@@ -62,7 +60,7 @@ export class Histories {
       this.kept.push(this.active);
       this.bytes += BASE_BYTES + BYTES_PER_CHARACTER * fingerprint.length;
     }
-    this.machine.memory.set(HISTORY_INDEX, number);
+    this.machine.memory.set(Aside.History, number);
     return undefined;
   }
 }

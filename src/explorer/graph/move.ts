@@ -20,3 +20,7 @@ export interface Move {
   /** The number of its edge among the `Futures`, once they have learned of it. */
   edge: number;
 }
+
+export function isFailure(verdict: Verdict | undefined): boolean {
+  return verdict !== undefined && verdict !== 'ok' && verdict !== 'incomplete';
+}

@@ -1,8 +1,8 @@
 // Short paths through the graph of states: the fewest switches first, and then the fewest steps.
 
 import { Agent } from '../agents';
+import { IntList, PairTable } from '../store/tables';
 import type { StateGraph } from './graph';
-import { IntList, PairTable } from './tables';
 
 /** An edge, with the state that it leaves. */
 export interface Hop {

@@ -6,9 +6,9 @@ import { Page } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
 import { Agent } from '../agents';
 import type { Footprint } from '../moves/footprint';
+import type { StateStore } from '../store/states';
+import { IntList, PairMap } from '../store/tables';
 import type { Move } from './move';
-import type { StateStore } from './states';
-import { IntList, PairMap } from './tables';
 
 /** A move that reads more dwords than this, or has a later variant, is not worth keeping. */
 const MOST_INPUTS = 128;

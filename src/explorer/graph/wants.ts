@@ -3,7 +3,7 @@
 import { Actor } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
 import type { Want } from '../confirm';
-import { IntList, PairTable } from './tables';
+import { IntList, PairTable } from '../store/tables';
 
 export class Wants {
   /** Pairs of an actor and a lock. */

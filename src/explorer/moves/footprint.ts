@@ -2,7 +2,7 @@
 // say when it would do the same again, and what that is.
 
 import type { Machine } from '../../machine/machine';
-import { IntList, mix } from '../graph/tables';
+import { IntList, mix } from '../store/tables';
 
 /** An entry of a list of accesses. */
 export const enum Entry {
@@ -44,6 +44,14 @@ export function objectAt(address: number): number {
   return Thing.Object - (address >>> 2);
 }
 
+/** The look with which a wait for one dword begins. Two with the same key do the same on the same value. */
+export interface WaitEntry {
+  readonly key: string;
+  /** Its place in the list of accesses. */
+  readonly at: number;
+  readonly blocked: boolean;
+}
+
 const enum Seen {
   Input = 1,
   Output = 2,
@@ -62,6 +70,7 @@ export class Footprint {
   change = 0;
   /** Whether the move used a value that had been wiped, or broke a habit. What it leads to then means nothing. */
   spoiled = false;
+  wait: WaitEntry | undefined;
   private readonly seen = new Map<number, number>();
 
   constructor(private readonly machine: Machine) {}
@@ -72,6 +81,7 @@ export class Footprint {
     this.outputs.length = 0;
     this.repeatable = true;
     this.spoiled = false;
+    this.wait = undefined;
     this.change = 0;
     this.seen.clear();
   }
@@ -109,6 +119,19 @@ export class Footprint {
   willWrite(index: number, value: number): void {
     this.change = (this.change + mix(index, value) - mix(index, this.machine.words[index])) | 0;
     if (this.isNew(index, Seen.Output, 0)) this.outputs.push(index);
+  }
+
+  hasWritten(index: number): boolean {
+    return ((this.seen.get(index) ?? 0) & Seen.Output) !== 0;
+  }
+
+  /** The dword that all accesses from this place in the list on are to the whole of, or -1. */
+  onlyWord(from: number): number {
+    const { items, length } = this.accesses;
+    for (let at = from; at < length; at += Entry.Size)
+      if (items[at + Entry.Word] !== items[from + Entry.Word] || !(items[at + Entry.Use] & Use.Whole))
+        return -1;
+    return from < length ? items[from + Entry.Word] : -1;
   }
 
   /** A change that the search itself makes, such as a wipe. */

@@ -14,12 +14,11 @@ import { setEsp } from '../../machine/memory/bus';
 import { type Decoded, Kind } from '../../machine/program';
 import type { Footprint } from './footprint';
 import { Live } from './liveness';
+import { Aside, Mark } from './marks';
 import type { Policy } from './rules';
 import { Trait } from './traits';
-import { Mark, WIPED_STACK, type Wiper } from './wiper';
+import { WIPED_STACK, type Wiper } from './wiper';
 
-/** A dword of the unmapped first page, which numbers the set of contexts that are interrupted. */
-const OPEN_INDEX = 1;
 const REGISTERS = 16;
 
 /** What an interrupt has put aside. */
@@ -58,8 +57,8 @@ export class Handlers {
 
   /** At the start of a move. */
   begin(cpu: number): void {
-    this.footprint.dependOn(OPEN_INDEX);
-    this.open = this.sets[this.machine.words[OPEN_INDEX]];
+    this.footprint.dependOn(Aside.Interrupted);
+    this.open = this.sets[this.machine.words[Aside.Interrupted]];
     this.inside = this.around(this.machine.register(cpu, Reg.Esp));
   }
 
@@ -196,6 +195,6 @@ export class Handlers {
     const number = this.setNumbers.get(key) ?? this.sets.push(open) - 1;
     this.setNumbers.set(key, number);
     this.open = open;
-    this.footprint.set(OPEN_INDEX, number);
+    this.footprint.set(Aside.Interrupted, number);
   }
 }

@@ -1,5 +1,5 @@
 // A move is what a search tries as one. For a CPU it is a run of steps that race with nothing, then one shared step,
-// and then the local steps that follow it. Which steps are shared is learned: see graph/races.ts.
+// and then the local steps that follow it. Which steps are shared is learned: see learning/races.ts.
 //
 // On its way a move may come to places where something can go otherwise: a timer may fire, or a `choose` give
 // another value. Its first variant passes them all by. Each other variant takes one of those turnings.
@@ -16,21 +16,21 @@ import { Permit } from '../../machine/memory/memory';
 import { bufferedCount } from '../../machine/memory/store-buffer';
 import type { Decoded } from '../../machine/program';
 import { Agent, bringsInput, eventOf, isEnabled, isTimer } from '../agents';
-import { mix } from '../graph/tables';
+import { mix } from '../store/tables';
 import { Entry, type Footprint, Thing, Use } from './footprint';
 import { Live } from './liveness';
+import { Note } from './marks';
 import { type MoveRules, type Policy, policyOf } from './rules';
 import { Stepper } from './stepper';
 import { Register } from './things';
 import { Trait } from './traits';
 import { Wait, Waits } from './waits';
 
-/** The dword of a CPU's record, unused by the machine, that says how far the CPU has come. */
-export const LABEL = Cpu.Size - 1;
 const LABELLED_STACK = 256;
 /** A move ends early when it has made this many accesses, or has this many variants. */
 const MOST_ACCESSES = 2048;
 const MOST_VARIANTS = 8;
+const LONGEST_START = 64;
 
 export class Mover {
   readonly policy: Policy;
@@ -60,15 +60,21 @@ export class Mover {
     this.waits = this.policy.waits ? new Waits(machine, this.policy, this.stepper) : undefined;
   }
 
-  /** For the state that a search starts from. */
-  wipeAll(): void {
+  /** Makes the machine's state the one to start from. Returns the steps that it has taken for that. */
+  start(): Choice[] {
     const { machine, policy, stepper } = this;
-    if (!policy.reduce) return;
+    const steps: Choice[] = [];
+    if (!policy.reduce) return steps;
     if (policy.fromReset) stepper.wiper.wipeEveryStack();
     for (let cpu = 0; cpu < machine.cpusStarted; cpu++) {
       machine.memory.touch(machine.record(cpu));
+      stepper.begin(cpu, steps);
+      // To have yet to start is then the same as to have come round to the start again, which halves many states.
+      while (policy.labels && stepper.steps < LONGEST_START && this.isHarmless(cpu)) stepper.take();
       stepper.wiper.wipeRegisters(cpu);
+      if (stepper.steps > 0) this.putLabel(cpu);
     }
+    return steps;
   }
 
   /** Whether the search must try this agent now. A timer that is joined to its CPU fires in that CPU's moves. */
@@ -115,7 +121,7 @@ export class Mover {
           : { kind: 'run', cpu: agent, steps: 1 };
     this.variants = Math.max(1, values);
     stepper.apply(choice);
-    if (from) stepper.noteReached(machine.program.ordinalAt(from.address), from, machine.pc(agent));
+    if (from) policy.reached?.note(machine.program.ordinalAt(from.address), from, machine.pc(agent));
   }
 
   private runCpu(cpu: number, variant: number): void {
@@ -126,7 +132,7 @@ export class Mover {
     stepper.wiper.checkObserved(cpu);
     if (machine.ending) return;
     stepper.wiper.wipeRegisters(cpu);
-    if (policy.labels) machine.words[machine.record(cpu) + LABEL] = this.labelOf(cpu);
+    if (policy.labels) this.putLabel(cpu);
   }
 
   /** Returns whether local steps may follow. */
@@ -212,6 +218,13 @@ export class Mover {
     return halts && !policy.devices && policy.finalHalts && bufferedCount(machine, cpu) === 0;
   }
 
+  /** Whether it is also sure not to end the run. */
+  private isHarmless(cpu: number): boolean {
+    const trait = this.stepper.traits.at(this.machine.program.ordinalAt(this.machine.pc(cpu)));
+    const special = this.machine.instruction(cpu)?.effects.special === true && !(trait & Trait.Idle);
+    return (trait & Trait.Local) !== 0 && !special;
+  }
+
   private isOnlyBuffered(cpu: number, { a }: Decoded): boolean {
     const { machine, policy } = this;
     const address = addressOf(machine, cpu, a);
@@ -258,8 +271,8 @@ export class Mover {
   }
 
   /** A hash of the CPU's registers and the top of its stack. Any label would be sound; this one tells much apart. */
-  private labelOf(cpu: number): number {
-    const { machine } = this;
+  private putLabel(cpu: number): void {
+    const { machine, policy } = this;
     const record = machine.record(cpu);
     const esp = machine.register(cpu, Reg.Esp);
     const { stack } = machine.stacks.rangeAt(esp);
@@ -267,6 +280,7 @@ export class Mover {
     for (let i = 0; i <= Cpu.Latch; i++) hash = mix(hash, machine.words[record + i]);
     for (let at = esp; stack && at < Math.min(stack.end, esp + LABELLED_STACK); at += 4)
       hash = mix(hash, machine.words[at >> 2]);
-    return hash | 1;
+    machine.words[record + Note.Label] = hash | 1;
+    if (policy.spare) this.stepper.deadWords.afterMove(cpu, policy.spare);
   }
 }

@@ -13,7 +13,8 @@ export interface Observed {
   readonly halted: number;
   /** Whether some CPU's `pc` is looked at while it runs. */
   readonly pc: boolean;
-  readonly addresses: readonly number[];
+  /** Whether the dword with this index is looked at. */
+  readonly looksAt: (word: number) => boolean;
   /** Whether some address is computed, and so could be any. */
   readonly anyAddress: boolean;
   /** Whether a `poweroff` may end the run and show how far the other CPUs had come. */
@@ -26,7 +27,7 @@ export const NOTHING_OBSERVED: Observed = {
   running: 0,
   halted: 0,
   pc: false,
-  addresses: [],
+  looksAt: () => false,
   anyAddress: false,
   cutShort: false,
   throughout: false,
@@ -44,12 +45,15 @@ export function observedBy({ expects, invariants, shows }: Judge, image: Image):
       0,
     );
   const running = named(cutShort ? all : invariants);
+  const addresses = all.flatMap(({ expression }) => expression.reads.addresses);
+  const words = new Set(addresses.flatMap((address) => [address >> 2, (address + 3) >> 2]));
+  const anyAddress = all.some(({ expression }) => expression.reads.computed);
   return {
     running: setOf(running),
     halted: setOf(named(all)),
     pc: running.includes(PC_REGISTER) || running.includes(FLAGS_REGISTER),
-    addresses: all.flatMap(({ expression }) => expression.reads.addresses),
-    anyAddress: all.some(({ expression }) => expression.reads.computed),
+    looksAt: (word) => anyAddress || (words.size > 0 && words.has(word)),
+    anyAddress,
     cutShort,
     throughout: invariants.length > 0,
   };

@@ -1,8 +1,15 @@
 // Which reductions a search may make, given what it checks and what it has learned.
 
 import type { Machine } from '../../machine/machine';
-import type { Habit, Known, Lessons } from './lessons';
+import type { Habit, Known, Lessons } from '../learning/lessons';
+import type { Reached } from '../reached';
 import type { Observed } from './observed';
+
+/** Some shared dwords, and as bits those of them that a CPU will overwrite before it reads them. */
+export interface Spare {
+  readonly words: readonly number[];
+  readonly at: (cpu: number, label: number) => number;
+}
 
 export interface MoveRules {
   /** If not, a move is one step and nothing is wiped. */
@@ -17,19 +24,14 @@ export interface MoveRules {
   readonly maxSteps?: number;
   /** Whether the search starts at reset, and not in the middle of a live run. */
   readonly fromReset: boolean;
-  /** Some orders of moves are to be left out, so each CPU's record must say how far it has come. */
+  /** Whether each CPU's record is to say how far it has come. */
   readonly labels?: boolean;
+  readonly spare?: Spare;
   readonly input: Uint8Array;
   /** The most steps in one move. */
   readonly longest: number;
-  /** For each instruction, by ordinal: the `Reach` bits of what moves have done there. */
-  readonly reached?: Uint8Array;
-}
-
-export const enum Reach {
-  Ran = 1,
-  Jumped = 2,
-  WentOn = 4,
+  /** Is told of what moves come to. */
+  readonly reached?: Reached;
 }
 
 export interface Policy extends MoveRules {

@@ -15,10 +15,11 @@ import { Actor, Board, Cpu, Status } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
 import { Access, type Observer } from '../../machine/observer';
 import { type Decoded, Kind } from '../../machine/program';
+import { Phase, siteOf } from '../learning/lessons';
+import { DeadWords } from './dead-words';
 import { Footprint, Use } from './footprint';
 import { Handlers } from './handlers';
-import { Phase, siteOf } from './lessons';
-import { type Policy, Reach } from './rules';
+import type { Policy } from './rules';
 import { Things } from './things';
 import { Trait, Traits } from './traits';
 import { Wiper } from './wiper';
@@ -26,11 +27,9 @@ import { Wiper } from './wiper';
 const NO_WORD = -1;
 const UNEQUAL = RELATIONS.indexOf('!=');
 
-/** Told of each access to a whole dword outside the stacks and the heap. */
-export type Tracer = (word: number, site: number, writes: boolean, changes: boolean) => void;
-
 export class Stepper implements Observer {
   readonly footprint: Footprint;
+  readonly deadWords: DeadWords;
   readonly wiper: Wiper;
   readonly traits: Traits;
   readonly things: Things;
@@ -43,11 +42,11 @@ export class Stepper implements Observer {
   portable = false;
   /** If set, gets each dword that a step changes, followed by what it held. */
   journal: number[] | undefined;
-  tracer: Tracer | undefined;
+  /** Whether the steps are taken from a place where the CPU may never have been. */
+  supposing = false;
 
   /** By site. */
   private readonly sharedSites: Uint8Array;
-  private readonly lastUses: Uint8Array;
   private readonly peeks: Uint16Array | undefined;
   /** Of the step that is under way. */
   private cpu = 0;
@@ -64,16 +63,15 @@ export class Stepper implements Observer {
   ) {
     const { known, history } = policy;
     this.footprint = new Footprint(machine);
-    this.wiper = new Wiper(machine, policy, this.footprint);
+    this.deadWords = new DeadWords(machine, policy, this.footprint);
+    this.wiper = new Wiper(machine, policy, this.footprint, this.deadWords);
     this.traits = new Traits(machine, policy);
     this.things = new Things(machine, policy, this.footprint, this.wiper);
     this.handlers = policy.blindHandlers
       ? new Handlers(machine, policy, this.footprint, this.wiper)
       : undefined;
     this.sharedSites = new Uint8Array(siteOf(machine.program.instructions.length, Phase.First));
-    this.lastUses = this.sharedSites.slice();
     for (const site of known.sharedSites) this.sharedSites[site] = 1;
-    for (const site of known.lastUses) this.lastUses[site] = known.notLastUses.has(site) ? 0 : 1;
     this.peeks = history ? codeFacts(machine.program).traits : undefined;
   }
 
@@ -158,14 +156,15 @@ export class Stepper implements Observer {
     this.steps++;
     this.log?.push(chosen < 0 ? { kind: 'run', cpu, steps: 1 } : { kind: 'choose', cpu, value: chosen });
 
-    if (instruction && !footprint.spoiled) this.noteReached(ordinal, instruction, words[record + Cpu.Pc]);
+    if (instruction && !footprint.spoiled && !this.supposing)
+      this.policy.reached?.note(ordinal, instruction, words[record + Cpu.Pc]);
     if (machine.ending) this.things.end(this.site);
     else {
       if (unknown !== 0) wiper.markRegisters(record, unknown);
       if (instruction) this.finish(ordinal, instruction);
       if (this.entered >= 0) this.finishEntry(user);
       if (words[record + Reg.Esp] !== esp) wiper.wipeStack(cpu, esp, low);
-      if (this.spent !== NO_WORD && !this.shared) wiper.wipeWord(this.spent, this.site);
+      if (this.spent !== NO_WORD && !this.shared) this.deadWords.afterUse(this.spent, this.site);
     }
     const status = words[record + Cpu.Status];
     if (status === Status.Halted) this.things.halt(cpu, this.site);
@@ -184,7 +183,7 @@ export class Stepper implements Observer {
     const buffered = machine.tso && kind === Access.Write;
     this.handlers?.access(address, size, writes, this.instruction, trait);
     if (machine.heap.contains(address)) this.things.useBlock(address);
-    if (whole && writes && kind !== Access.Drain && wiper.isMark(value) && wiper.isObserved(word))
+    if (whole && writes && kind !== Access.Drain && wiper.isMark(value) && this.policy.observed.looksAt(word))
       wiper.use(value);
     if (buffered || kind === Access.Drain) this.shared ||= this.isSharedWord(address, size);
     if (writes && !buffered) this.stored = whole ? word : NO_WORD;
@@ -211,7 +210,7 @@ export class Stepper implements Observer {
         footprint.add(each, Use.Avoids, this.site, addressOf(machine, cpu, (this.instruction as Decoded).b));
       } else footprint.add(each, whole ? use | Use.Whole : use, this.site, value);
     }
-    if (whole && !onStack && !machine.tso) this.noteUse(word, writes, value);
+    if (whole && !onStack && !this.journal) this.spent = word;
   }
 
   device(cpu: number, write: boolean, address: number, value: number): void {
@@ -270,7 +269,7 @@ export class Stepper implements Observer {
   /** Whether a condition may look at the dword while a CPU still runs. */
   private isWatched(word: number): boolean {
     const { throughout, cutShort } = this.policy.observed;
-    return (throughout || cutShort) && this.wiper.isObserved(word);
+    return (throughout || cutShort) && this.policy.observed.looksAt(word);
   }
 
   /** Whether the bytes lie in the part of the CPU's stack that is in use. */
@@ -290,24 +289,6 @@ export class Stepper implements Observer {
     if (!traps && address < words[record + Reg.Esp] - Math.max(0, instruction.effects.stack))
       handlers.refute();
     return true;
-  }
-
-  private noteUse(word: number, writes: boolean, value: number): void {
-    const { machine, site } = this;
-    if (!(this.lastUses[site] || this.tracer) || machine.heap.contains(word << 2)) return;
-    if (word << 2 < machine.image.data.start) return;
-    this.tracer?.(word, site, writes, value !== machine.words[word]);
-    if (this.lastUses[site] && !this.journal) this.spent = word;
-  }
-
-  noteReached(ordinal: number, { next, effects }: Decoded, pc: number): void {
-    const { reached } = this.policy;
-    if (!reached) return;
-    const way =
-      effects.flow !== 'branch'
-        ? 0
-        : (pc === next ? Reach.WentOn : 0) | (pc === effects.target ? Reach.Jumped : 0);
-    reached[ordinal] |= Reach.Ran | way;
   }
 
   private finish(ordinal: number, instruction: Decoded): void {

@@ -74,6 +74,8 @@ export class Waits {
       if (log) log.length = logged;
     };
 
+    const at = footprint.accesses.length;
+    stepper.supposing = true;
     const ends = twins.map((twin) => {
       machine.words[record + Cpu.Pc] = (machine.program.instructions[twin] as Decoded).address;
       const end = this.describe(cpu, this.attempt(cpu, head, twin, twins));
@@ -84,6 +86,7 @@ export class Waits {
       rewind();
       return end;
     });
+    stepper.supposing = false;
     const result = this.attempt(cpu, head, head, twins);
     stepper.journal = undefined;
     const end = twins.length > 0 ? this.describe(cpu, result) : '';
@@ -94,6 +97,11 @@ export class Waits {
       footprint.spoiled = true;
     }
     footprint.repeatable &&= repeatable;
+    const word = policy.labels && twins.length === 0 && !machine.tso ? footprint.onlyWord(at) : -1;
+    if (word >= 0) {
+      const key = `${cpu} ${machine.register(cpu, Cpu.GsBase)} ${this.head.join()}`;
+      footprint.wait = { key, at, blocked: result === Wait.Blocked };
+    }
     if (result === Wait.Blocked) rewind();
     return result;
   }

@@ -7,24 +7,13 @@ import { Cpu, Status } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
 import { forward } from '../../machine/memory/store-buffer';
 import type { Decoded } from '../../machine/program';
+import type { Habit } from '../learning/lessons';
+import type { DeadWords } from './dead-words';
 import type { Footprint } from './footprint';
-import type { Habit } from './lessons';
 import { dataflowOf, Live, liveBefore } from './liveness';
+import { Mark } from './marks';
 import type { Policy } from './rules';
 import { registersUsed, Trait } from './traits';
-
-/** Numbers that a program is unlikely to come upon. If it does, that only looks like a wrong guess. */
-export const enum Mark {
-  /** All have these top bits. */
-  Family = 0xdba00000 >> 20,
-  Shift = 20,
-  Register = 0xdba00001 | 0,
-  Word = 0xdba00003 | 0,
-  Stack = 0xdba79db5 | 0,
-  /** From here up, what the handlers hide. */
-  Hidden = 0xdba80000 | 0,
-  MostHidden = 0x80000,
-}
 
 /** So much of the top of each stack is wiped at reset, as if it had been used before. */
 export const WIPED_STACK = 2048;
@@ -38,14 +27,12 @@ export class Wiper {
   hidden = 0;
   private readonly live: Int32Array;
   private readonly used: Int32Array;
-  private readonly observedWords: ReadonlySet<number>;
-  /** For each dword outside the stacks: the sites after which it has been wiped. */
-  private readonly wipedBy = new Map<number, Set<number>>();
 
   constructor(
     private readonly machine: Machine,
     private readonly policy: Policy,
     private readonly footprint: Footprint,
+    private readonly deadWords: DeadWords,
   ) {
     const { observed, deadRegisters, deadFlags, plainReturns, scratchRegisters, devices, blindHandlers } =
       policy;
@@ -57,17 +44,12 @@ export class Wiper {
       blindHandlers: blindHandlers || !devices,
     });
     this.used = new Int32Array(this.live.length).fill(-1);
-    this.observedWords = new Set(observed.addresses.flatMap((address) => [address >> 2, (address + 3) >> 2]));
   }
 
   isMark(value: number): boolean {
     if (value >> Mark.Shift !== Mark.Family) return false;
     if (value >= Mark.Hidden) return value - Mark.Hidden < this.hidden;
     return value === Mark.Register || value === Mark.Word || value === Mark.Stack;
-  }
-
-  isObserved(word: number): boolean {
-    return this.policy.observed.anyAddress || this.observedWords.has(word);
   }
 
   break(habit: Habit): void {
@@ -79,18 +61,13 @@ export class Wiper {
   use(value: number, word?: number): void {
     if (!this.isMark(value)) return;
     const { policy } = this;
-    const { lessons, known } = policy;
+    const { known } = policy;
     if (value >= Mark.Hidden) this.break('blind-handlers');
     else if (value === Mark.Register) {
       // The boldest guess goes first.
       if (policy.scratchRegisters) this.break('scratch-registers');
       else if (policy.deadRegisters) this.break(policy.plainReturns ? 'plain-returns' : 'dead-registers');
-    } else if (value === Mark.Word) {
-      for (const site of this.wipedBy.get(word ?? 0) ?? []) {
-        lessons.learn(lessons.notLastUses, site);
-        this.footprint.spoiled = true;
-      }
-    } else if (policy.deadStack) {
+    } else if (value === Mark.Stack && policy.deadStack) {
       if (word === undefined || known.kept.has(word) || known.kept.size >= MOST_KEPT)
         this.break('dead-stack');
       else this.keep(word);
@@ -160,20 +137,14 @@ export class Wiper {
     const value = machine.tso ? forward(machine, cpu, word << 2, 4) : machine.words[word];
     if (value === Mark.Stack && writes) policy.lessons.learn(policy.lessons.patched, word);
     else if (this.isMark(value)) {
-      if (!copies || value === Mark.Word) this.use(value, word);
+      if (value === Mark.Word) this.deadWords.misread(cpu, word);
+      else if (!copies) this.use(value, word);
     } else if (!writes && policy.lessons.patched.size > 0 && policy.lessons.patched.has(word)) {
       // Some bytes of a mark may be left.
       const same = ~(value ^ Mark.Stack) & bytes;
       const left = [0, 8, 16, 24].some((shift) => ((same >> shift) & 0xff) === 0xff);
       if (left && policy.deadStack && !policy.known.kept.has(word)) this.use(Mark.Stack, word);
     }
-  }
-
-  /** After a dword's last use. */
-  wipeWord(word: number, site: number): void {
-    if (this.isObserved(word)) return;
-    this.wipedBy.set(word, (this.wipedBy.get(word) ?? new Set<number>()).add(site));
-    this.footprint.set(word, Mark.Word);
   }
 
   /** After a step that has moved `esp`. `low` was the bottom of its stack before. */
@@ -215,10 +186,8 @@ export class Wiper {
   }
 
   private mayWipe(word: number): boolean {
-    const { kept } = this.policy.known;
-    return (
-      (kept.size === 0 || !kept.has(word)) && (this.observedWords.size === 0 || !this.observedWords.has(word))
-    );
+    const { known, observed } = this.policy;
+    return (known.kept.size === 0 || !known.kept.has(word)) && !observed.looksAt(word);
   }
 
   private keep(word: number): void {

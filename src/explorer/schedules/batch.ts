@@ -16,6 +16,8 @@ export type Schedule = number | readonly Departure[];
 export interface Batch extends Survey {
   readonly schedules: readonly Schedule[];
   readonly horizon: Horizon;
+  /** What is known to have been reached, and so need not be watched for. */
+  readonly reached: Uint8Array;
 }
 
 export interface BatchResult {
@@ -25,6 +27,7 @@ export interface BatchResult {
   readonly steps: number;
   readonly outcomes: number[][];
   readonly depthReached: boolean;
+  readonly reached: Uint8Array;
   /** Whether the last one failed. */
   readonly failed: boolean;
 }
@@ -60,7 +63,7 @@ export class BatchPlayer {
   play(batch: Batch): BatchResult {
     const { player } = this;
     const sums = { played: 0, cut: 0, steps: 0, failed: false };
-    player.setSites(batch.sites.addresses);
+    player.prepare(batch.sites.addresses, batch.reached);
     player.outcomes = new Outcomes();
     player.machine.depthReached = false;
     for (const schedule of batch.schedules) {
@@ -71,6 +74,8 @@ export class BatchPlayer {
       sums.failed = verdict !== 'ok' && verdict !== 'incomplete';
       if (sums.failed) break;
     }
-    return { ...sums, outcomes: player.outcomes.sorted(), depthReached: player.machine.depthReached };
+    const { outcomes, machine, lookout } = player;
+    const reached = lookout.reached.bits.slice();
+    return { ...sums, reached, outcomes: outcomes.sorted(), depthReached: machine.depthReached };
   }
 }

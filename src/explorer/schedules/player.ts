@@ -17,9 +17,10 @@ import { boot, type Setup } from '../../schedule/setup';
 import type { Verdict } from '../../schedule/verdict';
 import { Agent, cpusOf, DEVICES, drainsOf, eventOf, isEnabled, timersOf } from '../agents';
 import { findingOf } from '../graph/histories';
-import { mix } from '../graph/tables';
 import { Outcomes } from '../outcomes';
 import { isStalled } from '../stall';
+import { mix } from '../store/tables';
+import { Lookout } from './lookout';
 
 export interface Disturber {
   /** The number of steps after which it next wants to `act`. */
@@ -55,6 +56,7 @@ const LONGEST_BOOT = 1 << 20;
 export class Player {
   readonly machine: Machine;
   readonly timers: readonly number[];
+  readonly lookout: Lookout;
   outcomes = new Outcomes();
   /** The choices that lead from reset to where every schedule starts. */
   readonly prelude: Choice[] = [];
@@ -95,6 +97,7 @@ export class Player {
   ) {
     const machine = boot(setup, {}, engine);
     this.machine = machine;
+    this.lookout = new Lookout(machine);
     this.timers = timersOf(cpusOf(machine));
     this.judge = new Judge(machine, setup.checks);
     this.stride = this.judge.invariants.length > 0 ? 1 : Infinity;
@@ -118,11 +121,10 @@ export class Player {
     return this.machine.steps - this.startSteps;
   }
 
-  /** Changes no schedule by itself. */
-  setSites(addresses: readonly number[]): void {
-    if (addresses.length === this.sites.size) return;
-    this.sites = new Set(addresses);
-    this.machine.setBreakpoints(addresses);
+  /** Takes the sites, and what is known to have been reached. Neither changes a schedule by itself. */
+  prepare(sites: readonly number[], reached: Uint8Array): void {
+    this.sites = new Set(sites);
+    this.lookout.reset(reached, sites);
   }
 
   /** The verdict is `incomplete` if the schedule was cut off. */
@@ -188,14 +190,17 @@ export class Player {
   }
 
   take(choice: Choice): void {
-    this.machine.apply(choice);
+    const { machine } = this;
+    const chooser = choice.kind === 'choose' ? machine.program.ordinalAt(machine.pc(choice.cpu)) : -1;
+    machine.apply(choice);
+    if (choice.kind === 'choose') this.lookout.note(choice.cpu, chooser);
     this.log?.push(choice);
     this.look();
   }
 
   /** Up to this many steps of a CPU that can run and is not at a `choose`. Returns how many it took. */
   run(cpu: number, limit: number): number {
-    const steps = this.machine.run(cpu, Math.min(limit, this.stride));
+    const steps = this.lookout.run(cpu, Math.min(limit, this.stride));
     this.log?.push({ kind: 'run', cpu, steps });
     this.look();
     return steps;

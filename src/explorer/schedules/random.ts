@@ -6,7 +6,7 @@
 
 import { Random } from '../../schedule/random';
 import { Agent, isEnabled, isTimer } from '../agents';
-import { mix } from '../graph/tables';
+import { mix } from '../store/tables';
 import type { Disturber, Player } from './player';
 import type { Sites } from './sites';
 

@@ -5,6 +5,7 @@ import type { Setup } from '../../schedule/setup';
 import type { Counterexample } from '../confirm';
 import type { Observed } from '../moves/observed';
 import type { Outcomes } from '../outcomes';
+import type { Reached } from '../reached';
 import { type Batch, BatchPlayer, type BatchResult, type PlayOptions, type Schedule } from './batch';
 import { type Departure, departuresAfter } from './bounded';
 import { type Disturber, type Horizon, UNDISTURBED } from './player';
@@ -77,9 +78,13 @@ export class Sampler {
     private readonly options: SampleOptions,
     private readonly observed: Observed,
     private readonly outcomes: Outcomes,
+    private readonly reached: Reached,
   ) {
     this.weight = weightOf(setup);
     this.batches = new BatchPlayer(setup, options);
+    const { player } = this.batches;
+    reached.add(player.lookout.reached.bits);
+    player.prepare([], reached.bits);
     const allowed = Math.max(0, (options.maxSteps ?? Infinity) - this.bootSteps);
     this.horizon = {
       suspect: 4096,
@@ -109,6 +114,7 @@ export class Sampler {
   *measure(): Pieces<void> {
     const { player } = this.batches;
     const ended = player.play(UNDISTURBED, this.horizon) !== 'incomplete';
+    this.reached.add(player.lookout.reached.bits);
     this.length = Math.max(1, ended ? player.steps : Math.min(ENDLESS_LENGTH, player.steps));
     const allowed = Math.max(0, (this.options.maxSteps ?? Infinity) - this.bootSteps);
     const limit = ended ? 16 * this.length + 100_000 : 2 * this.length;
@@ -150,7 +156,7 @@ export class Sampler {
   private *explain(failing: Disturber): Pieces<void> {
     const { player } = this.batches;
     const { horizon, length, sites } = this;
-    player.setSites(sites.addresses);
+    player.prepare(sites.addresses, this.reached.bits);
     const keep = ({ verdict, choices }: Trial): void => {
       this.counterexample = { verdict, choices: [...player.prelude, ...choices] };
     };
@@ -199,7 +205,8 @@ export class Sampler {
           if (next.done) more = false;
           else schedules.push(next.value);
         }
-        if (schedules.length > 0) ahead.push({ schedules, horizon, length, sites });
+        if (schedules.length > 0)
+          ahead.push({ schedules, horizon, length, sites, reached: this.reached.bits });
       }
       if (ahead.length === 0) return true;
       if (this.spent >= budget) break;
@@ -210,6 +217,7 @@ export class Sampler {
       this.spent +=
         (result.steps + result.played * SCHEDULE_COST) * this.weight * (this.options.shard?.count ?? 1);
       this.depthReached ||= result.depthReached;
+      this.reached.add(result.reached);
       for (const values of result.outcomes) this.outcomes.add(values);
       if (result.failed) {
         const failing = this.batches.disturberFor(batch.schedules[result.played - 1], batch);

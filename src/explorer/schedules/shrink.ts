@@ -7,9 +7,10 @@ import { Cpu } from '../../machine/layout';
 import { ChoiceLog } from '../../schedule/choice-log';
 import type { Verdict } from '../../schedule/verdict';
 import { Agent } from '../agents';
-import { mix } from '../graph/tables';
+import type { Counterexample } from '../confirm';
 import { isStalled } from '../stall';
 import { seemsStalled } from '../stall/lasso';
+import { mix } from '../store/tables';
 import type { Disturber, Horizon, Player } from './player';
 
 /** In steps. Starting a trial counts as some too, and so does each of its choices. */
@@ -19,6 +20,8 @@ const CHOICE_COST = 40;
 /** How much dearer a step is in a run that ends by spinning, and what the proof of that may take. */
 const SPINNING_COST = 20;
 const PROOF_STEPS = 1 << 20;
+/** How long a run goes on after its choices, to show that it spins. */
+const SPINNING_STEPS = 2000;
 /** A spinning run of more steps than this is not trimmed. */
 const LONGEST_TRIMMED = 1 << 20;
 
@@ -165,4 +168,15 @@ export function* shrink(player: Player, first: Trial, horizon: Horizon): Generat
   // The trials only seemed to stall, so the last must be shown to.
   replay(player, best);
   return player.next() === Agent.None || isStalled(player.machine, PROOF_STEPS) ? best : first;
+}
+
+/** The same for a run that the exhaustive search has found. The player must start from reset. */
+export function* simplified(player: Player, found: Counterexample): Generator<undefined, Counterexample> {
+  const { verdict, choices } = found;
+  const given = trialOf(verdict, ChoiceLog.of(choices));
+  const horizon = { suspect: given.steps + SPINNING_STEPS, limit: 2 * given.steps + 2 * SPINNING_STEPS };
+  const first = attempt(player, following(given.choices), horizon);
+  if (first.verdict !== verdict) return found;
+  const best = yield* shrink(player, first, horizon);
+  return isSimpler(best, given) ? { verdict, choices: best.choices } : found;
 }

@@ -9,7 +9,7 @@ import type { Machine } from '../../machine/machine';
 import { Access, type Observer } from '../../machine/observer';
 import { cpusOf, DEVICES, drainsOf, isEnabled, timersOf } from '../agents';
 import { exitFor, StateGraph } from '../graph/graph';
-import { Lessons } from '../moves/lessons';
+import { Lessons } from '../learning/lessons';
 import type { Counters } from './counters';
 import { experiment, STALL_RULES } from './experiment';
 import { CLOCK_TIME, type TimeWatch } from './time';
@@ -131,11 +131,11 @@ export class Prover {
         const before = graph.work;
         graph.expand(state);
         this.spent += graph.work - before;
-        if (graph.stale || counters.mistaken) return undefined;
+        if (graph.maker.stale || counters.mistaken) return undefined;
         for (let edge = graph.firstEdge(state); edge < graph.endEdge(state); edge++)
           met ||= graph.target(edge) === exitFor('ok');
         if (met || goesOn() || this.time.matters) return 'open';
-        if (this.spent > this.work || graph.cuts.size > 0) return 'too-large';
+        if (this.spent > this.work || graph.maker.cuts.size > 0) return 'too-large';
       }
       return footprint;
     });

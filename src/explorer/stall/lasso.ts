@@ -6,10 +6,10 @@ import { timerArmed } from '../../machine/devices/timers';
 import { Status } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
 import { drainAll } from '../../machine/memory/store-buffer';
-import { Footprint } from '../moves/footprint';
-import { Lessons } from '../moves/lessons';
+import { Lessons } from '../learning/lessons';
 import { policyOf } from '../moves/rules';
-import { Wiper } from '../moves/wiper';
+import { Stepper } from '../moves/stepper';
+import type { Wiper } from '../moves/wiper';
 import { experiment, STALL_RULES } from './experiment';
 
 /** A multiple of most short loops' lengths. */
@@ -62,8 +62,7 @@ function isSame(a: Int32Array, b: Int32Array): boolean {
 /** No proof: another schedule may still lead on. */
 export function seemsStalled(machine: Machine, budgetSteps: number): boolean {
   return experiment(machine, (goesOn) => {
-    const policy = policyOf(machine, { ...STALL_RULES, lessons: new Lessons() });
-    const wiper = new Wiper(machine, policy, new Footprint(machine));
+    const { wiper } = new Stepper(machine, policyOf(machine, { ...STALL_RULES, lessons: new Lessons() }));
     const cpus = machine.words.subarray(machine.record(0), machine.record(machine.cpus));
     let mark = { cpus: cpus.slice(), digest: '' };
     // Brent's method.

@@ -13,7 +13,7 @@ import { Access, type Observer } from '../../machine/observer';
 import { Kind } from '../../machine/program';
 import { Random } from '../../schedule/random';
 import { Agent, cpusOf, DEVICES, drainsOf, eventOf, isEnabled, isTimer, timersOf } from '../agents';
-import { PairTable } from '../graph/tables';
+import { PairTable } from '../store/tables';
 import { experiment, STALL_RULES } from './experiment';
 import type { TimeWatch } from './time';
 

@@ -6,11 +6,11 @@
 // commute with what others did, so they can be put off until their CPU's next shared step. That makes the run one
 // of whole moves, which ends in a state where the two steps lie in the next moves of their agents.
 
-import { Agent } from '../agents';
+import { partyOf } from '../agents';
+import type { Move } from '../graph/move';
 import { Entry, Use } from '../moves/footprint';
-import type { Lessons } from '../moves/lessons';
-import type { Move } from './move';
-import { IntList } from './tables';
+import { IntList } from '../store/tables';
+import type { Lessons } from './lessons';
 
 const BUCKETS = 1 << 12;
 
@@ -20,11 +20,6 @@ const enum Link {
   Move = 1,
   At = 2,
   Size = 3,
-}
-
-/** A CPU does not race with its own store buffer. */
-export function partyOf(agent: number): number {
-  return agent < Agent.Timer ? agent % Agent.Drain : agent;
 }
 
 /** An assertion that a dword is not some value commutes with writes of other values. */

@@ -36,6 +36,10 @@ export function siteOf(ordinal: number, phase: Phase): number {
   return (ordinal + 1) * Phase.Count + phase;
 }
 
+export function needOf(cpu: number, label: number, word: number): string {
+  return `${cpu} ${label} ${word}`;
+}
+
 class Facts {
   readonly broken = new Set<Habit>();
   /** The sites whose steps race with those of another agent, and the dwords whose buffered stores do. */
@@ -50,7 +54,10 @@ class Facts {
   /** The sites after which a dword seems never to be read again, and those of them after which one was. */
   readonly lastUses = new Set<number>();
   readonly notLastUses = new Set<number>();
-  /** Pairs of places that seem to be the same wait, as `twinOf` numbers them, and those of them that are not. */
+  /** That a CPU needs a shared dword at a label, as `needOf` writes it; and the dwords that are never to be spared. */
+  readonly needs = new Set<string>();
+  readonly neverSpare = new Set<number>();
+  /** Pairs of places that seem to be the same wait, and those of them that are not. */
   readonly twins = new Set<number>();
   readonly notTwins = new Set<number>();
 }

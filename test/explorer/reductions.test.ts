@@ -1,0 +1,83 @@
+// Each reduction both ways: it keeps every result, and it makes the states few.
+import { describe, expect, test } from 'vitest';
+import { prepare } from '../../src/schedule/setup';
+import { explore } from '../support/explore';
+import { imageOf, imageOfFile } from '../support/programs';
+import { checkLarger, checkSmall } from './equivalence';
+
+const search = (source, options = {}, more = {}) =>
+  explore(prepare(imageOf(`.include "asm/machine.asm"\n${source}`), { ram: 1 << 20, ...options }, true), {
+    strategy: 'exhaustive',
+    ...more,
+  });
+
+test('the reduced search finds the outcomes and verdicts of a plain one that shares no code with it', () => {
+  const verdicts = Array.from({ length: 120 }, (_, seed) => checkSmall(seed, 400));
+  expect(verdicts.filter(Boolean).length).toBeGreaterThan(90);
+  expect(verdicts).toEqual(expect.arrayContaining(['ok', 'assertion', 'deadlock', 'fault']));
+});
+
+test('it agrees with --no-reduce on threads, preempted tasks and the heap', () => {
+  const verdicts = Array.from({ length: 60 }, (_, seed) => checkLarger(seed, 4000));
+  expect(verdicts.filter(Boolean).length).toBeGreaterThan(30);
+  expect(verdicts).toEqual(expect.arrayContaining(['ok', 'deadlock']));
+});
+
+/** Each CPU adds to its own counter and then to its neighbour's, under their locks. */
+const ring = (cpus, unlocked = -1) => `locks: .space ${4 * cpus}\nhits: .space ${4 * cpus}
+  _start: mov esi, eax\nmov edi, eax\ncall add_one\ninc esi\ncmp esi, ebx\njb add_one\nxor esi, esi
+  add_one: cmp edi, ${unlocked}\nje bare
+  spin: lock bts dword [locks + esi*4], 0\njc spin\ninc dword [hits + esi*4]\nmov dword [locks + esi*4], 0\nret
+  bare: inc dword [hits + esi*4]\nret
+  ${Array.from({ length: cpus }, (_, i) => `.expect [hits + ${4 * i}] == 2`).join('\n')}`;
+
+describe('persistent sets', () => {
+  test('prove CPUs that meet only their neighbours in few states', () => {
+    const { verdict, states } = search(ring(12), { cpus: 12 });
+    expect(verdict).toBe('ok');
+    expect(states).toBeLessThan(3000);
+  });
+
+  test('find the one that takes no lock, and the story has few switches', () => {
+    const { verdict, recording } = search(ring(12, 7), { cpus: 12 });
+    expect(verdict).toBe('assertion');
+    expect([...recording.choices.choices()].length).toBeLessThan(20);
+  });
+
+  test('let a wait see a value that is there for only one step', () => {
+    const source = `x: .dd 0\nseen: .dd 0\nbusy: .dd 0
+      blink: mov dword [busy], 1\nmov dword [x], 1\nmov dword [x], 0\nhalt
+      look: cmp dword [x], 0\nje look\nmov dword [seen], 1\nhalt`;
+    const { outcomes } = search(source, { entry: ['blink', 'look'], show: ['[seen]'] }, { small: 0 });
+    expect(outcomes).toEqual([[1]]);
+  });
+});
+
+test("the filter lock's victims are wiped while nobody waits on them", () => {
+  const { verdict, states } = explore(prepare(imageOfFile('test/bench/explorer-filter.asm'), {}, true));
+  expect([verdict, states]).toEqual(['ok', 13_406]);
+});
+
+test('steps under a lock are joined', () => {
+  const locked = (steps) => `x: .dd 0\nbusy: .dd 0
+    _start: lock bts dword [busy], 0\njc _start\n${'inc dword [x]\n'.repeat(steps)}mov dword [busy], 0\nhalt`;
+  expect(search(locked(40), { cpus: 3 }).states).toBe(search(locked(1), { cpus: 3 }).states);
+});
+
+describe('an interrupt', () => {
+  const program = (steps, handler) => `seen: .dd 0
+    _start: mov dword [VECTORS + 4 * VEC_TIMER], offset tick\nmov dword [CPU_TIMER], 9\nxor esi, esi\nsti
+    ${'inc esi\n'.repeat(steps)}cli\nassert esi == ${steps}\nhalt
+    tick: push esi\n${handler}\npop esi\niret`;
+  const options = { cpus: 1, show: ['[seen]'] };
+
+  test('comes once in a stretch of steps that its handler cannot tell apart', () => {
+    const [short, long] = [2, 50].map((steps) => search(program(steps, 'mov dword [seen], 1'), options));
+    expect([long.states, long.outcomes]).toEqual([short.states, [[0], [1]]]);
+  });
+
+  test('comes at every step if its handler looks at what it has saved', () => {
+    const { outcomes } = search(program(3, 'mov esi, [esp]\nmov [seen], esi'), options);
+    expect(outcomes).toEqual([[0], [1], [2], [3]]);
+  });
+});
