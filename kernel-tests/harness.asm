@@ -45,6 +45,13 @@
         call    kill
 .endm
 
+.macro assert_unmasked
+        pushf
+        pop     eax
+        and     eax, FLAG_INTERRUPTS
+        assert  eax != 0, "interrupts were left masked"
+.endm
+
 ; Lets every other process get as far as it can. It needs time, which `run` has and `explore` has not.
 .macro settle
         mov     eax, 20

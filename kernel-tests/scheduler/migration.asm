@@ -12,13 +12,6 @@ started: .dd 0
 .sync
 over:   .dd 0
 
-.macro assert_unmasked
-        pushf
-        pop     eax
-        and     eax, FLAG_INTERRUPTS
-        assert  eax != 0, "interrupts were left masked"
-.endm
-
 proc main
         fork    mover, 0
         fork    mover, 1

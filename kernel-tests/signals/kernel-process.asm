@@ -89,3 +89,12 @@ again:  mov     eax, ebx
         call    sleep_ticks
         jmp     again
 endp
+
+; It is in no system call, so there is none to abandon: sem_p_abortable sleeps on.
+;? run --entry case_abortable --cpus 1 => ok
+case abortable
+        fork    sem_v, offset started
+        send_signal 1, SIGINT
+        on      sem_p_abortable, started
+        assert  [started] == 0
+endcase

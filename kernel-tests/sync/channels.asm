@@ -99,6 +99,7 @@ endcase
 ; Gives the first status that is not 0.
 ;? run --entry case_status --cpus 1 --check races,order => ok "[1 0]"
 ;? run --entry case_status --cpus 3 --model tso --check races,order => ok "[1 0]"
+;? run --entry case_status --cpus 1 -D PREEMPT=0 --max-steps 100000 => ok "[1 0]"
 case status
         PAR_FOR 4, index
         print   eax, " "

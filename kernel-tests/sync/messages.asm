@@ -215,3 +215,19 @@ case again
         WAIT_ANSWER ebx, room
         WAIT_ANSWER ebx, room
 endcase
+
+; A receiver's exit leaves alone the buffers that are back in the pool.
+;? run --entry case_returned --cpus 1 => ok "pool 3]"
+case returned
+        fork    stayer
+        SEND_MESSAGE eax, one
+        answer_to eax
+        call    wait
+        drain
+endcase
+
+proc stayer
+        call    refuser
+        settle
+        ret
+endp

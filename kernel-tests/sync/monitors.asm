@@ -225,3 +225,14 @@ endcase
 case stayer
         fork    stayer
 endcase
+
+; The resource is the waiter's from the DEQ on, before that process has run again.
+;? run --entry case_handed --cpus 1 => ok
+case handed
+        ENQ     r
+        fork    queuer
+        mov     ebx, eax
+        call    yield
+        DEQ     r
+        assert  [r + resource.owner] == ebx
+endcase

@@ -224,3 +224,28 @@ case restart
         START   server, doubler
         START   server, doubler
 endcase
+
+; With the table of processes full a task does not start, and so may be started again.
+;? run --entry case_full --cpus 1 -D NPROC=2 => ok
+case full
+        fork    getpid
+.rept 2
+        START   server, doubler
+        assert  eax == -1
+.endr
+endcase
+
+; The caller goes on at END_ACCEPT, and need not wait for the task to exit.
+;? run --entry case_released --cpus 1 => ok "[body caller task]"
+case released
+        START   server, lingerer
+        CALL_ENTRY a, 1
+        print   "caller "
+endcase
+
+proc lingerer
+        call    doubler
+        settle
+        print   "task"
+        ret
+endp
