@@ -68,6 +68,8 @@ export interface View extends Position {
   /** Changes whenever the steps known so far are replaced by others. */
   readonly run: number;
   readonly cpus: readonly CpuCard[];
+  /** Where each sleeping process is in the user's own source. */
+  readonly sleepers: readonly Pick<ProcessView, 'id' | 'place'>[];
   readonly breakpoints: readonly BreakpointView[];
   readonly watched: readonly Value[];
   readonly variables: readonly Value[];

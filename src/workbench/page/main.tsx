@@ -2,6 +2,7 @@
 
 import { render } from 'preact';
 import { begin } from './actions/share';
+import { followSystemTheme } from './actions/theme';
 import { complain, drawWith } from './state';
 import { App } from './views/app';
 
@@ -9,4 +10,5 @@ const root = document.getElementById('app') as HTMLElement;
 root.replaceChildren();
 drawWith((state) => render(<App state={state} />, root));
 addEventListener('unhandledrejection', ({ reason }) => complain(reason));
+followSystemTheme();
 void begin();

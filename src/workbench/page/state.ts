@@ -50,7 +50,7 @@ export interface State {
   /** What the share dialog offers. A project may be too large for a link. */
   readonly sharing?: { readonly link?: string; readonly recording?: Uint8Array };
   readonly notice?: string;
-  readonly theme?: 'light' | 'dark';
+  readonly theme: 'light' | 'dark';
 }
 
 /** What every view is given. */
@@ -70,6 +70,7 @@ export let state: State = {
   transcript: '',
   panel: 'Story',
   enlarged: false,
+  theme: 'light',
 };
 
 let draw: (state: State) => void = () => {};
@@ -104,9 +105,6 @@ export function textOf({ project, loaded }: State, file: string): { text: string
 }
 
 export const baseName = (path: string): string => path.slice(path.lastIndexOf('/') + 1);
-
-export const isDark = ({ theme }: State): boolean =>
-  theme ? theme === 'dark' : matchMedia('(prefers-color-scheme: dark)').matches;
 
 /** Whether the machine has the program as the editor shows it. */
 export const isReady = ({ view, stale, broken }: State): boolean => !!view && !stale && broken === undefined;

@@ -37,6 +37,7 @@ export function viewOf(session: Session, { watches, kernel }: Interest): Omit<Vi
     cpus: session
       .cpus()
       .map((card) => ({ ...card, own: session.frames({ cpu: card.cpu }).find(({ own }) => own) })),
+    sleepers: session.processes().filter(({ state }) => state === 'asleep'),
     breakpoints: session.breakpoints(),
     watched: watches.map((expression) => valueOrWhyNot(session.scope, expression)),
     variables: variablesOf(session),

@@ -29,10 +29,11 @@ let working = false;
 let continuing = false;
 
 /** Where the editor should turn after a move: to the very line for a step, else to the user's own. */
-function placeToShow({ cpus, focus }: View, { reason, finding }: Stop): CodePlace | undefined {
+function placeToShow({ cpus, focus, sleepers }: View, { reason, finding }: Stop): CodePlace | undefined {
   const card = cpus.find(({ cpu }) => cpu === focus.cpu);
   if (continuing || reason === 'input' || finding?.verdict === 'ok') return undefined;
-  return reason === 'verdict' || reason === 'interrupted' ? card?.own : card?.place;
+  if (reason !== 'verdict' && reason !== 'interrupted') return card?.place;
+  return card?.own ?? sleepers.at(-1)?.place;
 }
 
 async function look(): Promise<void> {
@@ -50,7 +51,8 @@ async function look(): Promise<void> {
   // What a run asks for is the thing to see, and so is what it has printed if there is no story.
   const asks = view.stop?.reason === 'input' && state.panel !== 'Console';
   const printed = view.stop?.finding?.verdict === 'ok' && view.output !== '' && state.panel === 'Story';
-  if (asks || (printed && !state.report && !state.search)) set({ panel: 'Terminal' });
+  if (asks && state.panel !== 'Terminal') set({ panel: 'Terminal', enlarged: true });
+  if (printed && !state.report && !state.search) set({ panel: 'Terminal' });
 }
 
 async function work(): Promise<void> {

@@ -61,7 +61,9 @@ function marksOf({ view, loaded, shown, running }: State): Marks {
   const here = (place: CodePlace | undefined): place is CodePlace & { line: number } =>
     loaded?.sources[place?.file ?? -1]?.name === shown.file;
   const cards = running === undefined ? (view?.cpus ?? []) : [];
+  const sleepers = running === undefined ? (view?.sleepers ?? []) : [];
   return {
+    sleepers: sleepers.flatMap(({ id, place }) => (here(place) ? { id, line: place.line } : [])),
     breakpoints: (view?.breakpoints ?? []).flatMap(({ places }) =>
       places.filter(here).map(({ line }) => line),
     ),

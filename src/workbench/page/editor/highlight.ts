@@ -50,7 +50,7 @@ const c: StreamParser<{ inComment: boolean }> = {
 
 const colors = syntaxHighlighting(
   HighlightStyle.define([
-    { tag: tags.comment, color: 'var(--dim)' },
+    { tag: tags.comment, class: 'comment' },
     { tag: tags.keyword, color: 'var(--keyword)' },
     { tag: tags.meta, color: 'var(--directive)' },
     { tag: [tags.string, tags.number], color: 'var(--literal)' },

@@ -28,12 +28,11 @@ function takeDrops(): void {
 }
 
 export function App({ state }: Props): JSX.Element {
-  const { notice, dialog, enlarged, theme, project } = state;
+  const { notice, dialog, enlarged, project } = state;
   useEffect(takeDrops, []);
   useEffect(() => {
     document.title = `${baseName(project.main)} · smplab`;
-    if (theme) document.documentElement.dataset.theme = theme;
-  }, [project.main, theme]);
+  }, [project.main]);
   return (
     <>
       <Header state={state} />

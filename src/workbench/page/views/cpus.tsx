@@ -10,14 +10,38 @@ import { isReady, type Props, placeText } from '../state';
 const worthShowing = ({ name, value, was }: RegisterView): boolean =>
   name !== 'pc' && name !== 'flags' && (!name.startsWith('r') || value !== 0 || was !== undefined);
 
-/** A change is marked by weight and a sign, as well as by colour. */
-export function Changed({ was, text }: { was: string | undefined; text: string }): JSX.Element {
-  if (was === undefined) return <span title={text}>{text}</span>;
+/** A longer value takes two places among the registers. */
+const NARROW = 6;
+
+/** A change is marked by weight and a line, as well as by colour. `short` is shown, and `text` on hovering. */
+export function Changed({
+  was,
+  text,
+  short = text,
+}: {
+  was?: string;
+  text: string;
+  short?: string;
+}): JSX.Element {
+  if (was === undefined) return <span title={text}>{short}</span>;
   return (
     <mark title={`${text} (was ${was})`}>
-      {text}
+      {short}
       <span class="unseen"> (was {was})</span>
     </mark>
+  );
+}
+
+/** There is room for an address, but not for its name. */
+function Register({ name, text, was }: RegisterView): JSX.Element {
+  const [number] = text.split(' ');
+  return (
+    <div class={number.length > NARROW || name === 'esp' ? 'wide' : ''} data-register={name}>
+      <dt>{name}</dt>
+      <dd>
+        <Changed text={text} short={number} was={was} />
+      </dd>
+    </div>
   );
 }
 
@@ -40,7 +64,9 @@ function Buffer({ card }: { card: CpuCard }): JSX.Element {
 }
 
 function Card({ state, card }: Props & { card: CpuCard }): JSX.Element {
-  const { cpu, process, place, statement, registers, flags, masked, pending, remarks } = card;
+  const { cpu, process, thread, place, statement, flags, masked, pending, remarks } = card;
+  // The run to `main` is no move of the user's, so what it changed is not marked.
+  const registers = card.registers.map((each) => (state.stop ? each : { ...each, was: undefined }));
   const byLine = state.loaded?.compiled && !state.fine;
   const button = (kind: Move['kind'], text: string, label: string): JSX.Element => (
     <button
@@ -54,6 +80,7 @@ function Card({ state, card }: Props & { card: CpuCard }): JSX.Element {
     </button>
   );
   const set = flags.flatMap(({ name, set }) => (set && name !== 'IF' ? [name] : [])).join(' ');
+  const runs = process?.name ?? thread;
   const notes = [...remarks, ...pending.map((name) => `${name} pending`)].join('; ');
   return (
     <section
@@ -65,7 +92,6 @@ function Card({ state, card }: Props & { card: CpuCard }): JSX.Element {
         <button type="button" class="chip" title="Show where it is" onClick={() => select(cpu)}>
           CPU {cpu}
         </button>
-        <span title={process?.name}>{process?.name}</span>
       </h2>
       <div class="steps">
         {button(
@@ -85,13 +111,8 @@ function Card({ state, card }: Props & { card: CpuCard }): JSX.Element {
         <span class="dim">{placeText(state, place)}</span>
       </p>
       <dl class="registers">
-        {registers.filter(worthShowing).map(({ name, text, was }) => (
-          <div key={name} data-register={name}>
-            <dt>{name}</dt>
-            <dd>
-              <Changed text={text} was={was} />
-            </dd>
-          </div>
+        {registers.filter(worthShowing).map((register) => (
+          <Register key={register.name} {...register} />
         ))}
       </dl>
       <p class="dim flags">
@@ -101,7 +122,10 @@ function Card({ state, card }: Props & { card: CpuCard }): JSX.Element {
         </code>
       </p>
       {state.loaded?.model === 'tso' && <Buffer card={card} />}
-      <p class="remarks">{notes}</p>
+      <p class="remarks">
+        {runs && <span>{runs}</span>}
+        {notes && <b>{notes}</b>}
+      </p>
     </section>
   );
 }

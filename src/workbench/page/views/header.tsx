@@ -5,13 +5,14 @@ import { MODELS, type Model } from '../../../machine/config';
 import { configure, settled } from '../actions/files';
 import { cancelSearch, explore } from '../actions/reports';
 import { share } from '../actions/share';
-import { baseName, isDark, type Props, set } from '../state';
+import { setTheme } from '../actions/theme';
+import { baseName, type Props, set } from '../state';
 
 const USUAL_CPUS = [1, 2, 3, 4, 6, 8, 16];
 const MODEL_NAMES: Record<Model, string> = { sc: 'Sequential', tso: 'x86 (TSO)' };
 
 export function Header({ state }: Props): JSX.Element {
-  const { project, loaded, search, broken, linked } = state;
+  const { project, loaded, search, broken, linked, theme } = state;
   const fixed = !loaded || loaded.recorded;
   const cpus = [...new Set([...USUAL_CPUS, loaded?.cpus ?? 2])].sort((a, b) => a - b);
   return (
@@ -54,8 +55,8 @@ export function Header({ state }: Props): JSX.Element {
       </button>
       <span class="gap" />
       {linked && <a href={location.href.replace(/#.*/s, '')}>Leave this link</a>}
-      <button type="button" class="quiet" onClick={() => set({ theme: isDark(state) ? 'light' : 'dark' })}>
-        {isDark(state) ? 'Light' : 'Dark'}
+      <button type="button" class="quiet" onClick={() => setTheme(theme === 'dark' ? 'light' : 'dark')}>
+        {theme === 'dark' ? 'Light' : 'Dark'}
       </button>
       <button type="button" aria-haspopup="dialog" onClick={share}>
         Share

@@ -103,7 +103,7 @@ export function Story({ state: { search, report, view } }: Props): JSX.Element {
       <p class="headline" role="status">
         <Verdict finding={report} />
       </p>
-      {details.length > 0 && <pre>{details.join('\n')}</pre>}
+      {details.length > 0 && <pre class="details">{details.join('\n')}</pre>}
       {story?.rows.length ? <Columns story={story} at={run === view?.run ? view?.step : undefined} /> : null}
       <pre class="dim">
         {[...notes, ...(story?.rows.length ? ['Click a row to go to that step.'] : [])].join('\n')}
