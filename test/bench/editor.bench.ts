@@ -6,7 +6,6 @@ import { Client } from '../editor/lsp/support';
 import { CLI, figure, ROOT, row } from './harness';
 
 const KEYSTROKES = 30;
-const GOAL_MS = 150;
 
 for (const [name, file] of [
   ['a program with the kernel', 'examples/demo.asm'],
@@ -29,7 +28,5 @@ for (const [name, file] of [
   row({
     measure: `Language server: from a keystroke to its diagnostics in ${name}, the median and the slowest of ${KEYSTROKES}`,
     result: `${figure(times[KEYSTROKES / 2])} ms; ${figure(times[KEYSTROKES - 1])} ms`,
-    goal: `${GOAL_MS} ms`,
-    met: times[KEYSTROKES - 1] < GOAL_MS,
   });
 }

@@ -45,7 +45,7 @@ else {
     result: `${figure(first.seconds)} s; ${figure(kernel.seconds)} s; ${figure(first.bytes / 1e6)} MB`,
   });
   const steps: number[] = [];
-  for (let i = 0; i < 20; i++) steps.push(await untilDrawn(kernel.page, BUTTON, '.clock', ''));
+  for (let i = 0; i < 20; i++) steps.push(await untilDrawn(kernel.page, BUTTON, '.clock', 'step'));
   row({
     measure: 'Workbench: a step of the kernel drawn, the slowest of 20',
     result: `${figure(Math.max(...steps) * 1000)} ms`,
