@@ -22,11 +22,22 @@ export interface Budget {
   readonly spacing: number;
   /** A program that writes much memory gets fewer, so that they copy about this much for each step. */
   readonly bytesPerStep: number;
+  /**
+   * Fast code gets fewer too: one in so many milliseconds, or saving would take longer than running. Where they
+   * lie changes only how long a replay takes, so the host's clock does no harm here.
+   */
+  readonly milliseconds?: number;
   readonly count: number;
   readonly bytes: number;
 }
 
-export const DEFAULT_BUDGET: Budget = { spacing: 1 << 16, bytesPerStep: 4, count: 256, bytes: 160 << 20 };
+export const DEFAULT_BUDGET: Budget = {
+  spacing: 1 << 16,
+  bytesPerStep: 4,
+  milliseconds: 8,
+  count: 256,
+  bytes: 160 << 20,
+};
 
 /** A guess at what a checker's copy takes, and what a checkpoint does besides its pages. */
 const CHECKER_BYTES = 1 << 20;
@@ -45,6 +56,7 @@ export class Checkpoints {
   /** In order. The first is at reset, and stays. */
   private readonly entries: Entry[] = [];
   private lastCopied = 0;
+  private lastAddedAt = 0;
 
   constructor(private readonly budget: Budget) {}
 
@@ -59,6 +71,7 @@ export class Checkpoints {
 
   /** Whether the last one before this step is far enough behind. */
   isDue(step: number): boolean {
+    if (performance.now() - this.lastAddedAt < (this.budget.milliseconds ?? 0)) return false;
     const gap = step - this.upTo(step).snapshot.steps;
     return gap > 0 && gap >= this.lastCopied / this.budget.bytesPerStep;
   }
@@ -72,6 +85,7 @@ export class Checkpoints {
     this.lastCopied = index > 0 ? this.entries[index].bytes : 0;
     while (this.count > 3 && (this.count > this.budget.count || this.bytes > this.budget.bytes))
       this.remove(this.leastMissed(step));
+    this.lastAddedAt = performance.now();
   }
 
   dropAfter(step: number): void {
