@@ -10,10 +10,11 @@ import { programOf, WORKLOADS } from './workloads';
 const folder = scratchFolder();
 const BUTTON = '[aria-label="Step CPU 0"]:enabled';
 
-async function open(browser, args: string[]) {
+/** In a tab of a window that is open already: Chromium takes longer to make a window than we to open. */
+async function open(window, args: string[]) {
   const file = join(folder, 'page.html');
   assert.equal(smplab(['web', ...args, '-o', file]).status, 0);
-  const page = await browser.newPage({ viewport: { width: 1280, height: 720 } });
+  const page = await window.newPage();
   await page.goto(pathToFileURL(file).href, { waitUntil: 'commit' });
   const seconds = await page.evaluate(`(async () => {
     while (!document.querySelector('${BUTTON}')) await new Promise(requestAnimationFrame);
@@ -37,9 +38,10 @@ function untilDrawn(page, button: string, shown: string, wanted: string): Promis
 if (!chromiumPath) row({ measure: 'The workbench', result: 'missing: chromium' });
 else {
   const browser = await launchChromium();
-  await (await open(browser, [])).page.close();
-  const first = await open(browser, []);
-  const kernel = await open(browser, ['examples/demo.asm']);
+  const window = await browser.newContext({ viewport: { width: 1280, height: 720 } });
+  await open(window, []);
+  const first = await open(window, []);
+  const kernel = await open(window, ['examples/demo.asm']);
   row({
     measure: 'Workbench: from opening the page to a first step; the same with the kernel; its size',
     result: `${figure(first.seconds)} s; ${figure(kernel.seconds)} s; ${figure(first.bytes / 1e6)} MB`,
@@ -55,7 +57,7 @@ else {
   writeFileSync(source, programOf({ ...WORKLOADS[0], rounds: WORKLOADS[0].rounds * 5 }));
   const command = best(2, () => smplab(['run', source, '--cpus', '1']));
   assert.equal(command.value.status, 0);
-  const { page } = await open(browser, [source, '--cpus', '1']);
+  const { page } = await open(window, [source, '--cpus', '1']);
   const seconds = await untilDrawn(page, '.run', '.status', '^ok');
   row({
     measure: "Workbench: running `sieve`, against the command's speed",

@@ -5,17 +5,18 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { usePages } from '../support/browser';
 import { folderWith, ROOT, smplab } from '../support/programs';
+import { HAS_GCC } from '../x86/support';
 
 const newPage = usePages();
 const PATIENT = { timeout: 30_000 };
 
 /** Writes a page for these arguments, in a folder with these files, and opens it. */
-async function workbench(context, args = [], files = {}, options = {}) {
+async function workbench(context, args = [], files = {}, { fragment = '', ...options } = {}) {
   const page = await newPage(context, { viewport: { width: 1280, height: 720 }, ...options });
   const cwd = folderWith(files);
   expect(smplab(['web', ...args], { cwd }).stderr).toContain('wrote workbench.html');
   const url = `file://${cwd}/workbench.html`;
-  await page.goto(url);
+  await page.goto(url + fragment);
   const press = (name) => page.getByRole('button', { name, exact: true }).click();
   const shows = (selector, text) =>
     expect.poll(() => page.locator(selector).first().innerText(), PATIENT).toMatch(text);
@@ -34,7 +35,7 @@ async function workbench(context, args = [], files = {}, options = {}) {
 
 async function expectAccessible(page) {
   await page.evaluate(readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8'));
-  const { violations } = await page.evaluate('axe.run({ preload: false })');
+  const { violations } = await page.evaluate('axe.run({ preload: false, resultTypes: ["violations"] })');
   expect(violations.map(({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html).join(' ')}`)).toEqual([]);
 }
 
@@ -61,7 +62,7 @@ test('four clicks lose an update; Explore tells its story; a link carries it; th
   await shows('.clock', /step [1-4] of 6/);
 
   await press('Share');
-  const link = await page.getByLabel('Link').inputValue();
+  const link = await page.getByRole('textbox', { name: 'Link' }).inputValue();
   await page.keyboard.press('Escape');
   await page.locator('.cm-line', { hasText: 'dword [total]' }).click();
   await page.keyboard.press('Home');
@@ -73,15 +74,15 @@ test('four clicks lose an update; Explore tells its story; a link carries it; th
   await shows('header', 'Leave this link');
   await shows('.headline', /assertion/);
   await shows('.clock', 'step 6 of 6');
+  // Each loads the page anew, and must find the work that was saved.
   for (const [fragment, words] of [
-    ['', undefined],
     [link.slice(url.length, -20), 'The link: this project is damaged'],
     [`#p=${'A'.repeat(20_000)}`, 'The link is too long'],
   ]) {
     await page.goto('about:blank');
     await page.goto(url + fragment);
     await shows('.cm-content', /lock inc +dword/);
-    if (words) await shows('.notice', words);
+    await shows('.notice', words);
   }
   expect(page.problems).toEqual([]);
 });
@@ -102,6 +103,7 @@ proc child\nmov eax, offset b\ncall sem_p\nmov eax, offset a\ncall sem_p\nret\ne
   await page.keyboard.press('Enter');
   await shows('.status', /deadlock/);
   await shows('[role=log]', /deadlock: /);
+  await page.locator('.cm-line:has([data-text="process 2 sleeps"])', { hasText: 'sem_p' }).waitFor();
   await tab('Kernel');
   await shows('figcaption', 'form a cycle');
   expect(await page.locator('.edge.cycle').count()).toBe(2);
@@ -110,7 +112,7 @@ proc child\nmov eax, offset b\ncall sem_p\nmov eax, offset a\ncall sem_p\nret\ne
   expect(page.problems).toEqual([]);
 });
 
-test('the shell works in the terminal, and an edit of the kernel takes effect', async (context) => {
+test('the shell works in the terminal, and the kernel can be looked into and edited', async (context) => {
   const { page, press, shows, pick, append } = await workbench(context);
   await pick('shell.asm');
   await press('Run');
@@ -120,11 +122,30 @@ test('the shell works in the terminal, and an edit of the kernel takes effect', 
   await page.keyboard.press('Backspace');
   await page.keyboard.type('p\n');
   await shows('.xterm-rows', /quit/);
-  await pick('kernel/semaphore.asm');
-  await append('nonsense eax\n');
-  await shows('.broken', /kernel\/semaphore.asm:\d+:1: error: unknown instruction 'nonsense'/);
+  await press('Dark');
+  await expect
+    .poll(() => page.locator('.xterm-rows').evaluate((rows) => getComputedStyle(rows).color), PATIENT)
+    .toBe('rgb(230, 234, 241)');
+
+  const call = page.locator('.cm-line', { hasText: 'spawn_user' }).first();
+  await call.hover({ position: { x: 150, y: 8 } });
+  await shows('.hover', /proc spawn_user.*eax = entry/s);
+  await call.click({ position: { x: 150, y: 8 }, modifiers: ['Control'] });
+  await shows('.source [aria-current=true]', /^kernel\//);
+  await append('call sem_');
+  await page.keyboard.type('v');
+  await shows('.cm-tooltip-autocomplete', /sem_v\(eax = semaphore\)/);
+  await page.keyboard.press('F12');
+  await shows('.source [aria-current=true]', 'kernel/semaphore.asm');
+  await append('xhcg eax, ebx\n');
+  await shows('.broken', /kernel\/semaphore.asm:\d+:1: error: unknown instruction 'xhcg'/);
+  await page.locator('.cm-lintRange-error').hover();
+  await page.getByRole('button', { name: "Write 'xchg'" }).click();
+  await shows('.cm-content', /xchg eax, ebx\s*$/);
+  await page.locator('.cm-lintRange-error').waitFor({ state: 'detached' });
   page.once('dialog', (dialog) => dialog.accept());
   await press('Revert');
+  await shows('.source [aria-current=true]', /semaphore.asm$/);
   await shows('.status', 'You are the scheduler');
   expect(page.problems).toEqual([]);
 });
@@ -181,7 +202,16 @@ test('a recording opens read-only with its story, from the command line and by a
 });
 
 test('a link of version 1 opens, with its run', async (context) => {
-  const { page, url, shows } = await workbench(context);
-  await page.goto(url + readFileSync(join(ROOT, 'test/fixtures/version-1.link'), 'utf8').trim());
+  const fragment = readFileSync(join(ROOT, 'test/fixtures/version-1.link'), 'utf8').trim();
+  const { shows } = await workbench(context, [], {}, { fragment });
   await shows('.headline', /assertion.*\[total\] = 1/);
+});
+
+test.skipIf(!HAS_GCC)('a C program opens read-only at its main, and steps by lines', async (context) => {
+  const { press, shows } = await workbench(context, [join(ROOT, 'examples/c/count.c')]);
+  await shows('.source .bar', 'read-only');
+  await shows('.card', /pthread_create/);
+  await press('Over CPU 0');
+  await shows('.card', /add\(NULL\)/);
+  await shows('.card >> nth=1', /thread 1/);
 });

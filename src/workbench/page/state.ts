@@ -106,6 +106,8 @@ export function textOf({ project, loaded }: State, file: string): { text: string
 
 export const baseName = (path: string): string => path.slice(path.lastIndexOf('/') + 1);
 
+export const isOpening = ({ view, broken }: State): boolean => !view && broken === undefined;
+
 /** Whether the machine has the program as the editor shows it. */
 export const isReady = ({ view, stale, broken }: State): boolean => !!view && !stale && broken === undefined;
 

@@ -15,7 +15,7 @@ import { useLayoutEffect, useRef } from 'preact/hooks';
 import type { CodePlace } from '../../../debugger/types';
 import { edit } from '../actions/files';
 import { toggleBreakpoint } from '../actions/machine';
-import { isReady, type Props, type State, textOf } from '../state';
+import { isOpening, isReady, type Props, type State, textOf } from '../state';
 import { highlighting } from './highlight';
 import { language, recheck } from './language';
 import { type Marks, marking, setMarks } from './marks';
@@ -96,7 +96,7 @@ export function Editor({ state }: Props): JSX.Element {
 
   useLayoutEffect(() => {
     editor.current?.view.dispatch({ effects: recheck.of(null) });
-  }, [state.project.settings]);
+  }, [state.project.settings, isOpening(state)]);
 
   useLayoutEffect(() => {
     if (isReady(state)) editor.current?.view.dispatch({ effects: setMarks.of(marksOf(state)) });

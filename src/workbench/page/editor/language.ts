@@ -7,7 +7,7 @@ import { EditorView, type HoverTooltipSource, hoverTooltip, keymap } from '@code
 import type { Hover, Position, Problem, Range } from '../../../editor/service/types';
 import type { Project } from '../../project';
 import type { SourceService } from '../../worker/source';
-import { set, state } from '../state';
+import { isOpening, set, state } from '../state';
 import { connect, type Remote } from '../workers';
 
 const CHECK_AFTER_MS = 300;
@@ -67,8 +67,11 @@ function drawHover({ code, comment, facts }: Hover): HTMLElement {
 }
 
 export function language(file: string): Extension {
-  const problems = async ({ state: { doc } }: EditorView): Promise<Diagnostic[]> =>
-    (await service().problems(file)).map((problem) => diagnosticOf(doc, problem));
+  const problems = async ({ state: { doc } }: EditorView): Promise<Diagnostic[]> => {
+    // The machine's worker gets the host's CPUs first.
+    const found = isOpening(state) ? [] : await service().problems(file);
+    return found.map((problem) => diagnosticOf(doc, problem));
+  };
 
   const hover: HoverTooltipSource = async ({ state: { doc } }, offset) => {
     const found = await service().hover(file, positionAt(doc, offset));
