@@ -29,7 +29,7 @@ export class Stacks {
     if (size < LEAST_CPU_STACK_BYTES) {
       const needed = Math.ceil((used + cpus * CPU_STACK_BYTES) / 2 ** 20);
       throw new UserError(
-        `the program and ${cpus} stacks do not fit in ${ram >> 10}K of RAM; try --ram ${needed}M`,
+        `the program and ${cpus === 1 ? 'its stack' : `${cpus} stacks`} do not fit in ${ram >> 10}K of RAM; try --ram ${needed}M`,
       );
     }
     this.ofCpu = Array.from({ length: cpus }, (_, cpu) => ({
