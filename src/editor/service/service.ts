@@ -27,6 +27,9 @@ import { Workspace } from './workspace';
 
 const TOP: Position = { line: 0, character: 0 };
 
+/** C's runtime uses names that only the linker defines. */
+const FOR_THE_LINKER = /^(asm\/libc|kernel\/include)\//;
+
 export class LanguageService {
   private readonly workspace: Workspace;
   /** These two are kept until a file changes. Programs go by their root, and by each file asked about. */
@@ -53,6 +56,7 @@ export class LanguageService {
 
   /** A file that is plainly for NASM or GNU as has none: the command hands it to that tool. */
   problems(path: string): Problem[] {
+    if (FOR_THE_LINKER.test(this.workspace.nameInPackage(path) ?? '')) return [];
     const problems = problemsIn(this.programOf(path), path);
     const failed = problems.some(({ severity }) => severity === 'error');
     return failed && foreignSign(this.workspace.text(path)) ? [] : problems;

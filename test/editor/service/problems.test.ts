@@ -77,6 +77,11 @@ test('-D and -I count', () => {
   expect(problems(files, { defines: { M: 2, UNUSED: 1 }, includeFolders: ['inc'] })).toEqual([]);
 });
 
+test("C's runtime, into which a debugger may step, shows no errors for lack of a C program", () => {
+  const path = 'asm/libc/start.asm';
+  expect(problems({ [path]: PACKAGE[path] })).toEqual([]);
+});
+
 test('a file for NASM is left alone, and one that is no text is said to be that', () => {
   expect(problems('section .text\nglobal _start\n_start: ret')).toEqual([]);
   expect(problems('a\0b')).toEqual([expect.stringMatching(/not text/)]);
