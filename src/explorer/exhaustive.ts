@@ -25,10 +25,11 @@ export interface SearchLimits {
   readonly maxMemory: number;
   readonly input: Uint8Array;
   readonly reduce: boolean;
-  /** How many states a program may have and still be small. */
-  readonly small?: number;
+  /** For tests: treats the program as a large one in which choosing among moves pays, or in which it does not. */
+  readonly asLarge?: 'sparse' | 'dense';
 }
 
+/** A program with more states than this is large. */
 const SMALL = 1000;
 const LONGEST_MOVE = 1 << 20;
 /** So many states are expanded before stock is taken. */
@@ -83,6 +84,7 @@ export class ExhaustiveSearch {
     const historic = setup.checks.check.some((name) => ['starvation', 'races', 'order'].includes(name));
     const watched = this.observed.throughout || this.observed.cutShort || limits.maxSteps !== undefined;
     this.guide = new Guide(this.machine, !historic && !watched);
+    if (limits.asLarge === 'sparse') this.guide.grow(0);
     this.graph = this.newGraph(false);
   }
 
@@ -144,7 +146,7 @@ export class ExhaustiveSearch {
   /** The shortest run in the graph that shows the verdict, if there is one. */
   counterexample(): Counterexample | undefined {
     const { graph, hang } = this;
-    if (!graph.failure) return hang && hangingRun(this.machine, graph, hang);
+    if (!graph.failure) return hang && hangingRun(graph, hang);
     const sure = graph.failure === 'race' ? failingRun(graph, graph.failure, 0) : undefined;
     const shortest = failingRun(graph, graph.failure, this.isPlain ? SHORTENING_WORK : 0);
     return this.guide.survey.stale ? (sure ?? shortest) : shortest;
@@ -179,13 +181,15 @@ export class ExhaustiveSearch {
     const outgrown = full || graph.bytes * MEMORY_HEADROOM > limits.maxMemory;
     const goesOn = !this.settled && !this.hasToStop;
     if (maker.stale) this.restartAt = Math.min(this.restartAt, graph.work * (1 + GRACE));
-    if (guide.isSmall && limits.reduce && goesOn && (graph.size > (limits.small ?? SMALL) || outgrown)) {
+    const large = limits.asLarge ? !maker.stale : goesOn && (graph.size > SMALL || outgrown);
+    const dense = limits.asLarge ? limits.asLarge === 'dense' : goesOn && graph.chooser?.isInVain;
+    if (guide.isSmall && limits.reduce && large) {
       guide.grow(this.work);
       this.startAgain();
     } else if (maker.stale) {
       if (!goesOn || outgrown || this.expanded === graph.size || graph.work >= this.restartAt)
         this.startAgain();
-    } else if (goesOn && graph.chooser?.isInVain) {
+    } else if (graph.chooser && dense) {
       guide.stopChoosing(maker);
       this.startAgain();
     } else this.takeStock(full, outgrown);
@@ -237,6 +241,7 @@ export class ExhaustiveSearch {
     this.restartAt = Infinity;
     this.nextLook = FIRST_LOOK;
     this.hang = undefined;
+    this.settled = false;
     this.machine.restore(this.reset);
     this.graph = this.newGraph(maker.stale);
   }
@@ -264,7 +269,6 @@ export class ExhaustiveSearch {
         this.outcomes.note(machine, judge);
         return judge.finding()?.verdict;
       },
-      everyState: observed.throughout,
       visit: wants && ((state) => wants.note(state)),
     });
     if (!guide.isScouting) graph.maker.store.limit = limits.maxStates ?? Infinity;

@@ -5,7 +5,7 @@
 import { hasProcesses } from '../analysis/uses';
 import type { Setup } from '../schedule/setup';
 import { type Counterexample, confirm } from './confirm';
-import { ExhaustiveSearch } from './exhaustive';
+import { ExhaustiveSearch, type SearchLimits } from './exhaustive';
 import { Outcomes } from './outcomes';
 import type { Explored, Strategy } from './result';
 import type { Batch, BatchResult } from './schedules/batch';
@@ -27,8 +27,7 @@ export interface ExploreOptions extends SampleOptions {
   readonly schedules?: number;
   /** If false, every step makes a state and nothing is merged. Default true. */
   readonly reduce?: boolean;
-  /** Past this many states, the reductions that only pay in a large search are made too. For tests. */
-  readonly small?: number;
+  readonly asLarge?: SearchLimits['asLarge'];
 }
 
 interface Budget {
@@ -70,10 +69,10 @@ export class Exploration {
     readonly options: ExploreOptions = {},
   ) {
     const { maxMemory = 1 << 30, input = new Uint8Array(), reduce = true } = options;
-    const { maxStates, maxSteps, small } = options;
+    const { maxStates, maxSteps, asLarge } = options;
     this.search = new ExhaustiveSearch(
       setup,
-      { maxStates, maxSteps, maxMemory, input, reduce, small },
+      { maxStates, maxSteps, maxMemory, input, reduce, asLarge },
       this.outcomes,
     );
     this.strategy = options.strategy ?? 'auto';

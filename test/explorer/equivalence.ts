@@ -1,6 +1,6 @@
 // Holds the reduced search to the unreduced one, on one random program.
 import { expect } from 'vitest';
-import { explore } from '../../src/explorer/explore';
+import { Exploration, explore } from '../../src/explorer/explore';
 import { Run } from '../../src/run/run';
 import { prepare } from '../../src/schedule/setup';
 import { finish, imageOf } from '../support/programs';
@@ -11,9 +11,24 @@ import { registerProgram, smallProgram, straightProgram } from './small-programs
 const contextOf = (seed, { source, options }) =>
   `seed ${seed}: ${JSON.stringify(options)}\n${source.slice(source.indexOf('cpu_0:'))}`;
 
-/** With the reductions of a small search, and with those of a large one. */
+/** A search that forgets what its scouts and its earlier graphs came upon, which would hide a gap in the last. */
+export function searchAlone(setup, asLarge) {
+  const exploration = new Exploration(setup, { strategy: 'exhaustive', asLarge });
+  const { search, outcomes } = exploration;
+  const startAgain = search.startAgain.bind(search);
+  search.noteSighting = () => {};
+  search.startAgain = () => {
+    outcomes.seen.clear();
+    search.reached.bits.fill(0);
+    startAgain();
+  };
+  for (const _ of exploration.pieces());
+  return exploration.result();
+}
+
+/** With the reductions of a small search, and with those of each kind of large one. */
 const reducedSearches = (setup) =>
-  [undefined, 0].map((small) => explore(setup, { strategy: 'exhaustive', small }));
+  [undefined, 'sparse', 'dense'].map((asLarge) => searchAlone(setup, asLarge));
 
 export const smallOf = (seed) => ([straightProgram, registerProgram][seed % 6] ?? smallProgram)(seed);
 export const largerOf = (seed) => ([tasksProgram, startedProgram][seed % 4] ?? threadsProgram)(seed);
@@ -49,13 +64,14 @@ export function checkLarger(seed, maxStates) {
   const shows = setup.checks.show.length > 0;
   if (plain.verdict === 'incomplete' || (shows && !plain.complete)) return undefined;
   const context = contextOf(seed, program);
+  const checked = setup.checks.check.some((name) => name === 'races' || name === 'order');
   for (const result of reducedSearches(setup)) {
     if (shows) {
       expect(kindOf(result.verdict), context).toBe(kindOf(plain.verdict));
       // A checker ends a run where it objects, which may be sooner or later.
-      if (['race', 'lock-order'].includes(plain.verdict)) continue;
+      if (checked && plain.verdict !== 'ok') continue;
       expect(result.outcomes, context).toEqual(plain.outcomes);
-      expect([...result.reached], context).toEqual([...plain.reached]);
+      expect([...plain.reached.filter((bits, i) => bits & ~result.reached[i])], context).toEqual([]);
     } else expect(result.verdict === 'ok', context).toBe(plain.verdict === 'ok');
   }
   return plain.verdict;

@@ -182,12 +182,19 @@ export function tasksProgram(seed) {
         guarded(d, access(d)),
         'mov eax, [CPU_PENDING] | or [seen], eax',
         'int 40',
+        'mov dword [CLOCK_ALARM], 5',
+        'mov dword [CLOCK_ALARM], 5',
+        'mov dword [CLOCK_ALARM], 0',
+        `mov dword [ROUTES + 4 * VEC_ALARM], ${d.below(cpus)}`,
+        'mov dword [CPU_PENDING], -1',
       ],
       0.25,
     );
   const ending = d.pick(['cli | or [seen], esi | halt', 'or [seen], esi | cli | halt', 'halt']);
   const task = (name, i) => `${name}: mov ebx, ${i} | xor esi, esi | ${several(4 - cpus, piece)} | ${ending}`;
-  const vectors = ['VEC_TIMER', 'VEC_IPI', '40'].map((v) => `mov dword [VECTORS + 4 * ${v}], offset handler`);
+  const vectors = ['VEC_TIMER', 'VEC_IPI', 'VEC_ALARM', '40'].map(
+    (v) => `mov dword [VECTORS + 4 * ${v}], offset handler`,
+  );
   const entry = Array.from({ length: cpus }, (_, i) => `cpu_${i}`);
   const source = `${DATA}parked: .dd 0
 extra: .space 512
@@ -214,7 +221,7 @@ export function startedProgram(seed) {
   const d = dice(seed);
   const { often, several } = writer(d);
   const cpus = d.pick([3, 3, 4]);
-  const allocate = 'mov edi, 8 | allocate edi, 4, 0';
+  const allocate = `mov edi, ${d.pick([8, 8, 2000])} | allocate edi, 4, 0`;
   const piece = () =>
     often(
       [

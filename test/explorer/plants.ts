@@ -248,8 +248,9 @@ function planted(text, find, instead) {
   return bare.replace(lines(find), lines(instead));
 }
 
+/** `program` is a name in `PROGRAMS`, or a path. */
 export function kernelSetup(program, edits = [], options = {}) {
-  const { path, defines, ...machine } = PROGRAMS[program];
+  const { path, defines, ...machine } = PROGRAMS[program] ?? { path: program };
   const edit = (name, text) =>
     edits
       .filter(([file]) => name === `kernel/${file}`)

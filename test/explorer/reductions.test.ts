@@ -3,13 +3,11 @@ import { describe, expect, test } from 'vitest';
 import { prepare } from '../../src/schedule/setup';
 import { explore } from '../support/explore';
 import { imageOf, imageOfFile } from '../support/programs';
-import { checkLarger, checkSmall } from './equivalence';
+import { checkLarger, checkSmall, searchAlone } from './equivalence';
 
-const search = (source, options = {}, more = {}) =>
-  explore(prepare(imageOf(`.include "asm/machine.asm"\n${source}`), { ram: 1 << 20, ...options }, true), {
-    strategy: 'exhaustive',
-    ...more,
-  });
+const setupOf = (source, options) =>
+  prepare(imageOf(`.include "asm/machine.asm"\n${source}`), { ram: 1 << 20, ...options }, true);
+const search = (source, options) => explore(setupOf(source, options), { strategy: 'exhaustive' });
 
 test('the reduced search finds the outcomes and verdicts of a plain one that shares no code with it', () => {
   const verdicts = Array.from({ length: 120 }, (_, seed) => checkSmall(seed, 400));
@@ -43,14 +41,64 @@ describe('persistent sets', () => {
     expect(verdict).toBe('assertion');
     expect([...recording.choices.choices()].length).toBeLessThan(20);
   });
+});
 
-  test('let a wait see a value that is there for only one step', () => {
-    const source = `x: .dd 0\nseen: .dd 0\nbusy: .dd 0
-      blink: mov dword [busy], 1\nmov dword [x], 1\nmov dword [x], 0\nhalt
-      look: cmp dword [x], 0\nje look\nmov dword [seen], 1\nhalt`;
-    const { outcomes } = search(source, { entry: ['blink', 'look'], show: ['[seen]'] }, { small: 0 });
-    expect(outcomes).toEqual([[1]]);
-  });
+// In each of these, the first guess of the search is wrong, and the last outcome is lost unless it notices.
+test.each([
+  [
+    'a wait sees a value that is there for only one step',
+    [
+      'mov dword [x], 1\nmov dword [x], 0\nmov dword [y], 1',
+      'look: cmp dword [x], 0\nje look\nmov dword [seen], 1',
+    ],
+    [1],
+  ],
+  [
+    'it matters where in a wait the CPU is',
+    [
+      'mov dword [x], 1\nmov dword [y], 1',
+      'look: cmp dword [x], 0\njne out\ncmp dword [y], 0\nje look\nmov esi, 1\nout: mov [seen], esi',
+    ],
+    [0, 1],
+  ],
+  [
+    'a CPU that has yet to start writes first',
+    [
+      'startcpu 1\nstartcpu 2\nlock inc dword [y]\nstartcpu 3',
+      'mov eax, [x]\nmov [seen], eax',
+      'lock inc dword [y]',
+      'mov dword [x], 1',
+    ],
+    [0, 1],
+  ],
+  [
+    'a store that waits in a buffer comes first',
+    ['mov dword [x], 1\nmov eax, [y]\nmov eax, [y]', 'mov eax, [x]\nmov [seen], eax', 'lock inc dword [y]'],
+    [0, 1],
+    { model: 'tso' },
+  ],
+  [
+    'a value is read again after what seemed its last use',
+    [
+      `mov dword [CPU_TIMER], 0\nmov dword [x], 1\nmov ecx, [x]\nchoose eax, 300\ncmp eax, 277\njne over
+       mov ecx, [x]\nmov [seen], ecx\nover: mov dword [x], 2`,
+    ],
+    [0, 1],
+  ],
+  [
+    'a shared dword is needed only after a long time',
+    [
+      'mov dword [x], 1\nmov ecx, 1500\nbusy: lock or dword [y], 0\ndec ecx\njnz busy\nmov eax, [x]\nmov [seen], eax',
+      'mov dword [x], 2\nmov dword [y], 1',
+    ],
+    [1, 2],
+  ],
+])('%s', (_, bodies, seen, options = {}) => {
+  const entry = bodies.map((_, cpu) => `cpu_${cpu}`);
+  const source = `x: .dd 0\ny: .dd 0\nseen: .dd 0\n${bodies.map((body, cpu) => `cpu_${cpu}: ${body}\nhalt`).join('\n')}`;
+  const setup = setupOf(source, { entry, cpus: entry.length, show: ['[seen]'], ...options });
+  for (const asLarge of ['sparse', 'dense'])
+    expect(searchAlone(setup, asLarge).outcomes.flat()).toEqual(seen);
 });
 
 test("the filter lock's victims are wiped while nobody waits on them", () => {

@@ -1,8 +1,7 @@
 // What the exhaustive search proves by itself: the kernel in small tests, on two CPUs with preemption.
 import { expect, test } from 'vitest';
-import { prepare } from '../../src/schedule/setup';
+import { kernelSetup, PLANTS } from '../explorer/plants';
 import { explore } from '../support/explore';
-import { imageOfFile } from '../support/programs';
 
 const PROVED = [
   'test/explorer/programs/handshake.asm',
@@ -16,9 +15,18 @@ const PROVED = [
   'kernel-tests/cache/two-hits.asm',
 ];
 
+const exhaustively = (setup) => explore(setup, { strategy: 'exhaustive' });
+
 test.each(PROVED)('%s is proved', (path) => {
-  const result = explore(prepare(imageOfFile(path, { defines: { NPROC: 3 } }), {}, true), {
-    strategy: 'exhaustive',
-  });
-  expect(result.verdict, result.message).toBe('ok');
+  const { verdict, message } = exhaustively(kernelSetup(path));
+  expect(verdict, message).toBe('ok');
+});
+
+test('whatever planted bug the schedules find in those tests, the exhaustive search finds alone', () => {
+  const shown = PLANTS.flatMap((plant) =>
+    PROVED.map((path) => ({ ...plant, setup: kernelSetup(path, plant.edits), path })),
+  ).filter(({ setup }) => explore(setup, { strategy: 'random', schedules: 1000 }).recording);
+  for (const { name, path, setup } of shown)
+    expect(exhaustively(setup).recording, `${name}: ${path}`).toBeDefined();
+  expect(new Set(shown.map(({ name }) => name)).size).toBeGreaterThan(10);
 });

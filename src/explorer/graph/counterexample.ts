@@ -1,11 +1,11 @@
 // From a failure in the graph of states to the choices of a run that shows it.
 
 import type { Choice } from '../../machine/choice';
-import type { Machine } from '../../machine/machine';
 import type { Verdict } from '../../schedule/verdict';
 import type { Counterexample, Want } from '../confirm';
 import type { Trap } from './cycles';
 import { exitFor, type StateGraph } from './graph';
+import type { MoveMaker } from './maker';
 import { cheapestPath, fairCycle, firstPath, type Hop } from './paths';
 
 /** Past this many, the way by which the failure was found will do. */
@@ -31,19 +31,21 @@ function pathTo(graph: StateGraph, endsWith: (edge: number) => boolean, allowanc
   return path;
 }
 
-/** Lets the agents move in turn until the machine comes round. Returns the choices before the cycle, and in it. */
-function goRound(machine: Machine, graph: StateGraph): [Choice[], Choice[]] {
-  const { mover } = graph.maker;
-  const choices: Choice[] = [];
-  const seen = new Map<string, number>();
-  mover.spins = true;
-  for (let digest = machine.digest(); !seen.has(digest); digest = machine.digest()) {
-    seen.set(digest, choices.length);
-    for (const agent of graph.agents) if (mover.offers(agent)) mover.move(agent, 0, choices);
-  }
-  mover.spins = false;
-  const start = seen.get(machine.digest());
-  return [choices.slice(0, start), choices.slice(start)];
+/** The choices lead to a state that is deadlocked. Lets the agents move on in turn until the machine comes round. */
+export function stuckRun(maker: MoveMaker, state: number, choices: readonly Choice[]): Counterexample {
+  const { machine, mover, agents } = maker;
+  return maker.visiting(state, () => {
+    const more: Choice[] = [];
+    const seen = new Map<string, number>();
+    mover.spins = true;
+    for (let digest = machine.digest(); !seen.has(digest); digest = machine.digest()) {
+      seen.set(digest, more.length);
+      for (const agent of agents) if (mover.offers(agent)) mover.move(agent, 0, more);
+    }
+    mover.spins = false;
+    const start = seen.get(machine.digest());
+    return { verdict: 'deadlock', choices: [...choices, ...more.slice(0, start)], cycle: more.slice(start) };
+  });
 }
 
 /** `allowance` is the work that it may cost to look for a shorter way than the graph has yet. */
@@ -52,18 +54,11 @@ export function failingRun(graph: StateGraph, verdict: Verdict, allowance: numbe
   return { verdict, choices: [...graph.maker.prelude, ...choicesOf(graph, path)] };
 }
 
-export function hangingRun(
-  machine: Machine,
-  graph: StateGraph,
-  { componentOf, starving }: Hang,
-): Counterexample {
+export function hangingRun(graph: StateGraph, { componentOf, starving }: Hang): Counterexample {
   const path = componentOf[0] > 0 ? [] : pathTo(graph, (edge) => componentOf[graph.target(edge)] > 0, 0);
   const entry = path.length > 0 ? graph.target(path[path.length - 1].edge) : 0;
   const choices = [...graph.maker.prelude, ...choicesOf(graph, path)];
-  if (starving) {
-    const cycle = fairCycle(graph, entry, (state) => componentOf[state] === componentOf[entry]);
-    return { verdict: 'starvation', choices, cycle: choicesOf(graph, cycle), starving };
-  }
-  const [more, cycle] = graph.maker.visiting(entry, () => goRound(machine, graph));
-  return { verdict: 'deadlock', choices: [...choices, ...more], cycle };
+  if (!starving) return stuckRun(graph.maker, entry, choices);
+  const cycle = fairCycle(graph, entry, (state) => componentOf[state] === componentOf[entry]);
+  return { verdict: 'starvation', choices, cycle: choicesOf(graph, cycle), starving };
 }

@@ -25,8 +25,6 @@ const enum Label {
 }
 
 export interface GraphPlan extends MovePlan {
-  /** Whether to ask the judge of every state, and not only when a run ends. */
-  readonly everyState: boolean;
   /** Called with the machine in each state, as that is expanded. */
   readonly visit?: (state: number) => void;
 }
@@ -59,10 +57,6 @@ export class StateGraph {
     this.store = this.maker.store;
     this.chooser = plan.futures && new Chooser(machine, plan.futures, this.store);
     this.addState(0);
-  }
-
-  get agents(): readonly number[] {
-    return this.plan.agents;
   }
 
   get size(): number {
@@ -123,9 +117,9 @@ export class StateGraph {
   expand(state: number, whole = false): void {
     const { plan, store } = this;
     store.select(state);
-    if (plan.everyState || plan.visit) store.load();
+    if (plan.visit) store.load();
     plan.visit?.(state);
-    const verdict = plan.everyState ? plan.judge() : undefined;
+    const verdict = this.maker.verdict();
     const moves = verdict ? [] : this.toFollow(state, this.maker.moves(), whole);
     if (!moves) return;
     const first = this.targets.length;

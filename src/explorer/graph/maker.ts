@@ -34,7 +34,7 @@ const SPARE_VARIANTS = 128;
 
 export interface MovePlan extends MoveRules {
   readonly agents: readonly number[];
-  /** The verdict on the machine's state, if it has one. Asked when a run ends. */
+  /** The verdict on the machine's state, if it has one. Asked when a run ends, and if there are invariants, always. */
   readonly judge: () => Verdict | undefined;
   /** Called with the machine after each move, to wipe what the mover does not know to be dead. */
   readonly wipe?: () => void;
@@ -61,7 +61,7 @@ export class MoveMaker {
 
   /** It starts from the machine's present state, and takes the machine over, observers and all. */
   constructor(
-    private readonly machine: Machine,
+    readonly machine: Machine,
     private readonly plan: MovePlan,
   ) {
     this.lessonsAtStart = plan.lessons.count;
@@ -81,8 +81,19 @@ export class MoveMaker {
     return this.plan.lessons.count !== this.lessonsAtStart;
   }
 
+  get agents(): readonly number[] {
+    return this.plan.agents;
+  }
+
   get bytes(): number {
     return this.store.bytes + (this.shortcuts?.bytes ?? 0) + (this.histories?.bytes ?? 0);
+  }
+
+  /** What the invariants say of the selected state. */
+  verdict(): Verdict | undefined {
+    if (!this.plan.observed.throughout) return undefined;
+    this.store.load();
+    return this.plan.judge();
   }
 
   /** Those of the selected state, each party's together and each agent's in the order of their variants. */

@@ -4,8 +4,10 @@
 // They also note which accesses seem to be the last that a value gets before it is overwritten, as a process's saved
 // `esp` is dead once it has been loaded. The search wipes such a dword, and finds out if that was wrong.
 
+import type { Choice } from '../../machine/choice';
 import { Random } from '../../schedule/random';
 import type { Counterexample } from '../confirm';
+import { stuckRun } from '../graph/counterexample';
 import type { MoveMaker } from '../graph/maker';
 import { isFailure, type Move } from '../graph/move';
 import { Entry, Use } from '../moves/footprint';
@@ -31,22 +33,23 @@ export class Scout {
     const pick = this.newPicker();
     const latest = new Map<number, number>();
     const path: Hop[] = [];
+    const choices = (): Choice[] => [...maker.prelude, ...path.flatMap((hop) => maker.choicesOf(...hop))];
     const most = maker.work + LONGEST_PATH.work;
     for (let state = 0, steps = 0; path.length < LONGEST_PATH.moves && maker.work < most; ) {
       store.select(state);
       maker.work += HOP_WORK;
+      const verdict = maker.verdict();
+      if (verdict) return { verdict, choices: choices() };
       const all = maker.moves();
+      if (all.every(({ blocked }) => blocked))
+        return maker.stale ? undefined : stuckRun(maker, state, choices());
       const moves = all.filter((move) => !move.blocked && steps + move.steps <= maxSteps);
       const move = moves.find(({ verdict }) => isFailure(verdict)) ?? pick(moves);
       if (!move) break;
       path.push([state, move.agent, all.filter(({ agent }) => agent === move.agent).indexOf(move)]);
-      if (move.verdict && isFailure(move.verdict))
-        return {
-          verdict: move.verdict,
-          choices: [...maker.prelude, ...path.flatMap((hop) => maker.choicesOf(...hop))],
-        };
-      if (move.verdict) break;
+      if (move.verdict && isFailure(move.verdict)) return { verdict: move.verdict, choices: choices() };
       this.noteUses(maker, move, latest);
+      if (move.verdict) break;
       steps += move.steps;
       state = store.successor(move.changes);
     }

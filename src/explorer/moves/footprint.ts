@@ -33,6 +33,8 @@ export const enum Thing {
   Devices = -1,
   Vectors = -2,
   Heap = -3,
+  /** The interrupts that devices have raised. */
+  Lines = -4,
   /** These two less the CPU's id: its pending interrupts, and whether it has halted. */
   Pending = -64,
   Running = -128,
@@ -55,8 +57,8 @@ export interface WaitEntry {
 const enum Seen {
   Input = 1,
   Output = 2,
-  StackRead = 4,
-  StackWrite = 8,
+  Read = 4,
+  Write = 8,
 }
 
 export class Footprint {
@@ -97,10 +99,9 @@ export class Footprint {
     accesses.length += Entry.Size;
   }
 
-  /** A CPU uses the same few dwords of its stack again and again. One entry of each kind will do. */
-  addOnStack(word: number, use: number, site: number): void {
-    if (this.isNew(word, use & Use.Write ? Seen.StackWrite : Seen.StackRead, Seen.StackWrite))
-      this.add(word, use, site);
+  /** For what a CPU uses again and again, such as the dwords of its stack. One entry of each kind will do. */
+  addOnce(word: number, use: number, site: number): void {
+    if (this.isNew(word, use & Use.Write ? Seen.Write : Seen.Read, Seen.Write)) this.add(word, use, site);
   }
 
   /** Marks the accesses from this place in the list on as those of a shared step. */

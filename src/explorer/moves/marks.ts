@@ -19,6 +19,8 @@ export const enum Aside {
   History = 0,
   /** The number of the set of contexts that are interrupted. */
   Interrupted = 1,
+  /** 1 while some device has something to do. */
+  Busy = 2,
 }
 
 /** The same in a CPU's record: how far it has come, and which shared dwords it can spare there. */

@@ -66,6 +66,7 @@ export class Mover {
     const steps: Choice[] = [];
     if (!policy.reduce) return steps;
     if (policy.fromReset) stepper.wiper.wipeEveryStack();
+    else stepper.things.noteBusy();
     for (let cpu = 0; cpu < machine.cpusStarted; cpu++) {
       machine.memory.touch(machine.record(cpu));
       stepper.begin(cpu, steps);
@@ -103,7 +104,8 @@ export class Mover {
       footprint.share(first);
     } else {
       stepper.apply(eventOf(machine, agent, policy.input));
-      footprint.add(isTimer(agent) ? Thing.Pending - cpu : Thing.Devices, Use.Write, 0);
+      if (isTimer(agent)) footprint.add(Thing.Pending - cpu, Use.Write, 0);
+      else stepper.things.changeDevices(0);
       footprint.share(0);
     }
     return stepper.steps;

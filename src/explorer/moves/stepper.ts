@@ -16,6 +16,7 @@ import type { Machine } from '../../machine/machine';
 import { Access, type Observer } from '../../machine/observer';
 import { type Decoded, Kind } from '../../machine/program';
 import { Phase, siteOf } from '../learning/lessons';
+import type { Reached } from '../reached';
 import { DeadWords } from './dead-words';
 import { Footprint, Use } from './footprint';
 import { Handlers } from './handlers';
@@ -42,8 +43,8 @@ export class Stepper implements Observer {
   portable = false;
   /** If set, gets each dword that a step changes, followed by what it held. */
   journal: number[] | undefined;
-  /** Whether the steps are taken from a place where the CPU may never have been. */
-  supposing = false;
+  /** Is told of each step. */
+  reached: Pick<Reached, 'note'> | undefined;
 
   /** By site. */
   private readonly sharedSites: Uint8Array;
@@ -62,6 +63,7 @@ export class Stepper implements Observer {
     private readonly policy: Policy,
   ) {
     const { known, history } = policy;
+    this.reached = policy.reached;
     this.footprint = new Footprint(machine);
     this.deadWords = new DeadWords(machine, policy, this.footprint);
     this.wiper = new Wiper(machine, policy, this.footprint, this.deadWords);
@@ -156,8 +158,7 @@ export class Stepper implements Observer {
     this.steps++;
     this.log?.push(chosen < 0 ? { kind: 'run', cpu, steps: 1 } : { kind: 'choose', cpu, value: chosen });
 
-    if (instruction && !footprint.spoiled && !this.supposing)
-      this.policy.reached?.note(ordinal, instruction, words[record + Cpu.Pc]);
+    if (instruction && !footprint.spoiled) this.reached?.note(ordinal, instruction, words[record + Cpu.Pc]);
     if (machine.ending) this.things.end(this.site);
     else {
       if (unknown !== 0) wiper.markRegisters(record, unknown);
@@ -170,7 +171,8 @@ export class Stepper implements Observer {
     if (status === Status.Halted) this.things.halt(cpu, this.site);
     this.portable &&= open && !this.shared && this.entered < 0 && status !== Status.Halted;
     const waits = this.policy.devices && instruction?.effects.flow === 'wait';
-    if ((open && !interrupted && !this.portable) || waits) this.things.poll(cpu, this.site);
+    const polls = (open && !interrupted && !this.portable) || waits;
+    if (polls && this.things.poll(cpu, this.site)) this.shared = true;
     if (this.shared) footprint.share(first);
   }
 
@@ -182,7 +184,7 @@ export class Stepper implements Observer {
     const whole = size === 4 && (address & 3) === 0;
     const buffered = machine.tso && kind === Access.Write;
     this.handlers?.access(address, size, writes, this.instruction, trait);
-    if (machine.heap.contains(address)) this.things.useBlock(address);
+    if (machine.heap.contains(address)) this.things.useBlock(address, this.site);
     if (whole && writes && kind !== Access.Drain && wiper.isMark(value) && this.policy.observed.looksAt(word))
       wiper.use(value);
     if (buffered || kind === Access.Drain) this.shared ||= this.isSharedWord(address, size);
@@ -205,7 +207,7 @@ export class Stepper implements Observer {
           this.journal.push(each, machine.words[each]);
         footprint.willWrite(each, whole ? value : value ^ machine.words[each]);
       }
-      if (onStack && !buffered) footprint.addOnStack(each, use, this.site);
+      if (onStack && !buffered) footprint.addOnce(each, use, this.site);
       else if (whole && kind === Access.Inspect && this.avoids()) {
         footprint.add(each, Use.Avoids, this.site, addressOf(machine, cpu, (this.instruction as Decoded).b));
       } else footprint.add(each, whole ? use | Use.Whole : use, this.site, value);
@@ -231,13 +233,13 @@ export class Stepper implements Observer {
     if (kind !== Probe.Progress && !(this.trait & Trait.Idle)) this.things.probe(kind, x, y, this.site);
   }
 
-  block(_cpu: number, allocated: boolean, start: number, size: number): void {
-    this.things.block(allocated, start, size, this.site);
+  block(_cpu: number, _allocated: boolean, start: number, size: number): void {
+    this.things.block(start, size, this.site);
   }
 
   enter(cpu: number, vector: number): void {
     this.entered = vector;
-    this.things.enter(cpu, vector, this.site);
+    if (this.things.enter(cpu, vector, this.site)) this.shared = true;
   }
 
   /** A write that leaves a dword as it was is only a read, which makes a failed `xchg` one. */

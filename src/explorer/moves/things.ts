@@ -3,13 +3,16 @@
 
 import { Op } from '../../isa/instructions';
 import { Probe } from '../../isa/probes';
+import { pendingFor } from '../../machine/cpu/lines';
 import { addressOf } from '../../machine/cpu/operands';
 import { CLOCK_TIME } from '../../machine/devices/timers';
 import { isInterrupt, Vector } from '../../machine/ending';
 import { Board, Cpu, Hold, Status } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
 import type { Decoded } from '../../machine/program';
+import { cpusOf, DEVICES, isEnabled } from '../agents';
 import { type Footprint, objectAt, Thing, Use } from './footprint';
+import { Aside } from './marks';
 import type { Policy } from './rules';
 import { LOCK_PROBES } from './traits';
 import type { Wiper } from './wiper';
@@ -29,6 +32,8 @@ export const enum Register {
 const OWN_VECTORS = (1 << Vector.Timer) | (1 << Vector.Ipi);
 /** The dwords at the start of a slot of the heap. */
 const HEADER_WORDS = 4;
+/** In bytes. */
+const LARGE_BLOCK = 1024;
 
 export class Things {
   /** Until a move has used one, no device but a timer can have anything to do. */
@@ -63,32 +68,56 @@ export class Things {
       return false;
     }
     const target = address === Register.Timer ? cpu : address === Register.Ipi ? value : undefined;
-    this.anyDevice ||= target === undefined;
-    footprint.add(target === undefined ? Thing.Devices : Thing.Pending - target, Use.Write, site);
+    if (target === undefined) this.changeDevices(site);
+    else footprint.add(Thing.Pending - target, Use.Write, site);
     return true;
   }
 
-  /** The CPU has looked whether an interrupt is pending. */
-  poll(cpu: number, site: number): void {
-    this.footprint.dependOn(this.machine.layout.board + Board.Pending);
-    this.footprint.add(Thing.Pending - cpu, Use.Read, site);
-    this.footprint.add(Thing.Devices, Use.Read, site);
+  /** After a device has been used, or has done something by itself. */
+  changeDevices(site: number): void {
+    const { machine, footprint } = this;
+    this.anyDevice = true;
+    footprint.add(Thing.Devices, Use.Write, site);
+    if (cpusOf(machine).some((cpu) => pendingFor(machine, cpu) & ~OWN_VECTORS))
+      footprint.add(Thing.Lines, Use.Write, site);
+    this.noteBusy();
   }
 
-  enter(cpu: number, vector: number, site: number): void {
+  noteBusy(): void {
+    const { machine } = this;
+    machine.memory.set(Aside.Busy, Number(DEVICES.some((agent) => isEnabled(machine, agent))));
+  }
+
+  /** The CPU has looked whether an interrupt is pending. Returns whether a device may have changed that. */
+  poll(cpu: number, site: number): boolean {
+    const { machine, footprint } = this;
+    footprint.dependOn(machine.layout.board + Board.Pending);
+    footprint.dependOn(Aside.Busy);
+    footprint.add(Thing.Pending - cpu, Use.Read, site);
+    footprint.add(Thing.Lines, Use.Read, site);
+    return machine.words[Aside.Busy] !== 0 || (pendingFor(machine, cpu) & ~OWN_VECTORS) !== 0;
+  }
+
+  /** Returns whether the interrupt came from another agent. */
+  enter(cpu: number, vector: number, site: number): boolean {
     const { footprint } = this;
     footprint.dependOn(this.machine.layout.vectors + vector);
     footprint.add(Thing.Vectors, Use.Read, site);
-    if (!isInterrupt(vector) || (vector === Vector.Timer && this.policy.joinsTimers)) return;
+    if (!isInterrupt(vector) || (vector === Vector.Timer && this.policy.joinsTimers)) return false;
     footprint.add(Thing.Pending - cpu, Use.Write, site);
-    if ((1 << vector) & OWN_VECTORS) return;
-    footprint.add(Thing.Devices, Use.Write, site);
-    footprint.repeatable = false;
+    if (!((1 << vector) & OWN_VECTORS)) {
+      footprint.add(Thing.Devices, Use.Write, site);
+      footprint.repeatable = false;
+    }
+    return true;
   }
 
-  /** The run has ended, perhaps for want of a handler. */
+  /** The run has ended, perhaps for want of a handler, or because a block had been freed. */
   end(site: number): void {
+    const { ending, heap } = this.machine;
     this.footprint.add(Thing.Vectors, Use.Read, site);
+    if (ending?.kind === 'fault' && heap.contains(ending.fault.address))
+      this.lookAtBlock(ending.fault.address, site);
   }
 
   halt(cpu: number, site: number): void {
@@ -128,7 +157,7 @@ export class Things {
       footprint.add(Thing.Running - x, Use.Write, site);
       return true;
     }
-    if (op === Op.Blocksize) footprint.add(y >> 2, Use.Read, site);
+    if (op === Op.Blocksize) this.lookAtBlock(y, site);
     if (op !== Op.Allocate && op !== Op.Deallocate) return false;
     if (op === Op.Allocate && policy.ownArenas && !machine.heap.isLocal(cpu, x, y))
       this.wiper.break('own-arenas');
@@ -136,16 +165,25 @@ export class Things {
     return !policy.ownArenas;
   }
 
-  /** A free is a write of every dword. So is an allocation, where it may be of a block that was used before. */
-  block(allocated: boolean, start: number, size: number, site: number): void {
-    if (!allocated || !this.policy.ownArenas) this.writeAll(start, Math.max(1, size), site);
+  /** To allocate or free a block is to write every dword of it. A large one is one thing, which all its users read. */
+  block(start: number, size: number, site: number): void {
+    if (size > LARGE_BLOCK) this.footprint.add(objectAt(this.machine.heap.slotAt(start)), Use.Write, site);
+    else this.writeAll(start, Math.max(1, size), site);
   }
 
   /** Whether an access to the heap faults depends on its block's header. */
-  useBlock(address: number): void {
-    const header = this.machine.heap.slotAt(address) >> 2;
-    for (let i = 0; i < HEADER_WORDS; i++) this.footprint.dependOn(header + i);
-    this.footprint.repeatable &&= this.policy.ownArenas;
+  useBlock(address: number, site: number): void {
+    const { footprint, machine } = this;
+    const slot = machine.heap.slotAt(address);
+    for (let i = 0; i < HEADER_WORDS; i++) footprint.dependOn((slot >> 2) + i);
+    if (slot !== 0 && (machine.heap.blockAt(address)?.size ?? 0) > LARGE_BLOCK)
+      footprint.addOnce(objectAt(slot), Use.Read, site);
+    footprint.repeatable &&= this.policy.ownArenas;
+  }
+
+  private lookAtBlock(address: number, site: number): void {
+    this.useBlock(address, site);
+    this.footprint.add(address >> 2, Use.Read, site);
   }
 
   private writeAll(start: number, size: number, site: number): void {

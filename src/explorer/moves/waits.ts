@@ -8,6 +8,7 @@
 import { Cpu, Status } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
 import type { Decoded } from '../../machine/program';
+import type { Reached } from '../reached';
 import { Live } from './liveness';
 import type { Policy } from './rules';
 import type { Stepper } from './stepper';
@@ -75,7 +76,9 @@ export class Waits {
     };
 
     const at = footprint.accesses.length;
-    stepper.supposing = true;
+    // What is reached from a twin counts only once that has proved to be one.
+    const supposed: Parameters<Reached['note']>[] = [];
+    if (twins.length > 0) stepper.reached = { note: (...step) => supposed.push(step) };
     const ends = twins.map((twin) => {
       machine.words[record + Cpu.Pc] = (machine.program.instructions[twin] as Decoded).address;
       const end = this.describe(cpu, this.attempt(cpu, head, twin, twins));
@@ -86,7 +89,7 @@ export class Waits {
       rewind();
       return end;
     });
-    stepper.supposing = false;
+    stepper.reached = policy.reached;
     const result = this.attempt(cpu, head, head, twins);
     stepper.journal = undefined;
     const end = twins.length > 0 ? this.describe(cpu, result) : '';
@@ -96,6 +99,7 @@ export class Waits {
       policy.lessons.learn(policy.lessons.notTwins, this.pairOf(head, twin));
       footprint.spoiled = true;
     }
+    if (!footprint.spoiled) for (const step of supposed) policy.reached?.note(...step);
     footprint.repeatable &&= repeatable;
     const word = policy.labels && twins.length === 0 && !machine.tso ? footprint.onlyWord(at) : -1;
     if (word >= 0) {

@@ -118,7 +118,6 @@ export class Prover {
         lessons: this.lessons,
         agents,
         judge: () => 'ok',
-        everyState: false,
         visit: () => {
           visit();
           met ||= goesOn();
