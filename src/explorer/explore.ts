@@ -38,7 +38,7 @@ interface Budget {
   readonly steps: number;
 }
 
-const FOR_PROGRAMS: Budget = { first: 8_000_000, all: 110_000_000, steps: 250_000_000 };
+const FOR_PROGRAMS: Budget = { first: 2_000_000, all: 110_000_000, steps: 250_000_000 };
 /** A kernel has too many states unless the test is small, so there the schedules get more. */
 const FOR_KERNELS: Budget = { first: 100_000, all: 32_000_000, steps: 900_000_000 };
 /** The steps of a kernel's run beyond which its states are likely too many: on one CPU, on two, and on more. */

@@ -109,6 +109,8 @@ export function threadsProgram(seed) {
     'mfence',
     'cmp dword [x], 1 | jne L | abandon | L:',
     'cmp dword [x], 2 | jne L | poweroff | L:',
+    'cmp ebx, 0 | jne L | abandon | L:',
+    'cmp ebx, 1 | jne L | L1: jmp L1 | L:',
   ];
   const body = () => several(cpus === 2 ? 4 : 2, () => often(usual(), rare(), 0.25));
   const thread = (name) =>

@@ -43,7 +43,7 @@ describe('persistent sets', () => {
   });
 });
 
-// In each of these, the first guess of the search is wrong, and the last outcome is lost unless it notices.
+// In each of these, the first guess of the search is wrong, and an outcome or a failure is lost unless it notices.
 test.each([
   [
     'a wait sees a value that is there for only one step',
@@ -72,6 +72,16 @@ test.each([
     [0, 1],
   ],
   [
+    'one CPU may end the run at any time, and another is busy for ever',
+    [
+      'abandon',
+      'busy: xor dword [y], 1\nprobe progress\njmp busy',
+      'lock inc dword [x]\nlock inc dword [x]\nassert eax == 0',
+      'lock inc dword [x]',
+    ],
+    'assertion',
+  ],
+  [
     'a store that waits in a buffer comes first',
     ['mov dword [x], 1\nmov eax, [y]\nmov eax, [y]', 'mov eax, [x]\nmov [seen], eax', 'lock inc dword [y]'],
     [0, 1],
@@ -97,8 +107,10 @@ test.each([
   const entry = bodies.map((_, cpu) => `cpu_${cpu}`);
   const source = `x: .dd 0\ny: .dd 0\nseen: .dd 0\n${bodies.map((body, cpu) => `cpu_${cpu}: ${body}\nhalt`).join('\n')}`;
   const setup = setupOf(source, { entry, cpus: entry.length, show: ['[seen]'], ...options });
-  for (const asLarge of ['sparse', 'dense'])
-    expect(searchAlone(setup, asLarge).outcomes.flat()).toEqual(seen);
+  for (const asLarge of ['sparse', 'dense']) {
+    const { verdict, outcomes } = searchAlone(setup, asLarge);
+    expect(Array.isArray(seen) ? outcomes.flat() : verdict).toEqual(seen);
+  }
 });
 
 test("the filter lock's victims are wiped while nobody waits on them", () => {

@@ -76,7 +76,7 @@ function hopeful(
       if (marks[state]) continue;
       let good = isGood(state);
       for (let edge = graph.firstEdge(state); !good && edge < graph.endEdge(state); edge++)
-        good = graph.target(edge) < 0 || leadsOn(edge) || marks[graph.target(edge)] === 1;
+        good = leadsOn(edge) || marks[graph.target(edge)] === 1;
       if (good) marks[state] = 1;
       changed ||= good;
     }
@@ -100,7 +100,7 @@ function collect(
   return componentOf && { componentOf };
 }
 
-/** The components that nothing leads out of, among the states that are not marked. */
+/** The components that lead to no other, among the states that are not marked. */
 function findClosed(graph: StateGraph, marks: Uint8Array): Trap | undefined {
   if (!marks.includes(0)) return undefined;
   return collect(
@@ -109,7 +109,7 @@ function findClosed(graph: StateGraph, marks: Uint8Array): Trap | undefined {
     (members, contains) =>
       members.every((state) => {
         for (let edge = graph.firstEdge(state); edge < graph.endEdge(state); edge++)
-          if (!contains(graph.target(edge))) return false;
+          if (graph.target(edge) >= 0 && !contains(graph.target(edge))) return false;
         return true;
       }),
   );
@@ -118,21 +118,16 @@ function findClosed(graph: StateGraph, marks: Uint8Array): Trap | undefined {
 /** Every deadlocked state leads into one of these. Until the graph is `settled`, a move left out may be a way on. */
 export function findDeadlocks(graph: StateGraph, settled: boolean): Trap | undefined {
   const isOpen = (state: number): boolean => !settled && !graph.isWhole(state);
-  return findClosed(
-    graph,
-    hopeful(graph, isOpen, (edge) => graph.makesProgress(edge)),
-  );
+  const leadsOn = (edge: number): boolean => graph.target(edge) < 0 || graph.makesProgress(edge);
+  return findClosed(graph, hopeful(graph, isOpen, leadsOn));
 }
 
 /** A state of each closed component in which some moves are left out all the way round, and so for ever. */
 export function findNeglect(graph: StateGraph): number[] {
+  const isWhole = (state: number): boolean => graph.isWhole(state);
   const trap = findClosed(
     graph,
-    hopeful(
-      graph,
-      (state) => graph.isWhole(state),
-      () => false,
-    ),
+    hopeful(graph, isWhole, () => false),
   );
   const states = new Map<number, number>();
   for (const [state, component] of trap?.componentOf.entries() ?? [])

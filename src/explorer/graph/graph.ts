@@ -144,8 +144,7 @@ export class StateGraph {
     const { chooser, versions } = this;
     if (!chooser) return moves;
     versions.items[state] = WHOLE;
-    // A move that ends the run keeps all others from being made.
-    if (whole || moves.some(({ verdict }) => verdict)) return moves;
+    if (whole || moves.some(({ verdict }) => verdict && verdict !== 'ok')) return moves;
     const tried: boolean[] = [];
     for (let edge = this.firstEdge(state); edge < this.endEdge(state); edge++)
       tried[partyOf(this.agent(edge))] = true;

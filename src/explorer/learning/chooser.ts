@@ -58,10 +58,13 @@ export class Chooser {
     if (this.machine.tso) this.store.load();
     const possible = moves.filter(({ blocked }) => !blocked);
     const cpus = [...new Set(moves.map(({ agent }) => partyOf(agent)))];
+    // A move that ends the run cannot stand for those of the others, and costs nothing.
+    const onward = possible.filter(({ verdict }) => !verdict).map(({ agent }) => partyOf(agent));
     const costs = new Int32Array(this.machine.cpus);
-    for (const { agent } of possible) if (!tried[partyOf(agent)]) costs[partyOf(agent)]++;
-    const set = this.cheapestSet(moves, cpus, costs, tried);
-    const chosen = possible.filter(({ agent }) => !set || set[partyOf(agent)] || tried[partyOf(agent)]);
+    for (const cpu of onward) if (!tried[cpu]) costs[cpu]++;
+    const set = this.cheapestSet(moves, cpus, [...new Set(onward)], costs);
+    const isChosen = (cpu: number): boolean => !set || set[cpu] || costs[cpu] === 0;
+    const chosen = possible.filter(({ agent }) => isChosen(partyOf(agent)));
     this.among += possible.length;
     this.chosen += chosen.length;
     return chosen;
@@ -71,17 +74,17 @@ export class Chooser {
   private cheapestSet(
     moves: readonly Move[],
     cpus: readonly number[],
+    seeds: readonly number[],
     costs: Int32Array,
-    tried: readonly boolean[],
   ): boolean[] | undefined {
     const starts = cpus.map((cpu) => this.futures.nodeIn(this.store, cpu));
     let best: boolean[] | undefined;
     let least = costs.reduce((sum, cost) => sum + cost, 0);
     // A set that takes in an earlier seed takes in all that seed's set, or nearly, and so is no better.
     const failed: boolean[] = [];
-    for (const seed of cpus) {
-      if (least <= (tried.length > 0 ? 0 : 1)) break;
-      if (costs[seed] === 0 && !tried[seed]) continue;
+    const enough = Math.min(1, ...seeds.map((seed) => costs[seed]));
+    for (const seed of seeds) {
+      if (least <= enough) break;
       const set: boolean[] = [];
       let cost = 0;
       let next = seed;
