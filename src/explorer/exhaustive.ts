@@ -11,8 +11,10 @@ import type { Counterexample } from './confirm';
 import { failingRun, type Hang, hangingRun } from './graph/counterexample';
 import { findDeadlocks, findFairCycles, findNeglect } from './graph/cycles';
 import { StateGraph } from './graph/graph';
+import { MoveMaker, type MovePlan } from './graph/maker';
 import { Wants } from './graph/wants';
 import { Guide } from './learning/guide';
+import { Patrol } from './learning/patrol';
 import { type Observed, observedBy } from './moves/observed';
 import type { Outcomes } from './outcomes';
 import { Reached } from './reached';
@@ -61,6 +63,7 @@ export class ExhaustiveSearch {
   /** Whether the graph has all the edges that it needs. */
   private settled = false;
   private wants: Wants | undefined;
+  private patrol: Patrol | undefined;
   /** Of the earlier graphs: all their work, and the most states that one had. */
   private readonly before = { work: 0, states: 0 };
   /** The most states that have waited at once to be expanded. */
@@ -89,7 +92,7 @@ export class ExhaustiveSearch {
   }
 
   get work(): number {
-    return this.before.work + this.graph.work;
+    return this.before.work + this.graph.work + (this.patrol?.work ?? 0);
   }
 
   get states(): number {
@@ -174,7 +177,9 @@ export class ExhaustiveSearch {
     while (this.expanded < Math.min(last, graph.size) && this.work < work && !this.hasToStop)
       graph.expand(this.expanded++);
     this.widest = Math.max(this.widest, graph.size - this.expanded);
+    const failure = this.sighting || maker.stale ? undefined : this.patrol?.keepUp(graph.work);
     guide.heedSurvey();
+    if (failure) this.noteSighting(failure.verdict, () => failure);
     if (this.expanded === graph.size && !maker.stale && !this.hasToStop) this.review(work);
 
     const full = maker.cuts.has('states');
@@ -226,7 +231,8 @@ export class ExhaustiveSearch {
   private noteSighting(verdict: Verdict, run: () => Counterexample): void {
     if (this.sighting || (verdict === 'race' && this.graph.maker.stale)) return;
     this.sighting = run();
-    if (this.stopsAtFailure) this.giveUpAt = 2 * this.work + SHORTENING_WORK;
+    if (this.stopsAtFailure)
+      this.giveUpAt = this.work + Math.min(this.work, SHORTENING_WORK) + SHORTENING_WORK;
   }
 
   private startAgain(): void {
@@ -247,17 +253,33 @@ export class ExhaustiveSearch {
   }
 
   private newGraph(afterStale: boolean): StateGraph {
-    const { machine, judge, limits, guide, observed, reached } = this;
+    const { machine, limits, guide } = this;
+    const wants = this.setup.checks.check.includes('starvation') ? new Wants(machine) : undefined;
+    this.wants = wants;
+    const rules = guide.rules(afterStale);
+    this.patrol = new Patrol(() => {
+      const own = boot(this.setup);
+      return new MoveMaker(own, { ...this.planFor(own), ...rules, futures: undefined });
+    }, limits.maxSteps);
+    const graph = new StateGraph(machine, {
+      ...this.planFor(machine),
+      ...rules,
+      visit: wants && ((state) => wants.note(state)),
+    });
+    if (!guide.isScouting) graph.maker.store.limit = limits.maxStates ?? Infinity;
+    return graph;
+  }
+
+  private planFor(machine: Machine): Omit<MovePlan, 'lessons'> {
+    const { limits, observed, reached } = this;
+    const judge = machine === this.machine ? this.judge : new Judge(machine, this.setup.checks);
     const { check } = this.setup.checks;
     const cpus = cpusOf(machine);
-    const checkers = createCheckers(machine, check, guide.survey);
-    const wants = check.includes('starvation') ? new Wants(machine) : undefined;
-    this.wants = wants;
-    const graph = new StateGraph(machine, {
+    const checkers = createCheckers(machine, check, this.guide.survey);
+    return {
       ...limits,
-      ...guide.rules(afterStale),
       ...{ observed, reached, checkers, fromReset: true },
-      fair: wants !== undefined,
+      fair: check.includes('starvation'),
       history: checkers.length > 0,
       longest: Math.min(LONGEST_MOVE, (limits.maxSteps ?? Infinity) + 1),
       agents: [
@@ -269,9 +291,6 @@ export class ExhaustiveSearch {
         this.outcomes.note(machine, judge);
         return judge.finding()?.verdict;
       },
-      visit: wants && ((state) => wants.note(state)),
-    });
-    if (!guide.isScouting) graph.maker.store.limit = limits.maxStates ?? Infinity;
-    return graph;
+    };
   }
 }
