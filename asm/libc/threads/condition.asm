@@ -33,25 +33,28 @@ inside: inc     ecx
         ret
 endp
 
-; try_leaving(eax = room) -> eax = 0, or EBUSY if nobody may
-proc try_leaving
+; Leaves the room at eax with a pass and goes to `done`, unless there is none.
+.macro take_pass done
         mov     ecx, [eax]
-again:  cmp     ecx, INSIDE
-        jbe     stay
+retry:  cmp     ecx, INSIDE
+        jbe     none
         lea     edx, [ecx - ONE_PASS - 1]
         cas     ecx, edx, [eax]
-        jne     again
-        return  0
-stay:   return  EBUSY
+        je      done
+        jmp     retry
+none:
+.endm
+
+; try_leaving(eax = room) -> eax = 0, or EBUSY if nobody may
+proc try_leaving
+        take_pass out
+        return  EBUSY
+out:    return  0
 endp
 
 ; leave_room(eax = room)
 proc leave_room
-        mov     r8d, eax
-again:  mov     eax, r8d
-        call    try_leaving
-        test    eax, eax
-        jz      out
+again:  take_pass out
         pause
         jmp     again
 out:    ret

@@ -21,21 +21,19 @@ function pthread_rwlock_destroy, 1
 busy:   return  EBUSY
 endp
 
-; add_reader(eax = lock) -> ZF if it did
-proc add_reader
+; Adds a reader to the lock at eax and goes to `done`, unless a writer has it.
+.macro add_reader done
         xor     ecx, ecx
-again:  lea     edx, [ecx + 1]
+retry:  lea     edx, [ecx + 1]
         cas     ecx, edx, [eax]
         je      done
         test    ecx, ecx
-        jns     again
-done:   ret
-endp
+        jns     retry
+.endm
 
 function pthread_rwlock_rdlock, 1
         probe   want, eax
-again:  call    add_reader
-        jz      taken
+again:  add_reader taken
         pause
         jmp     again
 taken:  probe   share, eax
@@ -47,12 +45,11 @@ function pthread_rwlock_tryrdlock, 1
 endp
 
 proc try_reading
-        call    add_reader
-        jnz     busy
-        probe   try, eax
+        add_reader taken
+        return  EBUSY
+taken:  probe   try, eax
         probe   share, eax
         return  0
-busy:   return  EBUSY
 endp
 
 function pthread_rwlock_wrlock, 1

@@ -19,21 +19,19 @@ function sem_destroy, 1
         return  0
 endp
 
-; decrement(eax = semaphore) -> ZF if it did
-proc decrement
+; Takes 1 from the semaphore at eax and goes to `done`, unless it is 0.
+.macro decrement done
         mov     ecx, 1
-again:  lea     edx, [ecx - 1]
+retry:  lea     edx, [ecx - 1]
         cas     ecx, edx, [eax]
         je      done
         cmp     ecx, 1
-        jge     again
-done:   ret
-endp
+        jge     retry
+.endm
 
 function sem_wait, 1
         probe   want, eax
-again:  call    decrement
-        jz      passed
+again:  decrement passed
         pause
         jmp     again
 passed: probe   down, eax
@@ -50,12 +48,11 @@ endp
 
 ; try_passing(eax = semaphore) -> eax = 0 or EBUSY
 proc try_passing
-        call    decrement
-        jnz     busy
-        probe   try, eax
+        decrement passed
+        return  EBUSY
+passed: probe   try, eax
         probe   down, eax
         return  0
-busy:   return  EBUSY
 endp
 
 function sem_post, 1

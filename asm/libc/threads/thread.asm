@@ -2,7 +2,8 @@
 ; makes more threads than there can be CPUs uses a CPU a second time.
 ;
 ; Every wait in this folder is a loop that changes nothing until it succeeds. So nothing remembers who
-; came first, any waiter may win, and a waiting thread adds no states for the explorer to visit.
+; came first, any waiter may win, and a waiting thread adds no states for the explorer to visit. For
+; that the loop must make no call, which would write to the stack.
 
 .include "../common.asm"
 

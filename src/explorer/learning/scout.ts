@@ -41,8 +41,9 @@ export class Scout {
       const verdict = maker.verdict();
       if (verdict) return { verdict, choices: choices() };
       const all = maker.moves();
-      if (all.every(({ blocked }) => blocked))
-        return maker.stale ? undefined : stuckRun(maker, state, choices());
+      const staysPut = ({ blocked, verdict, progress, changes }: Move): boolean =>
+        blocked || (!verdict && !progress && store.successor(changes) === state);
+      if (all.every(staysPut)) return maker.stale ? undefined : stuckRun(maker, state, choices());
       const moves = all.filter((move) => !move.blocked && steps + move.steps <= maxSteps);
       const move = moves.find(({ verdict }) => isFailure(verdict)) ?? pick(moves);
       if (!move) break;
