@@ -53,6 +53,7 @@ test.each([
     ],
     [1],
   ],
+  ['an assertion holds for only one step', ['mov dword [x], 1\nmov dword [x], 0', 'assert [x] != 0'], [0]],
   [
     'it matters where in a wait the CPU is',
     [

@@ -208,7 +208,7 @@ export class Stepper implements Observer {
         footprint.willWrite(each, whole ? value : value ^ machine.words[each]);
       }
       if (onStack && !buffered) footprint.addOnce(each, use, this.site);
-      else if (whole && kind === Access.Inspect && this.avoids()) {
+      else if (whole && kind === Access.Inspect && this.avoids(value)) {
         footprint.add(each, Use.Avoids, this.site, addressOf(machine, cpu, (this.instruction as Decoded).b));
       } else footprint.add(each, whole ? use | Use.Whole : use, this.site, value);
     }
@@ -255,8 +255,8 @@ export class Stepper implements Observer {
       : Use.Read;
   }
 
-  /** Whether the step is `assert [word] != value`, where that dword is all that it reads. */
-  private avoids(): boolean {
+  /** Whether the step is `assert [word] != other`, which reads nothing else and holds of this value. */
+  private avoids(value: number): boolean {
     const { op, variant, b, effects } = this.instruction as Decoded;
     return (
       op === Op.Assert &&
@@ -264,7 +264,8 @@ export class Stepper implements Observer {
       b.kind !== Kind.Memory &&
       b.size === 4 &&
       effects.memory.length === 1 &&
-      effects.memory[0] === 0
+      effects.memory[0] === 0 &&
+      addressOf(this.machine, this.cpu, b) !== value
     );
   }
 
