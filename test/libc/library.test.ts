@@ -60,6 +60,15 @@ describe.skipIf(NO_COMPILER)('the C runtime', () => {
     expect(loadFile(file, { cflags: ['-Wall -Wextra -Wsystem-headers -Werror'] }).notes).toEqual([]);
   });
 
+  test.each([
+    ['stdatomic.h', 'uintptr_t'],
+    ['stdlib.h', 'int32_t'],
+    ['unistd.h', 'intptr_t'],
+    ['sys/types.h', 'uint'],
+  ])('<%s> defines %s, as programs written on Linux expect', (header, type) => {
+    expect(evaluated(`#include <${header}>`, [`sizeof(${type})`]).values).toEqual([4]);
+  });
+
   test('<smplab.h> has every probe and every name of the machine', () => {
     const calls = PROBES.map(({ name, operands }) => {
       const count = all(textOf('asm/libc/include/smplab.h'), new RegExp(`probe_${name}\\((.*?)\\)`, 'g'))[0];
