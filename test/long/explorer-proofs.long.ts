@@ -13,6 +13,7 @@ const PROVED = [
   'kernel-tests/signals/against-v.asm',
   'kernel-tests/scheduler/idle-wakeup.asm',
   'kernel-tests/cache/two-hits.asm',
+  'test/explorer/programs/one-buffer.asm',
 ];
 
 const exhaustively = (setup) => explore(setup, { strategy: 'exhaustive' });
