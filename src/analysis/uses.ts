@@ -5,9 +5,11 @@ import { Op } from '../isa/instructions';
 import { Probe } from '../isa/probes';
 import { programOf } from '../machine/program';
 
-export function hasInstruction(image: Image, op: Op): boolean {
-  return programOf(image).has(op);
-}
+export const canPowerOff = (image: Image): boolean => programOf(image).has(Op.Poweroff);
+
+export const hasChoices = (image: Image): boolean => programOf(image).has(Op.Choose);
+
+export const hasHandlers = (image: Image): boolean => programOf(image).has(Op.Iret);
 
 export function hasProbe(image: Image, kind: Probe): boolean {
   return programOf(image).instructions.some((each) => each?.effects.probe === kind);

@@ -5,7 +5,7 @@ import type { Checker } from '../../analysis/checkers/checker';
 import type { Machine } from '../../machine/machine';
 import type { Observer } from '../../machine/observer';
 import type { Finding, Verdict } from '../../schedule/verdict';
-import { Aside } from '../moves/marks';
+import { Aside } from '../moves/wiping/marks';
 
 /** What a set of checkers costs the host, near enough for a budget: so much, and so much for each character. */
 const BASE_BYTES = 2000;

@@ -5,7 +5,7 @@ import type { Machine } from '../../machine/machine';
 import { Agent, partyOf } from '../agents';
 import type { Move } from '../graph/move';
 import { Entry, Thing, Use, type WaitEntry } from '../moves/footprint';
-import { Note } from '../moves/marks';
+import { Note } from '../moves/wiping/marks';
 import type { StateStore } from '../store/states';
 import { PairTable } from '../store/tables';
 

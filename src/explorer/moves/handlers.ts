@@ -6,18 +6,18 @@
 // and `iret` must find each mark in its place. In between, nobody may use the interrupted stack, and the handler may
 // save its `esp` and go back to it, but may not look at that either.
 
-import { Op } from '../../isa/instructions';
 import { Flag, Reg } from '../../isa/registers';
 import { Frame } from '../../machine/cpu/traps';
 import type { Machine } from '../../machine/machine';
 import { setEsp } from '../../machine/memory/bus';
 import { type Decoded, Kind } from '../../machine/program';
 import type { Footprint } from './footprint';
-import { Live } from './liveness';
-import { Aside, Mark } from './marks';
 import type { Policy } from './rules';
+import { bitsTested } from './specials';
 import { Trait } from './traits';
-import { WIPED_STACK, type Wiper } from './wiper';
+import { Live } from './wiping/liveness';
+import { Aside, Mark } from './wiping/marks';
+import { WIPED_STACK, type Wiper } from './wiping/wiper';
 
 const REGISTERS = 16;
 
@@ -160,10 +160,11 @@ export class Handlers {
   }
 
   /** The vector and the mode are the same wherever the interrupt is taken. */
-  private mayReadFrame(offset: number, size: number, { op, b, effects }: Decoded): boolean {
-    if (effects.flow === 'resume' || (offset >= Frame.Flags + 2 && offset + size <= Frame.Esp)) return true;
+  private mayReadFrame(offset: number, size: number, instruction: Decoded): boolean {
+    if (instruction.effects.flow === 'resume' || (offset >= Frame.Flags + 2 && offset + size <= Frame.Esp))
+      return true;
     const varies = Flag.Arithmetic | Flag.Direction;
-    return offset === Frame.Flags && op === Op.Test && b.kind === Kind.Constant && !(b.value & varies);
+    return offset === Frame.Flags && !(bitsTested(instruction) & varies);
   }
 
   private around(esp: number): Context | undefined {

@@ -18,13 +18,13 @@ import type { Decoded } from '../../machine/program';
 import { Agent, bringsInput, eventOf, isEnabled, isTimer } from '../agents';
 import { mix } from '../store/tables';
 import { Entry, type Footprint, Thing, Use } from './footprint';
-import { Live } from './liveness';
-import { Note } from './marks';
 import { type MoveRules, type Policy, policyOf } from './rules';
 import { Stepper } from './stepper';
 import { Register } from './things';
 import { Trait } from './traits';
 import { Wait, Waits } from './waits';
+import { Live } from './wiping/liveness';
+import { Note } from './wiping/marks';
 
 const LABELLED_STACK = 256;
 /** A move ends early when it has made this many accesses, or has this many variants. */

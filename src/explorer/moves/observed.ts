@@ -1,11 +1,10 @@
 // What the conditions and the `show` expressions look at, and when. No reduction may hide a change to that.
 
 import type { Judge, Requirement } from '../../analysis/judge';
-import { hasInstruction } from '../../analysis/uses';
+import { canPowerOff } from '../../analysis/uses';
 import type { Image } from '../../isa/image';
-import { Op } from '../../isa/instructions';
 import { FLAGS_REGISTER, PC_REGISTER } from '../../language/expression';
-import { Live } from './liveness';
+import { Live } from './wiping/liveness';
 
 export interface Observed {
   /** The registers and flags that are looked at while their CPU runs, and once it has halted. */
@@ -36,7 +35,7 @@ export const NOTHING_OBSERVED: Observed = {
 export function observedBy({ expects, invariants, shows }: Judge, image: Image): Observed {
   const atEnd = [...expects, ...shows];
   const all = [...invariants, ...atEnd];
-  const cutShort = atEnd.length > 0 && hasInstruction(image, Op.Poweroff);
+  const cutShort = atEnd.length > 0 && canPowerOff(image);
   const named = (list: readonly Requirement[]): number[] =>
     list.flatMap(({ expression }) => expression.reads.registers.map(({ register }) => register));
   const setOf = (registers: readonly number[]): number =>

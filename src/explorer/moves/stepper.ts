@@ -2,7 +2,6 @@
 // checked against the guesses that have been made, and what it leaves dead is wiped.
 
 import { codeFacts, Trait as RaceTrait } from '../../analysis/checkers/races/code';
-import { Op, RELATIONS } from '../../isa/instructions';
 import { Probe } from '../../isa/probes';
 import { Flag, maskOf, Reg } from '../../isa/registers';
 import type { Choice } from '../../machine/choice';
@@ -14,19 +13,19 @@ import { isInterrupt, Vector } from '../../machine/ending';
 import { Actor, Board, Cpu, Status } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
 import { Access, type Observer } from '../../machine/observer';
-import { type Decoded, Kind } from '../../machine/program';
+import type { Decoded } from '../../machine/program';
 import { Phase, siteOf } from '../learning/lessons';
 import type { Reached } from '../reached';
-import { DeadWords } from './dead-words';
 import { Footprint, Use } from './footprint';
 import { Handlers } from './handlers';
 import type { Policy } from './rules';
+import { assertsUnequal } from './specials';
 import { Things } from './things';
 import { Trait, Traits } from './traits';
-import { Wiper } from './wiper';
+import { DeadWords } from './wiping/dead-words';
+import { Wiper } from './wiping/wiper';
 
 const NO_WORD = -1;
-const UNEQUAL = RELATIONS.indexOf('!=');
 
 export class Stepper implements Observer {
   readonly footprint: Footprint;
@@ -255,18 +254,10 @@ export class Stepper implements Observer {
       : Use.Read;
   }
 
-  /** Whether the step is `assert [word] != other`, which reads nothing else and holds of this value. */
+  /** Whether the step only asserts that a dword with this value is not some other. */
   private avoids(value: number): boolean {
-    const { op, variant, b, effects } = this.instruction as Decoded;
-    return (
-      op === Op.Assert &&
-      variant === UNEQUAL &&
-      b.kind !== Kind.Memory &&
-      b.size === 4 &&
-      effects.memory.length === 1 &&
-      effects.memory[0] === 0 &&
-      addressOf(this.machine, this.cpu, b) !== value
-    );
+    const instruction = this.instruction as Decoded;
+    return assertsUnequal(instruction) && addressOf(this.machine, this.cpu, instruction.b) !== value;
   }
 
   /** Whether a condition may look at the dword while a CPU still runs. */

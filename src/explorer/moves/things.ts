@@ -12,10 +12,10 @@ import type { Machine } from '../../machine/machine';
 import type { Decoded } from '../../machine/program';
 import { cpusOf, DEVICES, isEnabled } from '../agents';
 import { type Footprint, objectAt, Thing, Use } from './footprint';
-import { Aside } from './marks';
 import type { Policy } from './rules';
 import { LOCK_PROBES } from './traits';
-import type { Wiper } from './wiper';
+import { Aside } from './wiping/marks';
+import type { Wiper } from './wiping/wiper';
 
 /** The device registers that do not concern every CPU. */
 export const enum Register {

@@ -1,13 +1,13 @@
 // What the reductions need to know of each instruction, from its row of effects.
 
-import { Op } from '../../isa/instructions';
 import { Probe } from '../../isa/probes';
 import { Reg } from '../../isa/registers';
 import type { Machine } from '../../machine/machine';
 import { Permit } from '../../machine/memory/memory';
 import { type Decoded, Kind } from '../../machine/program';
-import { dataflowOf, discardsValues, Live } from './liveness';
 import type { Policy } from './rules';
+import { asksCpu, discardsValues, isAssertion, isChoice, isIdle, isTally, setsMask } from './specials';
+import { dataflowOf, Live } from './wiping/liveness';
 
 export const enum Trait {
   Known = 1,
@@ -40,13 +40,14 @@ export const LOCK_PROBES: ReadonlySet<Probe | undefined> = new Set([
 
 type Context = Pick<Policy, 'observed' | 'onlyLocks' | 'devices'>;
 
-function isFixedCounter(machine: Machine, { op, a }: Decoded): boolean {
-  const fixed = op === Op.Tally && a.base === Reg.None && a.index === Reg.None;
+function isFixedCounter(machine: Machine, instruction: Decoded): boolean {
+  const { a } = instruction;
+  const fixed = isTally(instruction) && a.base === Reg.None && a.index === Reg.None;
   return fixed && machine.isReadable(a.value, 4) && (machine.memory.permits(a.value) & Permit.Write) !== 0;
 }
 
 function traitsOf(machine: Machine, instruction: Decoded, { observed, onlyLocks, devices }: Context): number {
-  const { op, a, args, effects, spec } = instruction;
+  const { a, args, effects, spec } = instruction;
   const { flow, special, probe, growth, stack, loads, stores } = effects;
   const progress = probe === Probe.Progress;
   const locks = machine.config.exclusion && LOCK_PROBES.has(probe);
@@ -58,9 +59,9 @@ function traitsOf(machine: Machine, instruction: Decoded, { observed, onlyLocks,
 
   const inMemory = loads || stores;
   const counts = isFixedCounter(machine, instruction);
-  const tests = op === Op.Assert && !observed.cutShort;
-  const harmless = idle || counts || tests || op === Op.Pause || op === Op.Print;
-  const masks = op === Op.Cli || op === Op.Sti;
+  const tests = isAssertion(instruction) && !observed.cutShort;
+  const harmless = idle || counts || tests || isIdle(instruction);
+  const masks = setsMask(instruction);
   const goesStraight = flow === 'next' || flow === 'jump' || flow === 'branch';
   const plain = !shown && goesStraight && growth === 0;
   const local =
@@ -72,9 +73,7 @@ function traitsOf(machine: Machine, instruction: Decoded, { observed, onlyLocks,
     plain && (!special || harmless) && effects.steps === 1 && (!stores || effects.atomic || counts);
 
   const personal =
-    op === Op.Cpuid ||
-    op === Op.Rdgsbase ||
-    args.some(({ base, segment }) => base === Reg.Gs || segment === Reg.Gs);
+    asksCpu(instruction) || args.some(({ base, segment }) => base === Reg.Gs || segment === Reg.Gs);
   const calls = flow === 'call' || flow === 'return';
   const portable = (goesStraight || calls) && (!special || harmless) && growth !== undefined && !personal;
   const flagless = (effects.flagsRead | effects.flagsWritten) === 0;
@@ -92,7 +91,7 @@ function traitsOf(machine: Machine, instruction: Decoded, { observed, onlyLocks,
     [Trait.Discards, discardsValues(instruction)],
     [Trait.Stores, plain && effects.copies && a.kind === Kind.Memory],
     [Trait.Runtime, spec.group === 'Runtime'],
-    [Trait.Chooses, op === Op.Choose],
+    [Trait.Chooses, isChoice(instruction)],
   ];
   return traits.reduce((set, [trait, holds]) => (holds ? set | trait : set), Trait.Known);
 }

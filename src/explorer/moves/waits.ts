@@ -9,10 +9,10 @@ import { Cpu, Status } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
 import type { Decoded } from '../../machine/program';
 import type { Reached } from '../reached';
-import { Live } from './liveness';
 import type { Policy } from './rules';
 import type { Stepper } from './stepper';
 import { Trait } from './traits';
+import { Live } from './wiping/liveness';
 
 export const enum Wait {
   /** It has come round, and nothing has changed. */

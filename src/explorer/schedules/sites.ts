@@ -2,9 +2,8 @@
 // from a long run nearly always falls in a loop or a library, and so would miss a window that opens only once.
 
 import { isIncludedLibrary } from '../../analysis/places';
-import { Op } from '../../isa/instructions';
 import { Reg } from '../../isa/registers';
-import { type Decoded, Kind } from '../../machine/program';
+import type { Decoded } from '../../machine/program';
 import { type Horizon, type Player, UNDISTURBED } from './player';
 
 export interface Sites {
@@ -19,9 +18,9 @@ export const NO_SITES: Sites = { addresses: [], visits: [] };
 const MOST_VISITS = 32;
 const PROFILED_STEPS = 1 << 21;
 
-function mayBeSeen({ op, args }: Decoded): boolean {
-  if (op === Op.Call || op === Op.Int || op === Op.Wfi || op === Op.Probe) return true;
-  return op !== Op.Lea && args.some(({ kind, base }) => kind === Kind.Memory && base !== Reg.Esp);
+function mayBeSeen({ args, effects: { flow, probe, memory } }: Decoded): boolean {
+  if (flow === 'call' || flow === 'trap' || flow === 'wait' || probe !== undefined) return true;
+  return memory.some((position) => args[position].base !== Reg.Esp);
 }
 
 export function findSites(player: Player, horizon: Horizon): Sites {

@@ -1,6 +1,5 @@
 // An endless loop that computes, and looks at nothing, is not waiting: it is how people keep a CPU busy.
 
-import { Op } from '../../isa/instructions';
 import { Cpu } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
 import { Access } from '../../machine/observer';
@@ -32,7 +31,7 @@ function computes(machine: Machine, cpu: number, counters: Counters, steps: numb
     ]);
     for (let step = 1; step <= steps; step++) {
       if (!machine.allows({ kind: 'run', cpu, steps: 1 })) return false;
-      branches ||= machine.instruction(cpu)?.op === Op.Jcc;
+      branches ||= machine.instruction(cpu)?.effects.flow === 'branch';
       machine.run(cpu, 1);
       if (reads && branches) return false;
       if (!counts && registers.every((value, i) => value === mark[i])) return false;

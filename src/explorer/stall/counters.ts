@@ -8,7 +8,7 @@ import type { Machine } from '../../machine/machine';
 import { bufferedCount } from '../../machine/memory/store-buffer';
 import { Access, type Observer } from '../../machine/observer';
 import { Kind } from '../../machine/program';
-import { Live, liveBefore, NO_HABITS } from '../moves/liveness';
+import { Live, liveBefore, NO_HABITS } from '../moves/wiping/liveness';
 
 const COUNTING = new Set([Op.Inc, Op.Dec, Op.Add, Op.Sub]);
 

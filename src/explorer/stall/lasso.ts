@@ -1,6 +1,5 @@
 // A quick sign that a run is stuck: under one fair schedule the whole machine comes back to a state it was in.
 
-import { Op } from '../../isa/instructions';
 import { Flag } from '../../isa/registers';
 import { timerArmed } from '../../machine/devices/timers';
 import { Status } from '../../machine/layout';
@@ -9,7 +8,7 @@ import { drainAll } from '../../machine/memory/store-buffer';
 import { Lessons } from '../learning/lessons';
 import { policyOf } from '../moves/rules';
 import { Stepper } from '../moves/stepper';
-import type { Wiper } from '../moves/wiper';
+import type { Wiper } from '../moves/wiping/wiper';
 import { experiment, STALL_RULES } from './experiment';
 
 /** A multiple of most short loops' lengths. */
@@ -22,11 +21,10 @@ const SINGLE_STEP_COST = 4;
 function runToLoopHead(machine: Machine, cpu: number): void {
   const step = { kind: 'run', cpu, steps: 1 } as const;
   for (let left = LONGEST_TURN; left > 0 && machine.allows(step); left--) {
-    const instruction = machine.instruction(cpu);
+    const [from, flow] = [machine.pc(cpu), machine.instruction(cpu)?.effects.flow];
     machine.run(cpu, 1);
     if (machine.clock.paused && !(machine.flags(cpu) & Flag.Interrupts)) return;
-    const loops =
-      (instruction?.op === Op.Jcc || instruction?.op === Op.Jmp) && machine.pc(cpu) <= instruction.address;
+    const loops = (flow === 'branch' || flow === 'jump') && machine.pc(cpu) <= from;
     if (loops && machine.flags(cpu) & Flag.Interrupts) return;
   }
 }

@@ -1,12 +1,12 @@
 // A search stops the clock and the counters of `tally`, or no state would ever repeat. In a live run they move,
 // so a program that looks at them may go on where the search sees it stand still.
 
-import { Op } from '../../isa/instructions';
 import { addressOf } from '../../machine/cpu/operands';
 import type { Machine } from '../../machine/machine';
 import type { Access, Observer } from '../../machine/observer';
 import { Kind } from '../../machine/program';
-import { dataflowOf, liveBefore, NO_HABITS } from '../moves/liveness';
+import { isTally } from '../moves/specials';
+import { dataflowOf, liveBefore, NO_HABITS } from '../moves/wiping/liveness';
 
 export const CLOCK_TIME = 0xffff2000 | 0;
 
@@ -23,7 +23,7 @@ export class TimeWatch implements Observer {
 
   step(cpu: number): void {
     const instruction = this.machine.instruction(cpu);
-    if (!this.timed || instruction?.op !== Op.Tally) return;
+    if (!this.timed || !instruction || !isTally(instruction)) return;
     const index = addressOf(this.machine, cpu, instruction.a) >> 2;
     this.counters.add(index);
     this.matters ||= this.touched.has(index);
@@ -39,7 +39,7 @@ export class TimeWatch implements Observer {
     const instruction = this.machine.instruction(cpu);
     if (!this.timed || (address | 0) !== CLOCK_TIME || !instruction) return;
     const live = liveBefore(program, NO_HABITS);
-    const loads = instruction.op === Op.Mov && instruction.a.kind === Kind.Register;
+    const loads = instruction.effects.copies && instruction.a.kind === Kind.Register;
     this.matters ||=
       !loads || (live[program.ordinalAt(instruction.address) + 1] & dataflowOf(instruction).changes) !== 0;
   }

@@ -2,7 +2,7 @@
 
 import { Cpu, Page } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
-import { Aside, Mark } from '../moves/marks';
+import { Aside, Mark } from '../moves/wiping/marks';
 import type { Varied, Variety } from '../result';
 import type { StateStore } from './states';
 

@@ -1,7 +1,6 @@
 // The `order` checker: deadlocks that this run did not have, but another schedule could.
 // docs/checkers.md has the rules.
 
-import { Op } from '../../../isa/instructions';
 import { Probe } from '../../../isa/probes';
 import { Flag } from '../../../isa/registers';
 import { cpuActor } from '../../../machine/ledger/ledger';
@@ -9,7 +8,7 @@ import type { Machine } from '../../../machine/machine';
 import type { Finding } from '../../../schedule/verdict';
 import { backtrace } from '../../backtrace';
 import { semaphoreValue } from '../../hangs/semaphores';
-import { hasInstruction } from '../../uses';
+import { hasHandlers } from '../../uses';
 import type { Checker } from '../checker';
 import { ForkableMap } from '../forkable-map';
 import { type Edge, edgeKey, OrderGraph, type Taking, type Witness } from './graph';
@@ -67,7 +66,7 @@ export class OrderChecker implements Checker {
     this.graph = new OrderGraph(from?.graph);
     this.actors = from?.actors.fork() ?? new ForkableMap();
     this.facts = from?.facts.fork() ?? new ForkableMap();
-    const handlers = from ? from.step : hasInstruction(machine.image, Op.Iret);
+    const handlers = from ? from.step : hasHandlers(machine.image);
     this.step = handlers ? (cpu) => this.watchInterrupts(cpu, true) : undefined;
   }
 

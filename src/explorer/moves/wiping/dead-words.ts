@@ -1,12 +1,12 @@
 // Wipes the dwords of the program's data that seem to be dead: after what scouts took for the last use of a value
 // (learning/scout.ts), and while every CPU can spare them (learning/spare.ts). To read one is a lesson.
 
-import { Board } from '../../machine/layout';
-import type { Machine } from '../../machine/machine';
-import { needOf } from '../learning/lessons';
-import type { Footprint } from './footprint';
+import { Board } from '../../../machine/layout';
+import type { Machine } from '../../../machine/machine';
+import { needOf } from '../../learning/lessons';
+import type { Footprint } from '../footprint';
+import type { Policy, Spare } from '../rules';
 import { Mark, Note } from './marks';
-import type { Policy, Spare } from './rules';
 
 /** After so many lessons of what CPUs need, a further mistake about a dword rules it out. */
 const MOST_NEEDS = 32;

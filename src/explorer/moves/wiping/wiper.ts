@@ -2,18 +2,18 @@
 // with a mark. A mark may be copied from place to place like any value. If one is ever put to use, the guess
 // that wiped it was wrong. So no guess here can hide anything: a wrong one only costs a fresh start.
 
-import { Flag, Reg } from '../../isa/registers';
-import { Cpu, Status } from '../../machine/layout';
-import type { Machine } from '../../machine/machine';
-import { forward } from '../../machine/memory/store-buffer';
-import type { Decoded } from '../../machine/program';
-import type { Habit } from '../learning/lessons';
+import { Flag, Reg } from '../../../isa/registers';
+import { Cpu, Status } from '../../../machine/layout';
+import type { Machine } from '../../../machine/machine';
+import { forward } from '../../../machine/memory/store-buffer';
+import type { Decoded } from '../../../machine/program';
+import type { Habit } from '../../learning/lessons';
+import type { Footprint } from '../footprint';
+import type { Policy } from '../rules';
+import { registersUsed, Trait } from '../traits';
 import type { DeadWords } from './dead-words';
-import type { Footprint } from './footprint';
 import { dataflowOf, Live, liveBefore } from './liveness';
 import { Mark } from './marks';
-import type { Policy } from './rules';
-import { registersUsed, Trait } from './traits';
 
 /** So much of the top of each stack is wiped at reset, as if it had been used before. */
 export const WIPED_STACK = 2048;

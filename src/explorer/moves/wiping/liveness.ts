@@ -2,8 +2,8 @@
 // that differ only in the others have the same future. A value that feeds nothing but dead values is dead too,
 // so a spin loop that counts its turns for nobody still has few states.
 
-import { Op } from '../../isa/instructions';
-import type { Decoded, Program } from '../../machine/program';
+import type { Decoded, Program } from '../../../machine/program';
+import { discardsValues } from '../specials';
 import { type Paths, pathsOf } from './control';
 
 /** A set of registers and flags. Bits 0 to 15 are the registers, by number. */
@@ -29,11 +29,6 @@ export interface Dataflow {
 
 const setOf = (registers: number, flags: number): number =>
   registers | ((flags << Live.FlagShift) & Live.Flags);
-
-/** A search has no output and keeps no statistics, so it does not matter what these are given. */
-export function discardsValues({ op }: Decoded): boolean {
-  return op === Op.Print || op === Op.Tally || op === Op.Printmem;
-}
 
 export function dataflowOf(instruction: Decoded): Dataflow {
   const { effects } = instruction;

@@ -1,8 +1,8 @@
 // Where control can go from each instruction. For a `ret`, and a jump or call through a pointer, that is a guess.
 
-import { Op, RELATIONS } from '../../isa/instructions';
-import { symbolTable } from '../../language/symbols';
-import { type Decoded, Kind, type Program } from '../../machine/program';
+import { symbolTable } from '../../../language/symbols';
+import type { Program } from '../../../machine/program';
+import { alwaysFails } from '../specials';
 
 /** All by ordinal. */
 export interface Paths {
@@ -12,12 +12,6 @@ export interface Paths {
   readonly targets: readonly (readonly number[])[];
   /** For a `ret`: what comes after the calls of every routine that it belongs to. */
   readonly returns: readonly (readonly number[])[];
-}
-
-/** `assert 0 == 1`, which is how a program panics. */
-function alwaysFails({ op, variant, a, b }: Decoded): boolean {
-  const constant = op === Op.Assert && a.kind === Kind.Constant && b.kind === Kind.Constant;
-  return constant && RELATIONS[variant] === '==' && a.value !== b.value;
 }
 
 /** The instructions whose addresses the program holds, in its code or in its data. */
