@@ -47,6 +47,7 @@ describe.each(['tarball', 'git'])('from %s', (from) => {
   test('it compiles C, on its own and for the kernel', ({ skip }) => {
     if (COMPILERS.length === 0) skip('there is no C compiler for i386');
     expect(json('explore c/count.c').verdict).toBe('assertion');
+    expect(json('disasm c/count.c').source).toMatch(/^proc add$/m);
     expect(json('run c/syscall.c --cpus 3').output).toContain('3 tickets were drawn');
   });
 

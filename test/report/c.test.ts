@@ -1,6 +1,8 @@
 // Reports on a C program speak of its lines, its threads and its variables, whatever the compiler made of it.
 
 import { describe, expect, test, vi } from 'vitest';
+import { disassemble } from '../../src/assembler/disassembly/disassemble';
+import { listing } from '../../src/assembler/disassembly/listing';
 import { loadFile } from '../../src/cli/files/load';
 import type { Image } from '../../src/isa/image';
 import { formatStory } from '../../src/report/story/columns';
@@ -71,6 +73,12 @@ describe.each(BUILDS)('%s -O%s', (compiler, level) => {
     const { lanes, waits } = buildTimeline(run.recording());
     expect(lanes.map(({ name }) => name)).toEqual(['main', 'thread 1 (helper)']);
     expect(waits.edges.filter(({ inCycle }) => inCycle)).toHaveLength(2);
+  });
+
+  test('its image can be disassembled and listed', () => {
+    running('HALVES');
+    expect(disassemble(image)).toMatch(/^proc main$.*call +libc\.pthread_create/ms);
+    expect(listing(image)).toMatch(/^ +\d+ .*pthread_create\(&other.*\n[\da-f]{8} /m);
   });
 
   test('a story has a row for a line, and none for the runtime', () => {

@@ -12,17 +12,17 @@ import { isNewerName } from '../reading/newer-words';
 import type { Namer } from './format';
 import { format, formatNumber, quote, STRING_ESCAPES, withOffset } from './format';
 
-/** The instructions of a code segment, by address. */
-export function instructionsOf(segment: Segment): Map<number, Instruction> {
+/** The instructions of a code segment, by address. Only lifted code has gaps between them. */
+export function instructionsOf(segment: Segment, lifted = false): Map<number, Instruction> {
   const { bytes, start } = segment;
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const instructions = new Map<number, Instruction>();
   for (let offset = 0; offset < bytes.length; ) {
     const instruction = decode(view, offset);
-    if (!instruction)
+    if (!instruction && !lifted)
       throw new UserError(`the image is damaged: there is no instruction at ${hex(start + offset)}`);
-    instructions.set(start + offset, instruction);
-    offset += encodedLength(instruction.operands);
+    if (instruction) instructions.set(start + offset, instruction);
+    offset += instruction ? encodedLength(instruction.operands) : 4;
   }
   return instructions;
 }
@@ -41,7 +41,7 @@ class Disassembler {
   private readonly code: Map<number, Instruction>[];
 
   constructor(private readonly image: Image) {
-    this.code = [image.code, image.userCode].map(instructionsOf);
+    this.code = [image.code, image.userCode].map((segment) => instructionsOf(segment, !!image.debug));
     const isInstruction = (address: number): boolean => this.code.some((segment) => segment.has(address));
     const { entry } = image;
     const start = image.symbols.find(({ name }) => name === '_start');
@@ -86,6 +86,8 @@ class Disassembler {
 
   text(): string {
     const { image, lines } = this;
+    if (image.debug)
+      lines.push('; Lifted from x86. This is for reading: it does not assemble to the same program.');
     if (image.cpus !== undefined) lines.push(`.cpus ${image.cpus}`);
     for (const { resolved, text } of image.expects)
       lines.push(printableSource(`.expect ${resolved} ; ${text}`));
@@ -180,7 +182,7 @@ class Disassembler {
   }
 }
 
-/** Source that assembles to the same bytes in all four segments. */
+/** Source that assembles to the same bytes in all four segments, unless the image has lifted code. */
 export function disassemble(image: Image): string {
   return new Disassembler(image).text();
 }

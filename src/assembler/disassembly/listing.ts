@@ -43,7 +43,9 @@ function instructionRows(
 
 /** What a macro or a repeat wrote is shown under its line, marked with `+`. */
 function sourceRows(image: Image): string[] {
-  const instructions = new Map([...instructionsOf(image.code), ...instructionsOf(image.userCode)]);
+  const instructions = new Map(
+    [image.code, image.userCode].flatMap((segment) => [...instructionsOf(segment, !!image.debug)]),
+  );
   const byLine = image.sources.map(() => new Map<number, CodeLine[]>());
   for (const entry of image.lines) {
     const { file, line } = entry.from ?? entry;
