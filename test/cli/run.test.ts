@@ -64,6 +64,7 @@ test.each([
 test.each([
   ['run missing.asm', 'cannot read missing.asm: no such file'],
   ['run .', 'it is a folder'],
+  ['run a.litmus', "run it with 'smplab litmus'"],
   ['run /dev/zero', 'too large'],
   ['run bad.asm', "bad.asm:1:9: error: unknown instruction 'xhcg'"],
   ['run a.asm --cpus 65', 'from 1 to 64'],

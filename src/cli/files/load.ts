@@ -37,6 +37,7 @@ const isStored = (bytes: Uint8Array): boolean => isImageFile(bytes) || isRecordi
 function readGiven(path: string): GivenFile {
   const meant = statOf(path) ? undefined : ['.asm', '.c'].find((ending) => statOf(path + ending)?.isFile());
   if (meant) throw new UserError(`there is no file ${path}; did you mean ${path}${meant}?`);
+  if (path.endsWith('.litmus')) throw new UserError(`${path} is a litmus test: run it with 'smplab litmus'`);
   const bytes = readFile(path, (start) =>
     isStored(start) ? MAX_BINARY_BYTES : isObjectFile(start) ? MAX_OBJECT_BYTES : MAX_SOURCE_BYTES,
   );
