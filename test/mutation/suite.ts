@@ -67,8 +67,8 @@ export class Suite {
     const { verb, flags } = test.command;
     const bound = Math.min(flags.maxSteps ?? Infinity, Math.max(HUNG.least, HUNG.times * onTrueKernel.steps));
     const command = verb === 'run' ? { ...test.command, flags: { ...flags, maxSteps: bound } } : test.command;
-    const patience = verb === 'run' ? Infinity : SLOW.least + SLOW.times * onTrueKernel.seconds;
-    const seen = perform(image, command, Math.min(patience, limitOf(test, {})));
+    const patience = Math.min(SLOW.least + SLOW.times * onTrueKernel.seconds, limitOf(test, {}));
+    const seen = perform(image, command, verb === 'run' ? Infinity : patience);
     return { failure: seen.overdue ? undefined : mismatchOf(test, seen), steps: seen.steps };
   }
 
