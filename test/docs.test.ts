@@ -1,4 +1,6 @@
 // Every `$ smplab ...` in a console block of the manual is run, and must print what is shown under it.
+// Starting so many commands takes a minute. So `npm test` runs those of the README, and CI runs them all with
+// `npm run test:long -- docs`.
 import { spawnSync } from 'node:child_process';
 import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
@@ -46,7 +48,9 @@ function matches(printed, shown) {
   return new RegExp(`^${parts.join('.*')}$`).test(printed);
 }
 
-test.each(pages.filter((page) => commandsOf(page).length > 0))(
+const chosen = import.meta.env.MODE === 'long' ? pages : ['README.md'];
+
+test.each(chosen.filter((page) => commandsOf(page).length > 0))(
   'the commands of %s print what it shows',
   (page) => {
     const cwd = folderWith();

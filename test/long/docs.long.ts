@@ -1,0 +1,2 @@
+// The commands of every page of the manual. CI runs it.
+import '../docs.test';
