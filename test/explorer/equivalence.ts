@@ -19,7 +19,6 @@ export function searchAlone(setup, asLarge) {
   search.noteSighting = () => {};
   search.startAgain = () => {
     outcomes.seen.clear();
-    search.reached.bits.fill(0);
     startAgain();
   };
   for (const _ of exploration.pieces());

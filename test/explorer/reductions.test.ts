@@ -83,6 +83,16 @@ test.each([
     'assertion',
   ],
   [
+    'a block is freed before a store to it enters a buffer',
+    [
+      'mov edx, 8\nallocate edx, 4, 0\nstartcpu 1\nstartcpu 2\njoin: cmp dword [y], 0\nje join\ndeallocate edx, 0',
+      'mov [edx], eax\nlock inc dword [x]',
+      'lock inc dword [x]\nlock inc dword [y]',
+    ],
+    'fault',
+    { model: 'tso' },
+  ],
+  [
     'a store that waits in a buffer comes first',
     ['mov dword [x], 1\nmov eax, [y]\nmov eax, [y]', 'mov eax, [x]\nmov [seen], eax', 'lock inc dword [y]'],
     [0, 1],

@@ -183,7 +183,11 @@ export class Stepper implements Observer {
     const whole = size === 4 && (address & 3) === 0;
     const buffered = machine.tso && kind === Access.Write;
     this.handlers?.access(address, size, writes, this.instruction, trait);
-    if (machine.heap.contains(address)) this.things.useBlock(address, this.site);
+    if (machine.heap.contains(address)) {
+      // A store that only enters a buffer conflicts with nothing yet, but for the freeing of its block.
+      if (buffered) this.things.lookAtBlock(address, this.site);
+      else this.things.useBlock(address, this.site);
+    }
     if (whole && writes && kind !== Access.Drain && wiper.isMark(value) && this.policy.observed.looksAt(word))
       wiper.use(value);
     if (buffered || kind === Access.Drain) this.shared ||= this.isSharedWord(address, size);

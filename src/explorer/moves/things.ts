@@ -181,7 +181,8 @@ export class Things {
     footprint.repeatable &&= this.policy.ownArenas;
   }
 
-  private lookAtBlock(address: number, site: number): void {
+  /** For a step that depends on the block's being in use, and not on what it holds. */
+  lookAtBlock(address: number, site: number): void {
     this.useBlock(address, site);
     this.footprint.add(address >> 2, Use.Read, site);
   }
