@@ -1,6 +1,6 @@
-// Builds the command into dist/: cli.js, a bundle for each kind of worker thread, and the parts that they share or
-// load only when needed. Unbundled, the command takes ten times as long to start.
-import { copyFileSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+// Builds the command into dist/. Unbundled, it takes ten times as long to start.
+import { spawnSync } from 'node:child_process';
+import { copyFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { licencesOf } from './licences.js';
 
@@ -17,18 +17,37 @@ export const onNode = {
   },
 };
 
+await build({
+  ...onNode,
+  entryPoints: { cli: 'src/cli/launch.ts', worker: 'src/cli/work/worker.ts' },
+  outdir: 'dist',
+  minifySyntax: true,
+});
+
+// V8 would take stale bytecode for any source of the same length.
+rmSync('dist/smplab.cache', { force: true });
+// Bytecode can be saved only for a plain script, so this one is a function for launch.ts to call.
 const { metafile } = await build({
   ...onNode,
-  entryPoints: { cli: 'src/cli/main.ts', worker: 'src/cli/work/worker.ts' },
-  outdir: 'dist',
-  chunkNames: 'part-[hash]',
-  splitting: true,
+  entryPoints: ['src/cli/main.ts'],
+  outfile: 'dist/smplab.cjs',
+  format: 'cjs',
   minifySyntax: true,
+  minifyWhitespace: true,
+  lineLimit: 200,
+  supported: { 'dynamic-import': false },
+  define: { 'import.meta.url': 'bundleUrl' },
+  banner: { js: "(function (require, bundleUrl) { 'use strict';" },
+  footer: { js: '})' },
   metafile: true,
 });
 
-for (const name of readdirSync('dist'))
-  if (name.startsWith('part-') && !metafile.outputs[`dist/${name}`]) rmSync(`dist/${name}`);
+// If someone is halfway through a change to the kernel this run fails, and less is saved.
+spawnSync(process.execPath, ['dist/cli.js', 'run', 'examples/demo.asm'], {
+  env: { ...process.env, SMPLAB_WRITE_CACHE: '1' },
+  stdio: 'ignore',
+  timeout: 60_000,
+});
 
 // `smplab web` puts these three into one page.
 const page = await build({
