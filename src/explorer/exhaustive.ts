@@ -110,6 +110,11 @@ export class ExhaustiveSearch {
     return 4 * (this.graph.size - this.expanded) < 3 * this.widest;
   }
 
+  /** Whether it has sighted a failure, and will soon end with the plainest way to one or without. */
+  get isShortening(): boolean {
+    return this.giveUpAt < Infinity;
+  }
+
   get verdict(): Verdict | undefined {
     return this.graph.failure ?? (this.hang && (this.hang.starving ? 'starvation' : 'deadlock'));
   }
@@ -125,6 +130,7 @@ export class ExhaustiveSearch {
       while (!this.end && this.work < work) {
         if (this.guide.isScouting) this.sendScout();
         else this.searchSome(work);
+        this.seekPlainerWay();
         if (!this.end && this.work > this.giveUpAt) this.end = 'failure';
       }
     } catch (error) {
@@ -225,6 +231,17 @@ export class ExhaustiveSearch {
       if (neglected.length > 0) return;
     }
     this.settled = !graph.maker.stale;
+  }
+
+  /** Where orders of moves are left out, the way to a failure may be tangled. One that tries them all may come to it too. */
+  private seekPlainerWay(): void {
+    const { verdict } = this;
+    if (!this.stopsAtFailure || !this.graph.maker.mover.policy.labels) return;
+    if (verdict) this.noteSighting(verdict, () => this.counterexample() as Counterexample);
+    if (!this.sighting) return;
+    this.end = undefined;
+    this.guide.tryEveryOrder();
+    this.startAgain();
   }
 
   /** A race is not to be believed while the checker has forgotten what matters. */

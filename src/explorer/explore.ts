@@ -198,8 +198,9 @@ export class Exploration {
 
   private *searchUntil(work: number): Pieces<void> {
     const { search } = this;
-    while (!search.end && search.work < work) {
-      search.advance(Math.min(work, search.work + PIECE));
+    const limit = (): number => (search.isShortening ? Infinity : work);
+    while (!search.end && search.work < limit()) {
+      search.advance(Math.min(limit(), search.work + PIECE));
       yield;
     }
     if (!search.end) search.lookAtCycles();

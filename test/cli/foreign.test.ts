@@ -4,7 +4,7 @@ import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { loadFile } from '../../src/cli/files/load';
-import { foreignSign } from '../../src/cli/foreign/language';
+import { foreignSign } from '../../src/language/dialect';
 import { NO_ASSEMBLERS, NO_COMPILER, useCompiler } from '../libc/support';
 import { folderWith, runProgram, smplab } from '../support/programs';
 

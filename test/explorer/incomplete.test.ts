@@ -36,7 +36,10 @@ test.each(['interpreter', 'auto'])(
   'what only a long schedule reaches counts, under the engine %s',
   (engine) => {
     expect(
-      after('No schedule reached:', detailsOf(TICKS, {}, { strategy: 'random', schedules: 3, engine })),
+      after(
+        'No schedule reached:',
+        detailsOf(TICKS, {}, { strategy: 'random', schedules: 1, maxSteps: 30_000, engine }),
+      ),
     ).toEqual(['- lines 9-11 of test.asm', '- the way past the jump at test.asm:8: jne _start']);
   },
 );

@@ -35,7 +35,7 @@ export class Guide {
   /** `orderless`: nothing that is checked depends on the order of moves that commute. */
   constructor(
     private readonly machine: Machine,
-    private readonly orderless: boolean,
+    private orderless: boolean,
   ) {}
 
   get isSmall(): boolean {
@@ -68,6 +68,11 @@ export class Guide {
     this.lastFutures = this.futures;
     this.mayWipe = (word) => mover.stepper.deadWords.mayWipe(word);
     this.stage = 'trying';
+  }
+
+  tryEveryOrder(): void {
+    this.orderless = false;
+    this.stage = 'large';
   }
 
   /** Returns what the scout has come upon, and whether the next needs a new graph. */
