@@ -42,12 +42,14 @@ const { metafile } = await build({
   metafile: true,
 });
 
-// If someone is halfway through a change to the kernel this run fails, and less is saved.
-spawnSync(process.execPath, ['dist/cli.js', 'run', 'examples/demo.asm'], {
-  env: { ...process.env, SMPLAB_WRITE_CACHE: '1' },
-  stdio: 'ignore',
-  timeout: 60_000,
-});
+// Each run adds the bytecode of what it calls. One that fails, as for want of a compiler, only adds less.
+for (const command of ['run examples/demo.asm', 'explore examples/c/bank.c -D FIX']) {
+  spawnSync(process.execPath, ['dist/cli.js', ...command.split(' ')], {
+    env: { ...process.env, SMPLAB_WRITE_CACHE: '1' },
+    stdio: 'ignore',
+    timeout: 60_000,
+  });
+}
 
 // `smplab web` puts these three into one page.
 const page = await build({

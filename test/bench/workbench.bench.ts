@@ -7,6 +7,7 @@ import { chromiumPath, launchChromium } from '../support/chromium';
 import { best, figure, row, scratchFolder, smplab } from './harness';
 import { programOf, WORKLOADS } from './workloads';
 
+const TRIES = 4;
 const folder = scratchFolder();
 const BUTTON = '[aria-label="Step CPU 0"]:enabled';
 
@@ -21,6 +22,17 @@ async function open(window, args: string[]) {
     return performance.now() / 1000;
   })()`);
   return { page, seconds, bytes: statSync(file).size };
+}
+
+/** Only the last page stays open. */
+async function quickestOpening(window, args: string[]) {
+  let opened = await open(window, args);
+  for (let tries = 1; tries < TRIES; tries++) {
+    await opened.page.close();
+    const next = await open(window, args);
+    opened = { ...next, seconds: Math.min(opened.seconds, next.seconds) };
+  }
+  return opened;
 }
 
 /** The seconds from a click on `button` until the frame in which `shown` has changed and matches `wanted`. */
@@ -39,18 +51,18 @@ if (!chromiumPath) row({ measure: 'The workbench', result: 'missing: chromium' }
 else {
   const browser = await launchChromium();
   const window = await browser.newContext({ viewport: { width: 1280, height: 720 } });
-  await open(window, []);
-  const first = await open(window, []);
-  const kernel = await open(window, ['examples/demo.asm']);
+  const first = await quickestOpening(window, []);
+  const kernel = await quickestOpening(window, ['examples/demo.asm']);
   row({
     measure: 'Workbench: from opening the page to a first step; the same with the kernel; its size',
     result: `${figure(first.seconds)} s; ${figure(kernel.seconds)} s; ${figure(first.bytes / 1e6)} MB`,
   });
   const steps: number[] = [];
   for (let i = 0; i < 20; i++) steps.push(await untilDrawn(kernel.page, BUTTON, '.clock', 'step'));
+  steps.sort((a, b) => a - b);
   row({
-    measure: 'Workbench: a step of the kernel drawn, the slowest of 20',
-    result: `${figure(Math.max(...steps) * 1000)} ms`,
+    measure: 'Workbench: a step of the kernel drawn, the median and the slowest of 20',
+    result: `${figure(steps[10] * 1000)} ms; ${figure(steps[19] * 1000)} ms`,
   });
 
   const source = join(folder, 'work.asm');
