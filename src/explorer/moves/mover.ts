@@ -216,7 +216,8 @@ export class Mover {
       return false;
     if (trait & Trait.Local) return true;
     if (trait & Trait.Stores) return machine.tso && this.isOnlyBuffered(cpu, instruction);
-    const halts = instruction.effects.flow === 'halt' && !(trait & Trait.Shown);
+    const halts =
+      instruction.effects.flow === 'halt' && !(trait & Trait.Shown) && !policy.observed.throughout;
     return halts && !policy.devices && policy.finalHalts && bufferedCount(machine, cpu) === 0;
   }
 
