@@ -1,7 +1,7 @@
 // Objects made by the host's tools, linked with a runtime of a few lines, so that only the linker is on trial.
 
 import { execFileSync, spawnSync } from 'node:child_process';
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { basename, extname, join, resolve } from 'node:path';
 import { formatDiagnostic } from '../../src/assembler/diagnostics/diagnostics';
 import { loadDecoder } from '../../src/cli/files/decoder';
@@ -83,7 +83,7 @@ export function linked(inputs, options = {}) {
     readSource: (path, folder) => {
       if (texts.has(path)) return { name: path, content: texts.get(path) };
       const found = resolve(folder, path);
-      return existsSync(found)
+      return statSync(found, { throwIfNoEntry: false })?.isFile()
         ? { name: basename(path), content: readFileSync(found), library: true }
         : undefined;
     },
