@@ -1,7 +1,7 @@
 // Text to tokens, for source files and for expressions alike. It never fails: what belongs to no token
 // becomes a `Stray`, which is an error only on a line that is assembled.
 
-import { createToken, Lexer, type TokenType } from 'chevrotain';
+import { createToken, type TokenType } from 'chevrotain';
 import { BYTE_REGISTERS, HIGH_REGISTERS, REGISTERS, WORD_REGISTERS } from '../isa/registers';
 import { UserError } from '../isa/user-error';
 
@@ -33,42 +33,41 @@ export function hintText(hint: Hint): string | undefined {
   return typeof hint === 'function' ? hint() : hint;
 }
 
-function define(name: string, pattern: RegExp | string, label?: string): TokenType {
-  return createToken({ name, pattern, label: label ?? `'${pattern}'` });
+/** Every kind of token, and in the order in which they are tried, the patterns of those that have one. */
+export const TOKEN_TYPES: TokenType[] = [];
+const PATTERNS: { readonly type: TokenType; readonly pattern: RegExp }[] = [];
+
+function define(name: string, label: string, pattern?: RegExp): TokenType {
+  const type = createToken({ name, label });
+  TOKEN_TYPES.push(type);
+  if (pattern) PATTERNS.push({ type, pattern });
+  return type;
 }
 
-const Blank = createToken({ name: 'Blank', pattern: /[ \t]+|;[^\n]*/, group: Lexer.SKIPPED });
-export const Newline = define('Newline', /\n/, 'the end of a line');
-export const Name = define('Name', /[A-Za-z_.$\\\u0080-\uffff](?:\\\(\)|[\w.@\\\u0080-\uffff])*/, 'a name');
-export const Numeral = define('Numeral', /\d(?:\\\(\)|[\w.\\\u0080-\uffff])*/, 'a number');
-export const Quoted = define('Quoted', /"(?:[^"\\\n]|\\[^\n])*"?|'(?:[^'\\\n]|\\[^\n])*'?/, 'a string');
-export const Comma = define('Comma', ',');
-export const Colon = define('Colon', ':');
-export const Question = define('Question', '?');
-export const OpenBracket = define('OpenBracket', '[');
-export const CloseBracket = define('CloseBracket', ']');
-export const OpenParen = define('OpenParen', '(');
-export const CloseParen = define('CloseParen', ')');
-export const Sign = define('Sign', /[+-]/, 'a sign');
-export const Infix = define('Infix', /<<|>>|[<>=!]=|&&|\|\||[*/%<>&^|]/, 'an operator');
-export const Prefix = define('Prefix', /[~!]/, 'an operator');
-export const Equals = define('Equals', '=');
-// biome-ignore lint/suspicious/noControlCharactersInRegex: it takes whatever is left
-export const Stray = define('Stray', /[\x00-\x7f]/, 'a stray character');
+export const Name = define('Name', 'a name', /[A-Za-z_.$\\\u0080-\uffff](?:\\\(\)|[\w.@\\\u0080-\uffff])*/);
+export const Numeral = define('Numeral', 'a number', /\d(?:\\\(\)|[\w.\\\u0080-\uffff])*/);
+export const Newline = define('Newline', 'the end of a line', /\n/);
+export const Quoted = define('Quoted', 'a string', /"(?:[^"\\\n]|\\[^\n])*"?|'(?:[^'\\\n]|\\[^\n])*'?/);
+export const Comma = define('Comma', "','", /,/);
+export const Colon = define('Colon', "':'", /:/);
+export const Question = define('Question', "'?'", /\?/);
+export const OpenBracket = define('OpenBracket', "'['", /\[/);
+export const CloseBracket = define('CloseBracket', "']'", /]/);
+export const OpenParen = define('OpenParen', "'('", /\(/);
+export const CloseParen = define('CloseParen', "')'", /\)/);
+export const Sign = define('Sign', 'a sign', /[+-]/);
+export const Infix = define('Infix', 'an operator', /<<|>>|[<>=!]=|&&|\|\||[*/%<>&^|]/);
+export const Prefix = define('Prefix', 'an operator', /[~!]/);
+export const Equals = define('Equals', "'='", /=/);
+export const Stray = define('Stray', 'a stray character', /[\s\S]/);
 
-// These are matched as names and told apart afterwards, which is quicker than a pattern for each.
-export const Register = define('Register', Lexer.NA, 'a register');
-export const SizeWord = define('SizeWord', Lexer.NA, 'a size');
-export const Ptr = define('Ptr', Lexer.NA, "'ptr'");
-export const Offset = define('Offset', Lexer.NA, "'offset'");
+// These are matched as names and told apart afterwards.
+export const Register = define('Register', 'a register');
+export const SizeWord = define('SizeWord', 'a size');
+export const Ptr = define('Ptr', "'ptr'");
+export const Offset = define('Offset', "'offset'");
 /** A word with `\parameter` in it. */
-export const Template = define('Template', Lexer.NA, 'a macro parameter');
-
-// biome-ignore format: the order matters, and reads best in rows
-export const TOKEN_TYPES: TokenType[] = [
-  Blank, Newline, Name, Numeral, Quoted, Comma, Colon, Question, OpenBracket, CloseBracket, OpenParen, CloseParen,
-  Sign, Infix, Prefix, Equals, Stray, Register, SizeWord, Ptr, Offset, Template,
-];
+export const Template = define('Template', 'a macro parameter');
 
 export interface RegisterName {
   readonly register: number;
@@ -100,34 +99,51 @@ export function isReserved(word: string): boolean {
   return RESERVED.has(word.toLowerCase());
 }
 
-export function createLexer(validate: boolean): Lexer {
-  return new Lexer(TOKEN_TYPES, {
-    positionTracking: 'onlyOffset',
-    ensureOptimizations: validate,
-    skipValidations: !validate,
-  });
-}
-
-let lexer: Lexer | undefined;
-
+const BLANKS = /[ \t]*(?:;[^\n]*)?/y;
+const TOKEN = new RegExp(PATTERNS.map(({ pattern }) => pattern.source).join('|'), 'y');
 const UNUSUAL = /[\\\u0080-\uffff]/;
 const NOT_IN_NAME = /[^\p{L}\p{N}\p{M}_.@$\\()]/u;
 
 /** Called for each token in turn, so that the caller builds the kind of token that it needs. */
 export type TokenSink = (type: TokenType, image: string, start: number, end: number) => void;
 
-function emitUnusualWord(type: TokenType, image: string, start: number, emit: TokenSink): void {
-  const stray = NOT_IN_NAME.exec(image);
-  if (stray) emit(Stray, stray[0], start + stray.index, start + stray.index + stray[0].length);
-  else emit(image.includes('\\') ? Template : type, image.normalize('NFC'), start, start + image.length);
+/** What a token's text amounts to. `from` and `to` are offsets within it. */
+interface Spelling {
+  readonly type: TokenType;
+  readonly image: string;
+  readonly from: number;
+  readonly to: number;
+}
+
+function spellingOf(text: string): Spelling {
+  const type = PATTERNS.find(({ pattern }) => text.search(pattern) === 0)?.type ?? Stray;
+  const whole = (type: TokenType, image = text): Spelling => ({ type, image, from: 0, to: text.length });
+  if (type !== Name && type !== Numeral) return whole(type);
+  if (!UNUSUAL.test(text)) return whole(RESERVED.get(text.toLowerCase()) ?? type);
+  const stray = NOT_IN_NAME.exec(text);
+  if (stray) return { type: Stray, image: stray[0], from: stray.index, to: stray.index + stray[0].length };
+  return whole(text.includes('\\') ? Template : type, text.normalize('NFC'));
+}
+
+/** Where a match that starts at `start` ends. */
+function endOf(pattern: RegExp, text: string, start: number): number {
+  pattern.lastIndex = start;
+  pattern.test(text);
+  return pattern.lastIndex;
 }
 
 export function scan(text: string, emit: TokenSink): void {
-  lexer ??= createLexer(false);
-  for (const { image, startOffset: start, tokenType } of lexer.tokenize(text).tokens) {
-    const isWord = tokenType === Name || tokenType === Numeral;
-    if (isWord && UNUSUAL.test(image)) emitUnusualWord(tokenType, image, start, emit);
-    else emit((isWord && RESERVED.get(image.toLowerCase())) || tokenType, image, start, start + image.length);
+  const known = new Map<string, Spelling>();
+  for (let start = endOf(BLANKS, text, 0); start < text.length; ) {
+    const end = endOf(TOKEN, text, start);
+    const written = text.slice(start, end);
+    let spelling = known.get(written);
+    if (!spelling) {
+      spelling = spellingOf(written);
+      known.set(written, spelling);
+    }
+    emit(spelling.type, spelling.image, start + spelling.from, start + spelling.to);
+    start = endOf(BLANKS, text, end);
   }
 }
 

@@ -60,11 +60,9 @@ function leaf(token: Token): Expr | undefined {
       return { kind: 'name', token };
     case Register: {
       const name = token.image.toLowerCase();
-      return {
-        kind: 'register',
-        token,
-        ...((REGISTER_NAMES.get(name) ?? NEWER_REGISTERS.get(name)) as RegisterName),
-      };
+      const { register, size, high } = (REGISTER_NAMES.get(name) ??
+        NEWER_REGISTERS.get(name)) as RegisterName;
+      return { kind: 'register', token, register, size, high };
     }
     case Numeral:
       return { kind: 'number', token, value: numberValue(token) };

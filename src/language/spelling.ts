@@ -56,9 +56,12 @@ export function suggestion(word: string, candidates: Iterable<string>): string |
   return didYouMean(word, nearest(word, candidates));
 }
 
+/** What word processors and keyboards put for each kind of quote. */
+export const QUOTE_LIKES: Readonly<Record<string, string>> = { '"': '“”„‟«»″＂', "'": '‘’‚‛′´`' };
+
 const STRAY_HINTS: readonly (readonly [characters: string, hint: string])[] = [
-  ['“”„‟«»″＂', 'write a straight quote, "'],
-  ['‘’‚‛′´`', "write a straight quote, '"],
+  [QUOTE_LIKES['"'], 'write a straight quote, "'],
+  [QUOTE_LIKES["'"], "write a straight quote, '"],
   ['‐‑‒–—−', "write a plain '-'"],
   ['×∗', "write '*'"],
   ['≤', "write '<='"],

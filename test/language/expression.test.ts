@@ -2,7 +2,6 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { UserError } from '../../src/isa/user-error';
 import { compileExpression, PC_REGISTER } from '../../src/language/expression';
-import { createLexer } from '../../src/language/lexer';
 import { ExpressionParser } from '../../src/language/parser';
 import { attempt, dwordsOf } from '../assembler/support';
 
@@ -37,8 +36,8 @@ const view = {
 };
 const evaluate = (text, options?) => compileExpression(text, image, options).evaluate(view);
 
-test('the lexer and the grammar pass the validations that are skipped at run time', () => {
-  expect(() => [createLexer(true), new ExpressionParser(true)]).not.toThrow();
+test('the grammar passes the validations that are skipped at run time', () => {
+  expect(() => new ExpressionParser(true)).not.toThrow();
 });
 
 test.each([

@@ -1,6 +1,7 @@
 // The assembler's hints as edits. A hint is a fix only if it says in full what to write; the tests apply each one.
 
 import type { Diagnostic } from '../../assembler/diagnostics/diagnostics';
+import { QUOTE_LIKES } from '../../language/spelling';
 import { type Program, type Span, textOf } from './program';
 import type { Fix } from './types';
 
@@ -60,7 +61,7 @@ const MENDS: readonly (readonly [hint: RegExp, mend: Mend])[] = [
   [/^write (\[[^\]]+\])(?: for its value)?$/, replace],
   [/^write (?:a plain )?'([^' ]+)'(?:$|, after a label)/, replace],
   [/^registers\b.*write '(\w+)'/, replace],
-  [/^write a straight quote, (.)$/, (at, [quote], line) => [{ ...at, end: line.end, text: textOf({ ...at, end: line.end }).replace(quote === '"' ? /[“”„‟«»″＂]/g : /[‘’‚‛′´`]/g, quote) }]],
+  [/^write a straight quote, (.)$/, (at, [quote], line) => [{ ...at, end: line.end, text: textOf({ ...at, end: line.end }).replace(new RegExp(`[${QUOTE_LIKES[quote]}]`, 'g'), quote) }]],
   [/^a number starts with a digit: (\w+)$/, replace],
   [/^a comparison is written '(==)'$/, replace],
   [/^a comment starts with ';'/, rewrite(/^(?:#(?=\s)|\/\/)/, () => ';')],
