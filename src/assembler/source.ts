@@ -43,22 +43,27 @@ export function linesOf(source: Source, frame: Frame): Line[] {
   const lines: Line[] = [];
   let line = 1;
   let site: Site | undefined;
-  let words: Word[] = [];
+  const words: Word[] = [];
+  let count = 0;
   scan(source.text, (type, image, start, end) => {
     if (type !== Newline) {
       site ??= { source, line, frame, scope: frame.scope, proc: undefined };
-      words.push(makeWord(type, image, start, end, site));
+      words[count++] = makeWord(type, image, start, end, site);
       return;
     }
     if (site) {
-      const last = words[words.length - 1];
-      const gap = /^lock$/i.test(last.image) ? source.text.slice(last.end, start).search(/\S/) : 0;
+      const last = words[count - 1];
+      const gap =
+        last.image.length === 4 && /^lock$/i.test(last.image)
+          ? source.text.slice(last.end, start).search(/\S/)
+          : 0;
       if (source.text[last.end + gap] === ';') site.comment = last.end + gap;
-      lines.push({ site, words });
+      // A slice has no spare room, where an array that was pushed to has much.
+      lines.push({ site, words: words.slice(0, count) });
     }
     line++;
     site = undefined;
-    words = [];
+    count = 0;
   });
   return lines;
 }

@@ -79,45 +79,55 @@ function addressRegisters(operand: Operand): number {
   return operand.kind === 'memory' ? bit(operand.base) | bit(operand.index) : 0;
 }
 
-/** What some terms of a row stand for in one instruction. Only `whole` registers are named in all their bits. */
-function gather(terms: readonly Term[], { operands, variant }: Instruction) {
-  const found = { positions: 0, registers: 0, whole: 0, flags: 0 };
+/** What some terms of a row stand for. `whole` registers are named in all their bits, and like `sureFlags` without a `?`. */
+interface Found {
+  positions: number;
+  registers: number;
+  whole: number;
+  flags: number;
+  sureFlags: number;
+}
+
+function addRegister(found: Found, { maybe }: Term, register: number, size: number): void {
+  found.registers |= bit(register);
+  if (size === 4 && !maybe) found.whole |= bit(register);
+}
+
+function addOperand(found: Found, term: Term, operand: Operand | undefined, position: number): void {
+  if (operand?.kind === 'register') addRegister(found, term, operand.register, operand.size);
+  found.positions |= 1 << Math.min(position, 31);
+}
+
+function gather(terms: readonly Term[], operands: readonly Operand[], variant: number): Found {
+  const found = { positions: 0, registers: 0, whole: 0, flags: 0, sureFlags: 0 };
   const width = sizeOf(operands[0]);
-  const register = (number: number, size: number): void => {
-    found.registers |= bit(number);
-    if (size === 4) found.whole |= bit(number);
-  };
-  const operand = (each: Operand | undefined, position: number): void => {
-    if (each?.kind === 'register') register(each.register, each.size);
-    found.positions |= 1 << Math.min(position, 31);
-  };
-  for (const term of terms) {
-    if (term.kind === 'operand') operand(operands[term.position], term.position);
-    else if (term.kind === 'register') register(term.register, 4);
-    else if (term.kind === 'acc') register(Reg.Eax, width);
-    else if (term.kind === 'ext') register(width === 1 ? Reg.Eax : Reg.Edx, width);
-    else if (term.kind === 'flags') found.flags |= term.flags;
-    else if (term.kind === 'condition') found.flags |= flagsTested(variant);
-    else if (term.kind === 'address') {
+  for (let i = 0; i < terms.length; i++) {
+    const term = terms[i];
+    if (term.kind === 'operand' || term.kind === 'address') {
       const each = operands[term.position];
-      if (each?.kind === 'memory') found.registers |= addressRegisters(each);
-      else operand(each, term.position);
-    } else operands.forEach(operand);
+      if (term.kind === 'address' && each?.kind === 'memory') found.registers |= addressRegisters(each);
+      else addOperand(found, term, each, term.position);
+    } else if (term.kind === 'flags') {
+      found.flags |= term.flags;
+      if (!term.maybe) found.sureFlags |= term.flags;
+    } else if (term.kind === 'register') addRegister(found, term, term.register, 4);
+    else if (term.kind === 'acc') addRegister(found, term, Reg.Eax, width);
+    else if (term.kind === 'ext') addRegister(found, term, width === 1 ? Reg.Eax : Reg.Edx, width);
+    else if (term.kind === 'condition') found.flags |= flagsTested(variant);
+    else for (let at = 0; at < operands.length; at++) addOperand(found, term, operands[at], at);
   }
   return found;
 }
 
+const has = ({ positions }: Found, position: number): number => (positions >>> Math.min(position, 31)) & 1;
+
 /** `xor eax, eax` and `sub eax, eax` give 0 whatever the register held. */
-function clears({ op, operands: [a, b] }: Instruction): boolean {
+function clears(op: Op, a: Operand, b: Operand): boolean {
   if ((op !== Op.Xor && op !== Op.Sub) || a.kind !== 'register' || b.kind !== 'register') return false;
   return a.register === b.register && a.size === 4;
 }
 
-function growthOf(
-  { op, operands: [a, b] }: Instruction,
-  stack: number,
-  setsEsp: boolean,
-): number | undefined {
+function growthOf(op: Op, a: Operand, b: Operand, stack: number, setsEsp: boolean): number | undefined {
   if (!setsEsp) return op === Op.Ret && a?.kind === 'constant' ? stack - a.value : stack;
   if (op === Op.Enter && a.kind === 'constant') return stack + (a.value & 0xffff);
   if (!isEsp(a)) return undefined;
@@ -126,57 +136,56 @@ function growthOf(
   return offset ? -b.displacement : undefined;
 }
 
+const NOWHERE: readonly number[] = [];
 const DEAD_ENDS: readonly Flow[] = ['jump', 'return', 'resume', 'halt', 'end'];
 
-/** A machine's `Decoded` keeps the answer, as `effects`. */
+/** A machine's `Decoded` keeps the answer, as `effects`. The loops are plain, since every start asks of every instruction. */
 export function effectsOf(given: Instruction): Effects {
   const { op, lock, variant } = given;
   const operands = allOperands(given);
-  const instruction = { op, lock, variant, operands };
+  const first = operands[0];
   const spec = specOf(op) as InstructionSpec;
   const { rules, flow = 'next' } = spec;
-  const stack = (spec.stack ?? 0) / (sizeOf(operands[0]) === 2 ? 2 : 1);
+  const stack = (spec.stack ?? 0) / (sizeOf(first) === 2 ? 2 : 1);
   const repeats = spec.repeats === true && variant !== Repeat.None;
   const counter = repeats ? bit(Reg.Ecx) : 0;
   const rule = rules[Math.min(rules.length, operands.length || 1) - 1];
-  const read = gather(clears(instruction) ? [] : rule.reads, instruction);
-  const written = gather(rule.writes, instruction);
-  const sure = gather(
-    rule.writes.filter(({ maybe }) => !maybe && !repeats),
-    instruction,
-  );
+  const read = gather(clears(op, first, operands[1]) ? [] : rule.reads, operands, variant);
+  const written = gather(rule.writes, operands, variant);
 
-  const has = (positions: number, position: number): number => (positions >>> Math.min(position, 31)) & 1;
-  const uses = operands.map(
-    (_, i) => has(read.positions, i) * Use.Read + has(written.positions, i) * Use.Write,
-  );
-  const memory = operands.flatMap(({ kind }, i) => (kind === 'memory' && uses[i] !== Use.None ? [i] : []));
-  const count = (use: Use): number => memory.filter((position) => uses[position] & use).length;
+  const uses = operands.map((_, i) => has(read, i) * Use.Read + has(written, i) * Use.Write);
+  let memory = NOWHERE;
+  let addresses = 0;
+  let loads = 0;
+  let stores = 0;
+  for (let i = 0; i < operands.length; i++) {
+    if (operands[i].kind !== 'memory' || uses[i] === Use.None) continue;
+    memory = memory.concat(i);
+    addresses |= addressRegisters(operands[i]);
+    loads += has(read, i);
+    stores += has(written, i);
+  }
   const reaches = spec.elsewhere === 'bit' && memory.length > 0 && operands[1].kind === 'register';
   const unnamed = spec.elsewhere === 'reads' || spec.elsewhere === 'writes';
-  const accesses = count(Use.Read) + count(Use.Write) + (stack ? 1 : 0);
+  const accesses = loads + stores + (stack ? 1 : 0);
   const onStack = stack ? bit(Reg.Esp) : 0;
   const atomic = lock || spec.atomic === true;
-  const [first] = operands;
   const transfers = flow === 'jump' || flow === 'branch' || flow === 'call';
   return {
     uses,
     reads: read.registers | counter,
-    addresses: memory.reduce(
-      (set, position) => set | addressRegisters(operands[position]),
-      onStack | (reaches || unnamed ? read.registers : 0),
-    ),
+    addresses: addresses | onStack | (reaches || unnamed ? read.registers : 0),
     writes: written.registers | onStack | counter,
-    replaces: sure.whole,
+    replaces: repeats ? 0 : written.whole,
     flagsRead: read.flags,
     flagsWritten: written.flags,
-    flagsReplaced: sure.flags,
+    flagsReplaced: repeats ? 0 : written.sureFlags,
     memory,
     elsewhere: reaches || unnamed,
-    loads: count(Use.Read) > 0 || stack < 0 || unnamed,
-    stores: count(Use.Write) > 0 || stack > 0 || spec.elsewhere === 'writes',
+    loads: loads > 0 || stack < 0 || unnamed,
+    stores: stores > 0 || stack > 0 || spec.elsewhere === 'writes',
     stack,
-    growth: growthOf(instruction, stack, (written.registers & bit(Reg.Esp)) !== 0),
+    growth: growthOf(op, first, operands[1], stack, (written.registers & bit(Reg.Esp)) !== 0),
     flow,
     target: transfers && first.kind === 'constant' ? first.value : undefined,
     goesOn: !DEAD_ENDS.includes(flow),

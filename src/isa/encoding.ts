@@ -74,19 +74,21 @@ const enum Bit {
   Gs = 1 << 31,
 }
 
-const WIDTHS = { 1: '8', 2: '16', 4: '', 8: '64' } as const;
+const REGISTER_TYPES: Readonly<Record<number, OperandType>> = { 1: 'r8', 2: 'r16', 4: 'r' };
+const MEMORY_TYPES = { 1: 'm8', 2: 'm16', 4: 'm', 8: 'm64' } as const;
 
-function hasType(operand: Operand, type: OperandType): boolean {
+function isAmong(operand: Operand, types: readonly OperandType[] = []): boolean {
   switch (operand.kind) {
-    case 'register':
-      if (type === 'cl') return operand.size === 1 && operand.register === Reg.Ecx && !operand.high;
-      return type[0] === 'r' && type.slice(1) === WIDTHS[operand.size];
+    case 'register': {
+      const isCl = operand.size === 1 && operand.register === Reg.Ecx && !operand.high;
+      return types.includes(REGISTER_TYPES[operand.size]) || (isCl && types.includes('cl'));
+    }
     case 'memory':
-      return type[0] === 'm' && type.slice(1) === WIDTHS[operand.size];
+      return types.includes(MEMORY_TYPES[operand.size]);
     case 'constant':
-      return type === 'i' || type === 'target';
+      return types.includes('i') || types.includes('target');
     case 'text':
-      return type === 'text';
+      return types.includes('text');
   }
 }
 
@@ -95,7 +97,7 @@ export function fitsForm(spec: InstructionSpec, operands: readonly Operand[]): b
   return spec.forms.some(
     (form) =>
       operands.length >= form.length &&
-      operands.every((operand, i) => (form[i] ?? spec.rest)?.some((type) => hasType(operand, type))),
+      operands.every((operand, i) => isAmong(operand, form[i] ?? spec.rest)),
   );
 }
 

@@ -3,7 +3,7 @@
 
 import { type Effects, effectsOf } from '../../isa/effects';
 import type { Instruction, Operand } from '../../isa/encoding';
-import { RELATIONS } from '../../isa/instructions';
+import { Op, RELATIONS } from '../../isa/instructions';
 import type { Written } from '../encoding/operands';
 import type { Site, Word } from '../model';
 
@@ -49,8 +49,10 @@ export function isRegister(operand: Operand | undefined, register: number): bool
 }
 
 /** An `assert` that is there to fail, as a panic is. */
-function alwaysFails({ head, variant, operands: [a, b] }: Placed): boolean {
-  if (a?.kind !== 'constant' || b?.kind !== 'constant' || head.image.toLowerCase() !== 'assert') return false;
+function alwaysFails({ op, variant, operands }: Placed): boolean {
+  if (op !== Op.Assert) return false;
+  const [a, b] = operands;
+  if (a.kind !== 'constant' || b.kind !== 'constant') return false;
   return RELATIONS[variant] === (a.value === b.value ? '!=' : '==');
 }
 
@@ -75,7 +77,9 @@ export class Flow {
   successors(instruction: Placed): Placed[] {
     const jump = isCall(instruction) ? undefined : this.targetOf(instruction);
     const next = this.goesOn(instruction) ? this.code.get(instruction.next) : undefined;
-    return [jump, next].filter((each) => each !== undefined);
+    if (jump && next) return [jump, next];
+    const only = jump ?? next;
+    return only ? [only] : [];
   }
 
   effectOf(call: Placed): CallEffect {

@@ -107,7 +107,11 @@ export function bytesOf(section: Section, report: Report): Uint8Array {
   const bytes = new Uint8Array(section.size());
   const view = new DataView(bytes.buffer);
   for (const item of section.items) {
-    if (!item.broken) report.attempt(() => item.content.write?.(view, item));
+    try {
+      if (!item.broken) item.content.write?.(view, item);
+    } catch (thrown) {
+      report.caught(thrown);
+    }
   }
   return bytes;
 }

@@ -30,12 +30,15 @@ export function withNewerWords(names: Names, words: readonly Word[]): Word[] {
   });
 }
 
+const isColonOrQuestion = ({ tokenType }: Word): boolean => tokenType === Colon || tokenType === Question;
+
 /** Takes `gs:` out of an operand. In `a ? gs : b` it is a name. */
 export function splitSegment(words: readonly Word[]): { words: readonly Word[]; gs: boolean } {
-  const colon = words.findIndex(({ tokenType }) => tokenType === Colon || tokenType === Question);
+  const colon = words.findIndex(isColonOrQuestion);
   const gs =
-    words[colon]?.tokenType === Colon &&
+    colon > 0 &&
+    words[colon].tokenType === Colon &&
     colon + 1 < words.length &&
-    /^gs$/i.test(words[colon - 1]?.image ?? '');
+    /^gs$/i.test(words[colon - 1].image);
   return { words: gs ? words.toSpliced(colon - 1, 2) : words, gs };
 }
