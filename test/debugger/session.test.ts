@@ -97,8 +97,11 @@ test('an endless guest is interrupted, and its output comes piece by piece', () 
 
 test('an interrupt that is pending and masked shows in cpus', () => {
   const { run, session } = open(COUNTER);
-  expect(run('interrupt ipi cpu 1', 'cpus')).toMatch(/\npending +masked: /);
+  expect(run('interrupt ipi cpu 1', 'cpus')).toMatch(/\npending +masked: inter-processor interrupt\n/);
   expect(session.cpus()[1]).toMatchObject({ masked: true, pending: [expect.any(String)] });
+  expect(run('interrupt timer cpu 1', 'cpus')).toMatch(
+    /\npending +masked: timer interrupt\npending +masked: inter-processor interrupt\n/,
+  );
 });
 
 test('why tells of a masked interrupt, and of a lock that the interrupted code had just taken', () => {

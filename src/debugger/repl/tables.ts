@@ -37,20 +37,30 @@ export function cpuTable(session: Session): string[] {
   );
 }
 
+/** A cell that is too wide is cut short, unless the row is to be `whole`. */
+type Row = [name: string, cell: (view: CpuView) => string, whole?: boolean];
+
+/** A row for each interrupt that any one CPU has pending. */
+function pendingRows(all: readonly CpuView[]): Row[] {
+  const length = Math.max(...all.map(({ pending }) => pending.length));
+  return Array.from({ length }, (_, i) => [
+    'pending',
+    ({ pending, masked }) => (pending[i] && masked ? `masked: ${pending[i]}` : (pending[i] ?? '')),
+    true,
+  ]);
+}
+
 /** A column for each CPU. Registers that are 0 on all are left out, and `*` marks one that has changed. */
 export function cpusSideBySide({ session, colors }: Dialog): string[] {
   const all = session.cpus();
-  const rows: [string, (view: CpuView) => string][] = [
+  const rows: Row[] = [
     ['', ({ cpu }) => `CPU ${cpu}${cpu === session.cpu ? ' (selected)' : ''}`],
     ['state', ({ state, frozen }) => state + (frozen ? ', frozen' : '')],
     ['runs', ({ process, thread }) => process?.name ?? thread ?? ''],
     ['in', ({ place }) => place.routine],
     ['at', ({ place }) => baseName(placeText(session.image, place))],
     ['next', ({ statement }) => statement],
-    [
-      'pending',
-      ({ pending, masked }) => (pending.length > 0 && masked ? 'masked: ' : '') + pending.join(', '),
-    ],
+    ...pendingRows(all),
     ['buffer', ({ buffer }) => buffer.map(({ name }) => name).join(', ')],
   ];
   for (const [i, { name }] of all[0].registers.entries()) {
@@ -64,7 +74,10 @@ export function cpusSideBySide({ session, colors }: Dialog): string[] {
   const lines: string[] = [];
   for (let first = 0; first < all.length; first += CPUS_ACROSS) {
     const cpus = all.slice(first, first + CPUS_ACROSS);
-    const cells = rows.map(([name, cell]) => [name, ...cpus.map((cpu) => short(cell(cpu)))]);
+    const cells = rows.map(([name, cell, whole]) => [
+      name,
+      ...cpus.map((cpu) => (whole ? cell(cpu) : short(cell(cpu)))),
+    ]);
     const [heading, ...body] = table(cells.filter((row) => row.slice(1).some(Boolean)));
     lines.push(...(first > 0 ? [''] : []), colors.bold(heading), ...body);
   }
