@@ -8,6 +8,7 @@ import { hex } from '../text/words';
 import { backtrace } from './backtrace';
 import { ownCallsAt } from './c/frames';
 import { nameAccess } from './c/places';
+import { functionToStart } from './c/threads';
 import { hasThreads } from './uses';
 
 /** `queue.asm:14`. */
@@ -104,12 +105,7 @@ export function actorName(machine: Machine, id: number): string {
   if (id === NOBODY) return 'a holder in transit';
   if (id >= 0 || !hasThreads(image) || -id > machine.cpus)
     return titleOf(image, id, machine.ledger.actor(id)?.entry);
-  return titleOf(
-    image,
-    id,
-    entryOf(
-      image,
-      backtrace(machine, -1 - id).map(({ pc }) => pc),
-    ),
-  );
+  const cpu = -1 - id;
+  const pcs = backtrace(machine, cpu).map(({ pc }) => pc);
+  return titleOf(image, id, functionToStart(machine, cpu) ?? entryOf(image, pcs));
 }

@@ -8,6 +8,7 @@ import type { ActorView } from '../machine/ledger/ledger';
 import type { Machine } from '../machine/machine';
 import { actorBacktrace } from './backtrace';
 import { ownCallsAt } from './c/frames';
+import { functionToStart } from './c/threads';
 import { isOwnCode, lineName, routineName, sourceLineAt } from './names';
 
 export { isOwnCode };
@@ -26,9 +27,10 @@ export function ownPlace(image: Image, frames: readonly { readonly pc: number }[
   return (frames.find(({ pc }) => isOwnCode(image, pc)) ?? frames[0])?.pc;
 }
 
-/** Undefined if it has yet to run. */
+/** Undefined for a process that has yet to run. A thread that has yet to start is at its function. */
 export function placeOf(machine: Machine, actor: ActorView): number | undefined {
-  return ownPlace(machine.image, actorBacktrace(machine, actor));
+  const start = actor.cpu === undefined ? undefined : functionToStart(machine, actor.cpu);
+  return start ?? ownPlace(machine.image, actorBacktrace(machine, actor));
 }
 
 /** Whether the symbol was declared inside a `.scope`. */

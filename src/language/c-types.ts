@@ -96,12 +96,16 @@ function memberAt(types: Types, { members }: Aggregate, offset: number, size: nu
   return around.length > 1 ? (around.find(fits) ?? around[0]) : around[0];
 }
 
-/** The innermost part at `offset`. `size` is that of the access, if there is one. */
-export function partAt(types: Types, id: TypeId, offset: number, size = 4): Part {
+/**
+ * The innermost part at `offset`. `size` is that of the access, if there is one. A struct or an array that starts
+ * just there is not gone into if it has at most `whole` bytes.
+ */
+export function partAt(types: Types, id: TypeId, offset: number, size = 4, whole = 0): Part {
   const type = bareType(types, id);
   const sync = isSyncType(types, id);
+  if (offset === 0 && whole > 0 && sizeOfType(types, id) <= whole) return { path: '', type: id, sync };
   const within = (step: string, inner: TypeId, rest: number): Part => {
-    const part = partAt(types, inner, rest, size);
+    const part = partAt(types, inner, rest, size, whole);
     return { path: step + part.path, type: part.type, sync: sync || part.sync };
   };
   const stride = type.kind === 'array' ? sizeOfType(types, type.of) : 0;

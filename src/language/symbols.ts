@@ -137,12 +137,14 @@ export class SymbolTable {
     return label?.value === address >>> 0 ? label : undefined;
   }
 
-  /** `busy`, `flags[1]`, `buffers[2].sem`, `worker+0x10`, or hex for an address that has no name. */
-  describe(address: number, size?: number): string {
+  /** `busy`, `flags[1]`, `buffers[2].sem`, `worker+0x10`, or hex for an address that has no name. The sizes are `partAt`'s. */
+  describe(address: number, size?: number, whole?: number): string {
     const at = address >>> 0;
     const data = this.dataAt(at);
     if (data?.cType !== undefined && this.image.debug)
-      return this.shortName(data) + partAt(this.image.debug.types, data.cType, at - data.value, size).path;
+      return (
+        this.shortName(data) + partAt(this.image.debug.types, data.cType, at - data.value, size, whole).path
+      );
     if (data) return this.shortName(data) + this.path(data.type ?? 'byte', data.size, at - data.value);
     const segment = [this.image.code, this.image.userCode].find((s) => at >= s.start && at < segmentEnd(s));
     const code = segment && (this.procAt(at) ?? this.looseLabelBefore(at, segment.start));

@@ -1,5 +1,6 @@
 // Reports on a C program speak of its lines, its threads and its variables, whatever the compiler made of it.
 
+import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { disassemble } from '../../src/assembler/disassembly/disassemble';
 import { listing } from '../../src/assembler/disassembly/listing';
@@ -8,7 +9,8 @@ import type { Image } from '../../src/isa/image';
 import { formatStory } from '../../src/report/story/columns';
 import { tellStory } from '../../src/report/story/story';
 import { buildTimeline } from '../../src/report/timeline/build';
-import { runProgram } from '../support/programs';
+import { debug } from '../debugger/support';
+import { folderWith, runProgram } from '../support/programs';
 import { COMPILERS } from '../x86/support';
 
 const PATH = 'test/report/programs/sharing.c';
@@ -89,5 +91,60 @@ describe.each(BUILDS)('%s -O%s', (compiler, level) => {
     expect(text).toMatch(/box->value\+\+; break; +.*reads \d from (box|shared)->value/);
     expect(text).toMatch(/assert\(mode != LOST\); .*fails$/);
     expect(text).not.toContain('.asm');
+  });
+
+  function compiled(source) {
+    vi.stubEnv('CC', compiler);
+    const { image } = loadFile(join(folderWith({ 'a.c': source }), 'a.c'), { O: level });
+    vi.unstubAllEnvs();
+    return image;
+  }
+
+  test.each([
+    ['struct proc', '&p'],
+    ['int', '&p.pid'],
+    ['int', '&table[1].state'],
+    ['struct proc', '&table[0]'],
+    ['void', '&table[2]'],
+  ])('a story calls a pointer to %s %s', (type, value) => {
+    const image = compiled(`#include <assert.h>
+struct proc { int pid, state; } p, table[3];
+${type} *volatile pointer;
+int main(void) {
+  pointer = ${value};
+  assert(!pointer);
+}`);
+    const { rows } = tellStory(runProgram(image, { record: true }).run.recording());
+    expect(rows.map(({ effect }) => effect)).toContain(`reads ${value} from pointer, fails`);
+  });
+
+  test('a thread that has yet to start is at its function', () => {
+    const run = debug(
+      compiled(`#include <pthread.h>
+volatile int n;
+void *work(void *arg) { n++; return arg; }
+int main(void) {
+  pthread_t t;
+  pthread_create(&t, 0, work, 0);
+  return pthread_join(t, 0);
+}`),
+    );
+    const { session } = run;
+    for (let i = 0; i < 200 && !session.why().waits.length; i++) run('cpu 0', 'stepi');
+    const told = new Set<string>();
+    for (let i = 0; i < 200 && session.cpus()[1].state !== 'halted'; i++) {
+      told.add(
+        run('why')
+          .replace(/\S*\//g, '')
+          .replace(/.* for the end of /, '')
+          .trim(),
+      );
+      run('cpu 1', 'stepi');
+    }
+    expect([...told].slice(0, 2)).toEqual([
+      'thread 1 (work), which is about to start at a.c:3',
+      'thread 1 (work), which is running at a.c:3',
+    ]);
+    expect([...told].join()).not.toContain('start.asm');
   });
 });

@@ -11,6 +11,7 @@ import { isDevice } from '../../machine/memory/bus';
 import type { Finding } from '../../schedule/verdict';
 import { count, hex, listed, ranges } from '../../text/words';
 import { backtrace } from '../backtrace';
+import { functionToStart } from '../c/threads';
 import { actorName, dataName, isC, placeName, quoted, routineName } from '../names';
 import { isInternal, isOwnCode, placeOf } from '../places';
 import { hasThreads } from '../uses';
@@ -168,6 +169,7 @@ class Teller {
     }
     const status = machine.status(actor.cpu);
     if (status === Status.Halted) return hasThreads(machine.image) ? 'has ended' : `has halted${at}`;
+    if (functionToStart(machine, actor.cpu) !== undefined) return `is about to start${at}`;
     if (status === Status.Waiting) return `sleeps in wfi${at}`;
     const masked = id >= 0 && !(machine.flags(actor.cpu) & Flag.Interrupts) ? ', interrupts masked' : '';
     return `is running${id < 0 ? '' : ` on CPU ${actor.cpu}`}${at}${masked}`;

@@ -5,24 +5,33 @@ import { nameAccess } from '../../analysis/c/places';
 import { actorName, dataName } from '../../analysis/names';
 import { isInternal } from '../../analysis/places';
 import { Probe } from '../../isa/probes';
-import { bareType } from '../../language/c-types';
+import { bareType, sizeOfType } from '../../language/c-types';
 import { Status } from '../../machine/layout';
 import { cpuActor } from '../../machine/ledger/ledger';
 import type { Machine } from '../../machine/machine';
 import { Access } from '../../machine/observer';
 import type { StepRecord } from '../steps';
-import { describeProbe, isOnALock } from './effects';
+import { describeProbe, isOnALock, type NamesInC } from './effects';
+
+interface Named {
+  readonly name: string;
+  readonly sizePointedTo?: number;
+}
 
 /** The names that C has for addresses. They must be found while the CPU is still at the instruction. */
-export class CNames {
-  private readonly byAccess = new Map<string, string | undefined>();
-  private readonly latest = new Map<number, string | undefined>();
+export class CNames implements NamesInC {
+  private readonly byAccess = new Map<string, Named | undefined>();
+  private readonly latest = new Map<number, Named | undefined>();
 
   constructor(private readonly machine: Machine) {}
 
   /** Undefined for what is no concern of the user's: a nameless part of a stack, or the insides of the runtime. */
   of(address: number): string | undefined {
-    return this.latest.get(address);
+    return this.latest.get(address)?.name;
+  }
+
+  sizePointedTo(address: number): number | undefined {
+    return this.latest.get(address)?.sizePointedTo;
   }
 
   note(cpu: number, kind: Access, address: number, size: number, library: boolean): void {
@@ -32,7 +41,7 @@ export class CNames {
     this.latest.set(address, this.byAccess.get(key));
   }
 
-  private find(cpu: number, address: number, size: number, library: boolean): string | undefined {
+  private find(cpu: number, address: number, size: number, library: boolean): Named | undefined {
     const { machine } = this;
     const { image } = machine;
     if (address < (image.readOnly?.end ?? image.data.start) || isInternal(image, address)) return undefined;
@@ -40,12 +49,13 @@ export class CNames {
     if (!place)
       return library || machine.stacks.rangeAt(address).stack
         ? undefined
-        : dataName(machine, address, cpu, size);
+        : { name: dataName(machine, address, cpu, size) };
     const types = image.debug?.types ?? [];
     const [type, bare] = [types[place.type], bareType(types, place.type)];
     const opaque =
       ('library' in bare && bare.library) || (type.kind === 'typedef' && type.name.startsWith('pthread_'));
-    return opaque ? undefined : place.name;
+    const sizePointedTo = (bare.kind === 'pointer' && sizeOfType(types, bare.of)) || undefined;
+    return opaque ? undefined : { name: place.name, sizePointedTo };
   }
 }
 

@@ -47,11 +47,19 @@ export function describeProbe(machine: Machine, cpu: number, probe: Probe, x: nu
   }
 }
 
-/** A pointer goes by its name. */
-function valueName({ image, heap, stacks }: Machine, value: number): string {
+/** What C calls the places that a step has touched. */
+export interface NamesInC {
+  of(address: number): string | undefined;
+  /** If the place is a pointer to a type whose size is known, that size. */
+  sizePointedTo(address: number): number | undefined;
+}
+
+/** A pointer goes by its name: `&p` or `&p.first` by the `size` of what it points to, and without one the former. */
+function valueName({ image, heap, stacks }: Machine, value: number, size = Infinity): string {
   if (image.debug && (heap.blockAt(value) || stacks.rangeAt(value).stack)) return hex(value);
   const symbols = symbolTable(image);
-  return value >= image.data.start && symbols.dataAt(value) ? `&${symbols.describe(value)}` : String(value);
+  const named = value >= image.data.start && symbols.dataAt(value);
+  return named ? `&${symbols.describe(value, undefined, size)}` : String(value);
 }
 
 /**
@@ -63,13 +71,13 @@ export function describeEffects(
   { effects, pc, cpu = 0, event }: StepRecord,
   shared: readonly AccessEffect[],
   statement: string,
-  nameInC?: (address: number) => string | undefined,
+  inC?: NamesInC,
 ): string[] {
   const { image } = machine;
   const instruction = event ? undefined : machine.program.at(pc);
   if (instruction?.op === Op.Choose)
     return [
-      `${nameInC ? 'chooses' : `${REGISTERS[instruction.a.base]} =`} ${machine.register(cpu, instruction.a.base)}`,
+      `${inC ? 'chooses' : `${REGISTERS[instruction.a.base]} =`} ${machine.register(cpu, instruction.a.base)}`,
     ];
   const plainStore = instruction?.effects.copies && instruction.b.kind === Kind.Constant;
   const comparison = effects.find((effect) => effect.kind === 'comparison');
@@ -80,15 +88,16 @@ export function describeEffects(
     if (effect.kind === 'enter') return `enters the handler of ${vectorName(effect.vector)}`;
     if (effect.kind !== 'access' || !shared.includes(effect)) return [];
     const { access, address } = effect;
-    const name = nameInC ? nameInC(address) : symbolTable(image).describe(address, effect.size);
+    const name = inC ? inC.of(address) : symbolTable(image).describe(address, effect.size);
     if (name === undefined) return [];
-    const value = valueName(machine, effect.value);
+    const nameOf = (n: number): string => valueName(machine, n, inC?.sizePointedTo(address));
+    const value = nameOf(effect.value);
     // A kernel keeps its buffers full, and what a step pushes out has nothing to do with that step.
     if (access === Access.Drain)
       return event || !hasProcesses(image) ? `${name} = ${value} reaches memory` : [];
 
     const again = named.has(address);
-    const known = again || (!nameInC && statement.includes(`[${name}]`));
+    const known = again || (!inC && statement.includes(`[${name}]`));
     named.add(address);
     const written = known ? (plainStore ? '' : `writes ${value}`) : `${name} = ${value}`;
     const stored = machine.tso && access === Access.Write ? `${written} (buffered)`.trimStart() : written;
@@ -99,9 +108,9 @@ export function describeEffects(
         ? []
         : [
             describeComparison(
-              nameInC ? { ...comparison, register: '' } : comparison,
+              inC ? { ...comparison, register: '' } : comparison,
               known ? undefined : name,
-              (n) => valueName(machine, n),
+              nameOf,
             ),
           ];
     return isWrite(effect) && comparison.swapped ? [...outcome, stored] : outcome;

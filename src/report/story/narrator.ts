@@ -136,7 +136,7 @@ export class Narrator {
     const { machine } = this;
     const { cpu, step, time, event } = record;
     const drains = event?.kind === 'drain';
-    const inC = hasThreads(machine.image) ? (address: number) => this.names.of(address) : undefined;
+    const inC = hasThreads(machine.image) ? this.names : undefined;
     const [text] =
       !event || drains ? describeEffects(machine, record, shared, '', inC) : [describeEvent(event)];
     const role = (drains && !inC) || event?.kind === 'timer' ? 'aside' : 'own';
@@ -170,7 +170,7 @@ export class Narrator {
     const { fence, atomic } = machine.program.at(pc)?.effects ?? {};
     const later = [
       ...(own === pc && fence && !atomic ? [''] : []),
-      ...describeEffects(machine, record, shared, '', (address) => this.names.of(address)),
+      ...describeEffects(machine, record, shared, '', this.names),
       ...describeOutcome(machine, record, this.started),
       ...(step === this.fatalStep
         ? [{ fault: 'faults', assertion: 'fails' }[machine.ending?.kind as string] ?? '']
