@@ -51,10 +51,12 @@ for (const command of ['run examples/demo.asm', 'explore examples/c/bank.c -D FI
   });
 }
 
-// `smplab web` puts these three into one page.
+// `smplab web` puts these into one page.
 const page = await build({
   entryPoints: {
-    page: 'src/workbench/page/main.tsx',
+    prelude: 'src/workbench/page/prelude.ts',
+    page: 'src/workbench/page/main.ts',
+    xterm: 'src/workbench/page/xterm.ts',
     style: 'src/workbench/page/style/index.css',
     worker: 'src/workbench/worker/main.ts',
   },

@@ -1,47 +1,69 @@
 // The workbench as one HTML file that needs nothing else.
 
+import type { Image } from '../isa/image';
+import { imageToText } from './assembled';
 import { type Project, saveProject } from './project';
 
 export interface Parts {
-  readonly script: string;
-  readonly style: string;
-  /** The workers' script. */
+  /** The scripts: the one that starts the rest, the workers', the page's own, and the terminal's. */
+  readonly prelude: string;
   readonly worker: string;
+  readonly page: string;
+  readonly xterm: string;
+  readonly style: string;
   /** Of the libraries in the scripts. */
   readonly licences: string;
   /** The gallery, the kernel and the libraries. */
-  readonly packaged: Project;
+  readonly packaged: readonly (readonly [path: string, text: string])[];
   /** What the page opens on. */
   readonly start: Project;
+  /** The image of that, if it is source with no warnings. Assembling the kernel would delay the opening. */
+  readonly assembled: Image | undefined;
 }
 
-/** Nothing may be fetched, and the only script that may run is ours, which starts its workers from memory. */
-const policy = (scriptHash: string): string =>
-  `default-src 'none'; script-src 'sha256-${scriptHash}' 'wasm-unsafe-eval'; worker-src blob:; style-src 'unsafe-inline'; img-src data:; base-uri 'none'; form-action 'none'`;
+/** The names of what the page has in packed form. */
+export type Carried = 'worker' | 'page' | 'xterm' | 'packaged' | 'assembled';
+
+/** Both give base 64, the second in the letters of a URL. */
+export interface Coders {
+  sha256(text: string): string;
+  deflate(text: string): string;
+}
+
+/** Nothing may be fetched, and the only scripts that may run are ours, which start their workers from memory. */
+const policy = (hashes: readonly string[]): string =>
+  `default-src 'none'; script-src ${hashes.map((hash) => `'sha256-${hash}'`).join(' ')} 'wasm-unsafe-eval'; worker-src blob:; style-src 'unsafe-inline'; img-src data:; base-uri 'none'; form-action 'none'`;
 
 /** Inside a script element these would end it, or hide its end. In a bundle they occur only within literals. */
 const inert = (script: string): string => script.replace(/<(?=\/script|!--)/gi, '\\x3c');
 
-/** `sha256` gives a text's hash in base 64. No text of the user's stands in the page unpacked. */
-export function workbenchPage(parts: Parts, sha256: (text: string) => string): string {
-  const script = inert(parts.script);
-  // Packed as a project of one file, it takes less than half the room.
-  const worker = { main: 'worker.js', files: new Map([['worker.js', parts.worker]]), settings: new Map() };
+const data = (id: string, text: string): string => `<script type="text/plain" id="${id}">${text}</script>`;
+
+/** No text of the user's stands in the page unpacked. */
+export function workbenchPage(parts: Parts, { sha256, deflate }: Coders): string {
+  const { worker, page, xterm } = parts;
+  const prelude = inert(parts.prelude);
+  const carried: Record<Carried, string> = {
+    worker,
+    page,
+    xterm,
+    packaged: JSON.stringify(parts.packaged),
+    assembled: parts.assembled ? imageToText(parts.assembled) : '',
+  };
+  const packed = Object.entries(carried).map(([name, text]) => data(name, deflate(text)));
   return `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="${policy(sha256(script))}">
+<meta http-equiv="Content-Security-Policy" content="${policy([prelude, page, xterm].map(sha256))}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>smplab workbench</title>
 <link rel="icon" href="data:,">
 <style>${parts.style}</style>
 <div id="app"><noscript>The smplab workbench needs JavaScript.</noscript></div>
-<script type="text/plain" id="start">${saveProject(parts.start)}</script>
-<script type="text/plain" id="packaged">${saveProject(parts.packaged)}</script>
-<script type="text/plain" id="worker">${saveProject(worker)}</script>
-<script>${script}</script>
-<script type="text/plain" id="licences">
-${inert(parts.licences)}</script>
+${data('start', saveProject(parts.start))}
+${packed.join('\n')}
+<script>${prelude}</script>
+${data('licences', `\n${inert(parts.licences)}`)}
 </html>
 `;
 }

@@ -35,6 +35,8 @@ export type Answer =
 /** The program that the machine has. */
 export interface Loaded {
   readonly sources: readonly SourceFile[];
+  /** Whether it was assembled here, without a warning. */
+  readonly clean: boolean;
   /** Whether it was compiled, so that a line is many instructions. */
   readonly compiled: boolean;
   /** Whether the file fixes the machine and the schedule. */

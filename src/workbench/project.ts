@@ -5,6 +5,7 @@ import { byteArray, type Format, natural, pack, unpack } from '../isa/container'
 import { MODELS } from '../machine/config';
 import { findingSchema } from '../schedule/recording';
 import { CHECK_NAMES } from '../schedule/setup';
+import { fromBase64, toBase64 } from './base64';
 
 const strings = v.optional(v.array(v.string()));
 
@@ -63,23 +64,6 @@ const formatOf = (noun: string): Format<v.InferOutput<typeof schema>> => ({
   schema,
 });
 
-function toBase64(bytes: Uint8Array): string {
-  let binary = '';
-  for (let at = 0; at < bytes.length; at += 0x4000)
-    binary += String.fromCharCode(...bytes.subarray(at, at + 0x4000));
-  return btoa(binary).replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '');
-}
-
-/** What cannot be decoded gives no bytes. */
-function fromBase64(text: string): Uint8Array {
-  const whole = text.slice(0, text.length - Number(text.length % 4 === 1));
-  const binary = /^[\w-]*$/.test(whole) ? atob(whole.replaceAll('-', '+').replaceAll('_', '/')) : '';
-  const bytes = new Uint8Array(binary.length);
-  for (let at = 0; at < binary.length; at++) bytes[at] = binary.charCodeAt(at);
-  return bytes;
-}
-
-/** The text has only letters, digits, `-` and `_`, so it needs no escaping in a URL or a page. */
 export function saveProject({ main, files, settings, schedule }: Project): string {
   return toBase64(pack(formatOf('project'), { main, files: [...files], settings: [...settings], schedule }));
 }

@@ -18,7 +18,8 @@ async function open(window, args: string[]) {
   const page = await window.newPage();
   await page.goto(pathToFileURL(file).href, { waitUntil: 'commit' });
   const seconds = await page.evaluate(`(async () => {
-    while (!document.querySelector('${BUTTON}')) await new Promise(requestAnimationFrame);
+    const painted = () => performance.getEntriesByName('first-contentful-paint').length > 0;
+    while (!document.querySelector('${BUTTON}') || !painted()) await new Promise(requestAnimationFrame);
     return performance.now() / 1000;
   })()`);
   return { page, seconds, bytes: statSync(file).size };
@@ -52,14 +53,25 @@ else {
   const browser = await launchChromium();
   const window = await browser.newContext({ viewport: { width: 1280, height: 720 } });
   const first = await quickestOpening(window, []);
+  await first.page.close();
   const kernel = await quickestOpening(window, ['examples/demo.asm']);
-  row({
-    measure: 'Workbench: from opening the page to a first step; the same with the kernel; its size',
-    result: `${figure(first.seconds)} s; ${figure(kernel.seconds)} s; ${figure(first.bytes / 1e6)} MB`,
-  });
   const steps: number[] = [];
   for (let i = 0; i < 20; i++) steps.push(await untilDrawn(kernel.page, BUTTON, '.clock', 'step'));
   steps.sort((a, b) => a - b);
+
+  // With work of the user's saved, the page cannot use the image that it carries, and must assemble the kernel.
+  await kernel.page.locator('.source .tab').first().click();
+  await kernel.page.locator('.cm-content').press('Enter');
+  await kernel.page.waitForFunction('localStorage.length > 0');
+  await kernel.page.close();
+  const edited = await quickestOpening(window, ['examples/demo.asm']);
+  assert.match(await edited.page.locator('.source .tab').first().innerText(), /edited/);
+  await edited.page.close();
+  row({
+    measure: 'Workbench: from opening the page to a first step; the same with the kernel; and after an edit',
+    result: [first, kernel, edited].map(({ seconds }) => `${figure(seconds)} s`).join('; '),
+  });
+  row({ measure: 'Workbench: the size of the page', result: `${figure(first.bytes / 1e6)} MB` });
   row({
     measure: 'Workbench: a step of the kernel drawn, the median and the slowest of 20',
     result: `${figure(steps[10] * 1000)} ms; ${figure(steps[19] * 1000)} ms`,

@@ -3,14 +3,15 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { basename, dirname, join, parse, relative, sep } from 'node:path';
+import { deflateSync } from 'node:zlib';
 import type { Image } from '../../isa/image';
 import { saveImage } from '../../isa/image-file';
 import { tried, UserError } from '../../isa/user-error';
 import { saveRecording } from '../../schedule/recording';
 import { printable } from '../../text/printable';
-import { workbenchPage } from '../../workbench/document';
+import { type Coders, type Parts, workbenchPage } from '../../workbench/document';
 import { type Content, type Project, settingsFrom } from '../../workbench/project';
-import { contentsOf, setupToDebug } from '../../workbench/worker/program';
+import { contentsOf, type Made, setupToDebug } from '../../workbench/worker/program';
 import type { MachineFlags } from '../options/options';
 import { report, writeJson } from '../terminal/terminal';
 import { checkOutput, PACKAGE_ROOT, writeWhole } from './files';
@@ -25,6 +26,11 @@ interface WebFlags extends MachineFlags {
 }
 
 const built = (name: string): string => readFileSync(join(PACKAGE_ROOT, 'dist/workbench', name), 'utf8');
+
+const CODERS: Coders = {
+  sha256: (text) => createHash('sha256').update(text).digest('base64'),
+  deflate: (text) => deflateSync(text).toString('base64url'),
+};
 
 function projectOf(main: string, files: Iterable<[string, Content]>, flags: WebFlags): Project {
   return { main, files: new Map(files), settings: new Map([[main, settingsFrom(flags)]]) };
@@ -50,21 +56,35 @@ function isSameProgram(a: Image, b: Image): boolean {
   return segments.every((name) => Buffer.compare(a[name].bytes, b[name].bytes) === 0);
 }
 
+/** What the page will make of a project of source. Undefined if it has an error. */
+function assembledInPage(project: Project, packaged: Parts['packaged']): Made | undefined {
+  const made = tried(() => contentsOf({ ...project, files: new Map([...packaged, ...project.files]) }));
+  return made instanceof UserError ? undefined : made;
+}
+
 /** As source if the page can assemble it to the same program, and otherwise as it is, to be read but not edited. */
-function startFor(path: string, { image, recording }: Loaded, flags: WebFlags, packaged: Project): Project {
+function startFor(
+  path: string,
+  loaded: Loaded | undefined,
+  flags: WebFlags,
+  packaged: Parts['packaged'],
+): { start: Project; made?: Made } {
+  if (!loaded) {
+    const start = projectOf(FIRST_EXAMPLE, [], flags);
+    return { start, made: assembledInPage(start, packaged) };
+  }
+  const { image, recording } = loaded;
   const stored = (ending: string, bytes: Uint8Array): Project => {
     const main = parse(path).name + ending;
     return projectOf(main, [[main, bytes]], { ...flags, define: undefined });
   };
-  if (recording) return stored('.smr', saveRecording(recording));
+  if (recording) return { start: stored('.smr', saveRecording(recording)) };
   if (!image.debug && image.sources.length > 0) {
-    const project = asSource(image, flags);
-    const again = tried(() =>
-      contentsOf({ ...project, files: new Map([...packaged.files, ...project.files]) }),
-    );
-    if (!(again instanceof UserError) && isSameProgram(again.image, image)) return project;
+    const start = asSource(image, flags);
+    const made = assembledInPage(start, packaged);
+    if (made && isSameProgram(made.image, image)) return { start, made };
   }
-  return stored('.smx', saveImage(image));
+  return { start: stored('.smx', saveImage(image)) };
 }
 
 export function writeWorkbench(paths: readonly string[], flags: WebFlags): void {
@@ -75,28 +95,24 @@ export function writeWorkbench(paths: readonly string[], flags: WebFlags): void 
   if (idle)
     throw new UserError(`a page cannot carry ${idle}; record a run with it, and give 'web' the recording`);
   const { output = 'workbench.html' } = flags;
-  const packaged = {
-    main: FIRST_EXAMPLE,
-    files: new Map(readPackage(['asm', 'kernel', 'examples'])),
-    settings: new Map(),
-  };
+  const packaged = readPackage(['asm', 'kernel', 'examples']);
   const loaded = paths.length > 0 ? load(paths, flags) : undefined;
   checkOutput(output, loaded?.paths ?? []);
   // A mistake in the options is reported here, and not to whoever opens the page.
   if (loaded) setupToDebug(loaded, settingsFrom(flags));
-  const start = loaded ? startFor(paths[0], loaded, flags, packaged) : projectOf(FIRST_EXAMPLE, [], flags);
+  const { start, made } = startFor(paths[0], loaded, flags, packaged);
   const parts = {
-    script: built('page.js'),
-    style: built('style.css'),
+    prelude: built('prelude.js'),
     worker: built('worker.js'),
+    page: built('page.js'),
+    xterm: built('xterm.js'),
+    style: built('style.css'),
     licences: built('licences.txt'),
     packaged,
     start,
+    assembled: made?.clean ? made.image : undefined,
   };
-  writeWhole(
-    output,
-    workbenchPage(parts, (text) => createHash('sha256').update(text).digest('base64')),
-  );
+  writeWhole(output, workbenchPage(parts, CODERS));
   const message = `wrote ${output}`;
   if (flags.json) writeJson({ verdict: 'ok', message, diagnostics: loaded?.warnings ?? [] });
   else report([printable(`${message}; open it in a browser`)]);

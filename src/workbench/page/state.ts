@@ -81,6 +81,7 @@ export function drawWith(view: (state: State) => void): void {
 }
 
 export function set(change: Partial<State>): void {
+  if (Object.entries(change).every(([key, value]) => state[key as keyof State] === value)) return;
   state = { ...state, ...change };
   queueMicrotask(() => {
     if (drawn === state) return;

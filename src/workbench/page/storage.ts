@@ -38,7 +38,10 @@ function stored(): string | null {
   }
 }
 
-/** The project with the changes that were saved under `name`. `onChange` hears of those made in another tab. */
+/**
+ * The project with the changes that were saved under `name`, or `start` itself if there are none. `onChange` hears
+ * of those made in another tab.
+ */
 export function restore(name: string, start: Project, onChange: (project: Project) => void): Project {
   key = `smplab ${location.pathname} ${name}`;
   const merged = (): Project => {

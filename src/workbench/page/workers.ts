@@ -2,8 +2,7 @@
 
 import { UserError } from '../../isa/user-error';
 import type { Answer, Call, Progress } from '../messages';
-import { openProject, type Project } from '../project';
-import type { Services } from '../worker/main';
+import type { Services } from '../worker/calls';
 
 export type Remote<Service> = {
   readonly [Name in keyof Service]: Service[Name] extends (...args: infer Args) => infer Result
@@ -17,21 +16,14 @@ export interface Connection<Name extends keyof Services> {
   end(): void;
 }
 
-/** What the page carries in the element of that name. */
-export const carried = (id: string): Project =>
-  openProject(document.getElementById(id)?.textContent ?? '', 'The page');
-
-const script = URL.createObjectURL(
-  new Blob([String(carried('worker').files.get('worker.js'))], { type: 'text/javascript' }),
-);
-
 export function connect<Name extends keyof Services>(
   service: Name,
   onProgress: (progress: Progress) => void = () => {},
 ): Connection<Name> {
-  const worker = new Worker(script);
+  const { worker, failure } = prelude.takeWorker();
   const waiting = new Map<number, { resolve(result: unknown): void; reject(error: Error): void }>();
   let calls = 0;
+  let failed: UserError | undefined;
   worker.onmessage = ({ data }: MessageEvent<Answer>) => {
     if ('progress' in data) return onProgress(data.progress);
     const caller = waiting.get(data.id);
@@ -39,15 +31,17 @@ export function connect<Name extends keyof Services>(
     if ('error' in data) caller?.reject(new UserError(data.error));
     else caller?.resolve(data.result);
   };
-  worker.onerror = ({ message = 'the browser would not start it' }) => {
-    for (const { reject } of waiting.values()) reject(new UserError(`the page's worker failed: ${message}`));
+  void failure.then((message) => {
+    failed = new UserError(`the page's worker failed: ${message}`);
+    for (const { reject } of waiting.values()) reject(failed);
     waiting.clear();
-  };
+  });
   const method =
     (name: string) =>
     (...args: unknown[]): Promise<unknown> =>
       new Promise((resolve, reject) => {
         waiting.set(++calls, { resolve, reject });
+        if (failed) reject(failed);
         worker.postMessage({ id: calls, service, method: name, args } satisfies Call);
       });
   const call = new Proxy({}, { get: (_, name: string) => method(name) }) as Remote<Services[Name]>;

@@ -35,10 +35,11 @@ export class MachineService {
   constructor(private readonly tell: (progress: Progress) => void) {}
 
   /** An edit of the same program keeps its breakpoints. */
-  load(project: Project): Loaded {
+  load(project: Project, assembled?: string): Loaded {
     const { main } = project;
     const settings = settingsOf(project);
-    const setup = setupToDebug(contentsOf(project), settings);
+    const contents = contentsOf(project, assembled);
+    const setup = setupToDebug(contents, settings);
     const options = { seed: settings.seed, quantum: settings.quantum };
     if (this.opened?.main === main) {
       this.opened.setup = setup;
@@ -53,6 +54,7 @@ export class MachineService {
     const recorded = 'choices' in setup;
     return {
       sources: image.sources,
+      clean: contents.clean === true,
       compiled: !!image.debug,
       recorded,
       threaded: this.session.machine.cpusStarted < config.cpus,

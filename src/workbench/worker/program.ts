@@ -8,6 +8,7 @@ import { setupFor } from '../../library/options';
 import { ChoiceLog } from '../../schedule/choice-log';
 import { type Contents, openImageOrRecording, type Recording } from '../../schedule/recording';
 import { boot, type Setup } from '../../schedule/setup';
+import { imageFromText } from '../assembled';
 import { isLibrary, type Project, type Schedule, type Settings } from '../project';
 
 export const settingsOf = ({ main, settings }: Project): Settings => settings.get(main) ?? {};
@@ -21,14 +22,18 @@ export function sourcesOf({ files }: Project): ReturnType<typeof filesInMemory> 
   );
 }
 
-/** Throws a `UserError` with the first error of the source. */
-export function contentsOf(project: Project): Contents {
+/** `clean` if it was assembled from the project's source, without a warning. */
+export type Made = Contents & { readonly clean?: boolean };
+
+/** Throws a `UserError` with the first error of the source. `assembled` is its image as text, if that is known. */
+export function contentsOf(project: Project, assembled?: string): Made {
+  if (assembled) return { image: imageFromText(assembled), clean: true };
   const { main: name, files } = project;
   const content = files.get(name) ?? '';
   if (typeof content !== 'string') return openImageOrRecording(content, name);
   const options = { defines: settingsOf(project).define, ...sourcesOf(project) };
   const { image, diagnostics } = assemble({ name, content }, options);
-  if (image) return { image };
+  if (image) return { image, clean: diagnostics.length === 0 };
   const errors = diagnostics.filter(({ severity }) => severity === 'error');
   throw new UserError(formatDiagnostic(errors[0]));
 }

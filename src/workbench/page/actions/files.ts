@@ -16,7 +16,8 @@ const EMPTY_PROGRAM = '.cpus 2\n\nproc _start\n        halt\nendp\n';
 
 let timer: ReturnType<typeof setTimeout> | undefined;
 
-export function load(): Promise<void> {
+/** `assembled` is the image of the project as it now stands, if the page came with that. */
+export function load(assembled?: string): Promise<void> {
   clearTimeout(timer);
   timer = undefined;
   pause();
@@ -24,7 +25,7 @@ export function load(): Promise<void> {
   return request(async () => {
     const { project } = state;
     try {
-      const loaded = await machine.load(project);
+      const loaded = await machine.load(project, assembled);
       const shown = state.shown.file === project.main ? { file: loaded.sources[0]?.name ?? '' } : state.shown;
       set({
         loaded,
@@ -56,7 +57,7 @@ export function edit(file: string, text: string): void {
   if (!affects(file) && !state.stale) return;
   set({ stale: true });
   clearTimeout(timer);
-  timer = setTimeout(load, LOAD_AFTER_MS);
+  timer = setTimeout(() => load(), LOAD_AFTER_MS);
 }
 
 /** Waits until the machine has the source as it now stands. */

@@ -1,7 +1,7 @@
 // The explorer's verdict, and the story and the timeline of a run. Each leads back to the run's steps.
 
 import type { Progress } from '../../messages';
-import type { Services } from '../../worker/main';
+import type { Services } from '../../worker/calls';
 import { complain, set, state } from '../state';
 import { type Connection, connect, type Remote } from '../workers';
 import { machine, redirect, request } from './machine';

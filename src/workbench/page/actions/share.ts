@@ -2,15 +2,15 @@
 
 import { tried, UserError } from '../../../isa/user-error';
 import { fragmentOf, projectIn } from '../../link';
-import { isLibrary, type Project, type Schedule } from '../../project';
+import { isLibrary, openProject, type Project, type Schedule } from '../../project';
+import { textIn } from '../carried';
 import { complain, set, state } from '../state';
 import { restore } from '../storage';
-import { carried } from '../workers';
 import { adopt, load, settled } from './files';
 import { machine, pause, redirect } from './machine';
 import { presentRun } from './reports';
 
-const packaged = carried('packaged').files;
+const { packaged } = prelude;
 
 async function follow(schedule: Schedule): Promise<void> {
   try {
@@ -24,18 +24,19 @@ async function follow(schedule: Schedule): Promise<void> {
 export async function begin(): Promise<void> {
   const found = tried(() => projectIn(location.hash));
   const link = found instanceof UserError ? undefined : found;
-  const start = link ?? carried('start');
+  const start = link ?? openProject(textIn('start'), 'The page');
   // The main file comes last, as the one to go back to.
   const base = new Map(
     [...packaged, ...start.files].sort(([a], [b]) => Number(a === start.main) - Number(b === start.main)),
   );
   // A link starts with its checksum.
   const name = link ? location.hash.slice(0, 40) : start.main;
-  const project = restore(name, { ...start, files: base }, adopt);
+  const given = { ...start, files: base };
+  const project = restore(name, given, adopt);
   set({ base, project, linked: link !== undefined, shown: { file: project.main } });
   addEventListener('hashchange', () => location.reload());
   if (found instanceof UserError) complain(`${found.message}. Your own work is shown instead`);
-  await load();
+  await load(!link && project === given ? prelude.assembled : undefined);
   if (state.broken) return;
   if (link?.schedule && project.main === link.main) await follow(link.schedule);
 }

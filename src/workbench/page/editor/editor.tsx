@@ -3,21 +3,29 @@
 import {
   defaultKeymap,
   history,
+  historyField,
   historyKeymap,
   indentLess,
   insertNewlineKeepIndent,
 } from '@codemirror/commands';
 import { searchKeymap } from '@codemirror/search';
-import { countColumn, EditorState, type StateCommand } from '@codemirror/state';
+import {
+  countColumn,
+  EditorState,
+  type Extension,
+  type StateCommand,
+  StateEffect,
+  type TransactionSpec,
+} from '@codemirror/state';
 import { drawSelection, EditorView, keymap } from '@codemirror/view';
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import type { CodePlace } from '../../../debugger/types';
 import { edit } from '../actions/files';
 import { toggleBreakpoint } from '../actions/machine';
-import { isOpening, isReady, type Props, type State, textOf } from '../state';
+import { isReady, type Props, type State, textOf } from '../state';
 import { highlighting } from './highlight';
-import { language, recheck } from './language';
+import { language, needsChecking, recheck } from './language';
 import { type Marks, marking, setMarks } from './marks';
 
 const TAB_STOP = 8;
@@ -31,8 +39,8 @@ const toNextStop: StateCommand = ({ state, dispatch }) => {
   return true;
 };
 
-function editorFor(file: string, text: string, editable: boolean): EditorState {
-  const extensions = [
+function extensionsFor(file: string, editable: boolean): Extension {
+  return [
     marking((line) => toggleBreakpoint(file, line)),
     highlighting(file),
     editable ? language(file) : [],
@@ -52,9 +60,11 @@ function editorFor(file: string, text: string, editable: boolean): EditorState {
       ...historyKeymap,
       ...searchKeymap,
     ]),
-    EditorView.updateListener.of(({ docChanged, state }) => docChanged && edit(file, state.doc.toString())),
+    EditorView.updateListener.of(({ docChanged, transactions, state }) => {
+      if (docChanged && !transactions.some(({ reconfigured }) => reconfigured))
+        edit(file, state.doc.toString());
+    }),
   ];
-  return EditorState.create({ doc: text, extensions });
 }
 
 function marksOf({ view, loaded, shown, running }: State): Marks {
@@ -74,41 +84,73 @@ function marksOf({ view, loaded, shown, running }: State): Marks {
   };
 }
 
+/** What the editor is told of a change of the page's state. Without `before`, its file has just been put in. */
+function changeOf({ doc, selection }: EditorState, state: State, before?: State): TransactionSpec {
+  const { shown } = state;
+  const differs = (part: (state: State) => unknown): boolean => !before || part(before) !== part(state);
+  const effects: StateEffect<unknown>[] = [];
+  if (differs(({ project }) => project.settings) || differs(needsChecking)) effects.push(recheck.of(null));
+  const moved = differs(({ view }) => view) || differs(({ running }) => running === undefined);
+  if (isReady(state) && (moved || differs(isReady))) effects.push(setMarks.of(marksOf(state)));
+  const line =
+    before?.shown !== shown && shown.line && shown.line <= doc.lines ? doc.line(shown.line) : undefined;
+  if (line) effects.push(EditorView.scrollIntoView(line.from, { yMargin: 120 }));
+  else if (!before) effects.push(EditorView.scrollIntoView(selection.main.head, { y: 'center' }));
+  if (!line || shown.cursor === undefined) return { effects };
+  return { effects, selection: { anchor: Math.min(line.to, line.from + shown.cursor) } };
+}
+
+/**
+ * Puts in the file that is shown, with the history and the cursor of `left`, the state in which it was left.
+ * `setState` would do as much, but it builds the view anew, which is too slow for a step into another file.
+ */
+function putIn(view: EditorView, state: State, left: EditorState | undefined): void {
+  const { file } = state.shown;
+  const { text, editable } = textOf(state, file);
+  const kept = left?.doc.toString() === text ? left : undefined;
+  const bare = view.state.update({
+    changes: { from: 0, to: view.state.doc.length, insert: text },
+    selection: kept?.selection ?? { anchor: 0 },
+    effects: StateEffect.reconfigure.of([]),
+  });
+  const extensions = [
+    extensionsFor(file, editable),
+    kept ? historyField.init(() => kept.field(historyField)) : [],
+  ];
+  const fitted = bare.state.update(
+    { effects: StateEffect.reconfigure.of(extensions) },
+    changeOf(bare.state, state),
+  );
+  view.dispatch([bare, fitted]);
+}
+
+/** A change of the page's state is one update at most, since each has the browser lay out the page. */
 export function Editor({ state }: Props): JSX.Element {
   const host = useRef<HTMLDivElement>(null);
-  const editor = useRef<{ view: EditorView; file?: string }>(undefined);
-  const kept = useRef(new Map<string | undefined, EditorState>());
-  const { shown, view: machine, running } = state;
-  const { text, editable } = textOf(state, shown.file);
+  const drawn = useRef<{ view: EditorView; state: State }>(undefined);
+  const left = useRef(new Map<string, EditorState>());
 
   useLayoutEffect(() => {
-    editor.current ??= { view: new EditorView({ parent: host.current as HTMLElement }) };
-    const { view, file } = editor.current;
-    kept.current.set(file, view.state);
-    const old = kept.current.get(shown.file);
-    const next =
-      old?.doc.toString() === text && old.readOnly !== editable ? old : editorFor(shown.file, text, editable);
-    editor.current.file = shown.file;
-    if (next === view.state) return;
-    view.setState(next);
-    view.dispatch({ effects: EditorView.scrollIntoView(next.selection.main.head, { y: 'center' }) });
-  }, [shown.file, text, editable]);
-
-  useLayoutEffect(() => {
-    editor.current?.view.dispatch({ effects: recheck.of(null) });
-  }, [state.project.settings, isOpening(state)]);
-
-  useLayoutEffect(() => {
-    if (isReady(state)) editor.current?.view.dispatch({ effects: setMarks.of(marksOf(state)) });
-  }, [shown.file, machine, running === undefined, state.stale]);
-
-  useLayoutEffect(() => {
-    const view = editor.current?.view;
-    if (!view || !shown.line || shown.line > view.state.doc.lines) return;
-    const { from, to } = view.state.doc.line(shown.line);
-    const selection = shown.cursor === undefined ? undefined : { anchor: Math.min(to, from + shown.cursor) };
-    view.dispatch({ selection, effects: EditorView.scrollIntoView(from, { yMargin: 120 }) });
-  }, [shown]);
+    const { file } = state.shown;
+    const { text, editable } = textOf(state, file);
+    const parent = host.current as HTMLElement;
+    const before = drawn.current?.state;
+    const view =
+      drawn.current?.view ?? new EditorView({ parent, doc: text, extensions: extensionsFor(file, editable) });
+    drawn.current = { view, state };
+    const holdsIt =
+      !before ||
+      (before.shown.file === file &&
+        view.state.readOnly !== editable &&
+        (textOf(before, file).text === text || view.state.doc.toString() === text));
+    if (holdsIt) {
+      const change = view.state.update(changeOf(view.state, state, before));
+      if (change.effects.length > 0) view.dispatch(change);
+    } else {
+      left.current.set(before.shown.file, view.state);
+      putIn(view, state, left.current.get(file));
+    }
+  }, [state]);
 
   return <div class="editor" ref={host} />;
 }

@@ -7,13 +7,23 @@ import { EditorView, type HoverTooltipSource, hoverTooltip, keymap } from '@code
 import type { Hover, Position, Problem, Range } from '../../../editor/service/types';
 import type { Project } from '../../project';
 import type { SourceService } from '../../worker/source';
-import { isOpening, set, state } from '../state';
+import { isOpening, isReady, type State, set, state } from '../state';
 import { connect, type Remote } from '../workers';
 
 const CHECK_AFTER_MS = 300;
 
 /** Asks for the problems again, though the text is the same. */
 export const recheck = StateEffect.define();
+
+/**
+ * A file has no problems if the machine has just assembled it without any. So the service does not start, and take
+ * the host's CPUs from the machine, until there is something to ask it.
+ */
+export function needsChecking(state: State): boolean {
+  const { loaded, shown } = state;
+  const clean = isReady(state) && loaded?.clean && loaded.sources.some(({ name }) => name === shown.file);
+  return !isOpening(state) && !clean;
+}
 
 let worker: Remote<SourceService> | undefined;
 let told: Project | undefined;
@@ -68,8 +78,7 @@ function drawHover({ code, comment, facts }: Hover): HTMLElement {
 
 export function language(file: string): Extension {
   const problems = async ({ state: { doc } }: EditorView): Promise<Diagnostic[]> => {
-    // The machine's worker gets the host's CPUs first.
-    const found = isOpening(state) ? [] : await service().problems(file);
+    const found = needsChecking(state) ? await service().problems(file) : [];
     return found.map((problem) => diagnosticOf(doc, problem));
   };
 

@@ -6,8 +6,8 @@ import {
   type DecorationSet,
   EditorView,
   GutterMarker,
-  gutter,
   keymap,
+  lineNumberMarkers,
   lineNumbers,
   WidgetType,
 } from '@codemirror/view';
@@ -22,9 +22,7 @@ export interface Marks {
 export const setMarks = StateEffect.define<Marks>();
 
 class Dot extends GutterMarker {
-  override toDOM(): Node {
-    return Object.assign(document.createElement('span'), { className: 'breakpoint', title: 'Breakpoint' });
-  }
+  override elementClass = 'breakpoint';
 }
 
 class Tag extends WidgetType {
@@ -33,6 +31,10 @@ class Tag extends WidgetType {
     private readonly classes: string,
   ) {
     super();
+  }
+
+  override eq({ text, classes }: Tag): boolean {
+    return text === this.text && classes === this.classes;
   }
 
   override toDOM(): HTMLElement {
@@ -98,12 +100,7 @@ export function marking(toggle: (line: number) => void): Extension {
   };
   return [
     field,
-    gutter({
-      class: 'breakpoints',
-      markers: ({ state }) => state.field(field).dots,
-      renderEmptyElements: true,
-      domEventHandlers,
-    }),
+    lineNumberMarkers.from(field, ({ dots }) => dots),
     lineNumbers({ domEventHandlers }),
     keymap.of([{ key: 'F9', run: (view) => toggleAt(view, view.state.selection.main.head) }]),
   ];

@@ -1,11 +1,11 @@
 // The guest's terminal.
 
-import { FitAddon } from '@xterm/addon-fit';
-import { Terminal as Screen } from '@xterm/xterm';
+import type { Terminal as Screen } from '@xterm/xterm';
 import type { JSX } from 'preact';
-import { useEffect, useRef } from 'preact/hooks';
+import { useEffect, useRef, useState } from 'preact/hooks';
 import { printable } from '../../../../text/printable';
 import { pause, type } from '../../actions/machine';
+import { carried, runScript } from '../../carried';
 import type { Props } from '../../state';
 
 const CTRL_C = '\x03';
@@ -14,11 +14,12 @@ const CLEAR = '\x1bc';
 /** The guest may move along its line, but an escape sequence is shown and not obeyed. */
 const asText = (output: string): string => output.replace(/[^\n\r\t\b]+/g, printable);
 
-export function Terminal({ state: { output, theme, stop } }: Props): JSX.Element {
+function Xterm({ state: { output, theme, stop } }: Props): JSX.Element {
   const host = useRef<HTMLDivElement>(null);
   const screen = useRef<Screen>(undefined);
   const written = useRef('');
   useEffect(() => {
+    const { Terminal: Screen, FitAddon } = xtermClasses as NonNullable<typeof xtermClasses>;
     const element = host.current as HTMLElement;
     const { fontFamily, fontSize } = getComputedStyle(element);
     const terminal = new Screen({
@@ -56,4 +57,16 @@ export function Terminal({ state: { output, theme, stop } }: Props): JSX.Element
     if (stop?.reason === 'input' && document.activeElement?.matches('body, .run')) screen.current?.focus();
   }, [stop]);
   return <div class="terminal-host" ref={host} />;
+}
+
+export function Terminal({ state }: Props): JSX.Element {
+  const [loaded, setLoaded] = useState(globalThis.xtermClasses !== undefined);
+  useEffect(() => {
+    if (loaded) return;
+    void carried('xterm').then((script) => {
+      if (!globalThis.xtermClasses) runScript(script);
+      setLoaded(true);
+    });
+  }, []);
+  return loaded ? <Xterm state={state} /> : <div class="terminal-host" />;
 }

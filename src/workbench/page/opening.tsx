@@ -1,4 +1,4 @@
-// The page's first file.
+// Sets up the page, and opens its program.
 
 import { render } from 'preact';
 import { begin } from './actions/share';
@@ -8,7 +8,8 @@ import { App } from './views/app';
 
 const root = document.getElementById('app') as HTMLElement;
 root.replaceChildren();
+root.className = 'opening';
 drawWith((state) => render(<App state={state} />, root));
 addEventListener('unhandledrejection', ({ reason }) => complain(reason));
 followSystemTheme();
-void begin();
+void begin().finally(() => root.removeAttribute('class'));
