@@ -1,6 +1,6 @@
 // Builds the command into dist/. Unbundled, it takes ten times as long to start.
 import { spawnSync } from 'node:child_process';
-import { copyFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { licencesOf } from './licences.js';
 
@@ -24,9 +24,7 @@ await build({
   minifySyntax: true,
 });
 
-// V8 would take stale bytecode for any source of the same length.
-rmSync('dist/smplab.cache', { force: true });
-// Bytecode can be saved only for a plain script, so this one is a function for launch.ts to call.
+// Bytecode can be saved only for a plain script, so this one is a function for src/cli/bytecode.ts to give.
 const { metafile } = await build({
   ...onNode,
   entryPoints: ['src/cli/main.ts'],
@@ -42,8 +40,36 @@ const { metafile } = await build({
   metafile: true,
 });
 
+// esbuild escapes all but regular expressions, and V8 reads ASCII in half the time.
+const escaped = (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, '0')}`;
+writeFileSync(
+  'dist/smplab.cjs',
+  readFileSync('dist/smplab.cjs', 'utf8').replace(/[\u0080-\uffff]/g, escaped),
+);
+
+// The x86 decoder reads its WebAssembly from beside itself. It seldom changes, and is slow to build.
+const iced = 'node_modules/iced-x86/iced_x86';
+const changed = Math.max(statSync(`${iced}.js`).ctimeMs, statSync(import.meta.filename).ctimeMs);
+if (!(statSync('dist/iced.cjs', { throwIfNoEntry: false })?.mtimeMs > changed)) {
+  copyFileSync(`${iced}_bg.wasm`, 'dist/iced_x86_bg.wasm');
+  await build({
+    entryPoints: [`${iced}.js`],
+    outfile: 'dist/iced.cjs',
+    platform: 'node',
+    minify: true,
+    banner: { js: '(function (module, exports, require, __dirname) {' },
+    footer: { js: '})' },
+  });
+}
+
+// V8 would take stale bytecode for any source of the same length.
+for (const name of ['run', 'search', 'iced']) rmSync(`dist/${name}.cache`, { force: true });
 // Each run adds the bytecode of what it calls. One that fails, as for want of a compiler, only adds less.
-for (const command of ['run examples/demo.asm', 'explore examples/c/bank.c -D FIX']) {
+for (const command of [
+  'run examples/demo.asm',
+  'explore examples/dekker.asm',
+  'explore examples/c/bank.c -D FIX',
+]) {
   spawnSync(process.execPath, ['dist/cli.js', ...command.split(' ')], {
     env: { ...process.env, SMPLAB_WRITE_CACHE: '1' },
     stdio: 'ignore',
@@ -68,13 +94,6 @@ const page = await build({
   metafile: true,
 });
 writeFileSync('dist/workbench/licences.txt', licencesOf(Object.keys(page.metafile.inputs)));
-
-// The x86 decoder reads its WebAssembly from beside itself. It seldom changes, and is slow to build.
-const iced = 'node_modules/iced-x86/iced_x86';
-if (!(statSync('dist/iced.cjs', { throwIfNoEntry: false })?.mtimeMs > statSync(`${iced}.js`).ctimeMs)) {
-  copyFileSync(`${iced}_bg.wasm`, 'dist/iced_x86_bg.wasm');
-  await build({ entryPoints: [`${iced}.js`], outfile: 'dist/iced.cjs', platform: 'node', minify: true });
-}
 
 // The library uses nothing that the command does not.
 const bundled = [...Object.keys(metafile.inputs), ...Object.keys(page.metafile.inputs), iced];

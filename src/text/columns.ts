@@ -1,6 +1,6 @@
 // Text in the columns of a terminal.
 
-import stringWidth from 'string-width';
+import stringWidth from 'fast-string-width';
 import { printable } from './printable';
 
 const TAB_STOP = 8;

@@ -1,10 +1,19 @@
 // The x86 decoder. It is large, so the build leaves it in a file of its own, for the runs that lift code.
 
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import type * as Iced from 'iced-x86';
+import { functionIn } from '../bytecode';
 import { PACKAGE_ROOT } from './files';
 
+let decoder: typeof Iced | undefined;
+
 export function loadDecoder(): typeof Iced {
-  return createRequire(import.meta.url)(join(PACKAGE_ROOT, 'dist', 'iced.cjs'));
+  if (decoder) return decoder;
+  const folder = join(PACKAGE_ROOT, 'dist');
+  const script = pathToFileURL(join(folder, 'iced.cjs'));
+  const module = { exports: {} };
+  functionIn(script, new URL('iced.cache', script))(module, module.exports, require, folder);
+  decoder = module.exports as typeof Iced;
+  return decoder;
 }
