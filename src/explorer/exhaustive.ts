@@ -27,6 +27,8 @@ export interface SearchLimits {
   readonly maxMemory: number;
   readonly input: Uint8Array;
   readonly reduce: boolean;
+  /** For a short program in which nearly every access races, such as a litmus test. It has nothing to learn first. */
+  readonly racy?: boolean;
   /** For tests: treats the program as a large one in which choosing among moves pays, or in which it does not. */
   readonly asLarge?: 'sparse' | 'dense';
 }
@@ -87,6 +89,7 @@ export class ExhaustiveSearch {
     const historic = setup.checks.check.some((name) => ['starvation', 'races', 'order'].includes(name));
     const watched = this.observed.throughout || this.observed.cutShort || limits.maxSteps !== undefined;
     this.guide = new Guide(this.machine, !historic && !watched);
+    if (limits.racy) this.guide.doWithoutScouts();
     if (limits.asLarge === 'sparse') this.guide.grow(0);
     this.graph = this.newGraph(false);
   }
@@ -174,6 +177,11 @@ export class ExhaustiveSearch {
     const { failure, again } = this.guide.sendScout(this.graph.maker, this.limits.maxSteps);
     if (failure) this.noteSighting(failure.verdict, () => failure);
     if (again) this.startAgain();
+    else if (!this.guide.isScouting) {
+      // The scouts' moves need not be made again, but the search numbers its states itself.
+      this.graph.maker.store.forgetStates();
+      this.graph.maker.store.limit = this.limits.maxStates ?? Infinity;
+    }
   }
 
   private searchSome(work: number): void {

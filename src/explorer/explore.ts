@@ -14,7 +14,7 @@ import { type Pieces, type SampleOptions, Sampler } from './schedules/sampler';
 import { simplified } from './schedules/shrink';
 import { varietyOf } from './store/variety';
 
-export interface ExploreOptions extends SampleOptions {
+export interface ExploreOptions extends SampleOptions, Pick<SearchLimits, 'racy' | 'asLarge'> {
   /** By default `auto`: the exhaustive search, and the other two if that does not end soon. */
   readonly strategy?: Strategy;
   /** Ends the search when this many states are stored. Until then the exhaustive search has no other budget. */
@@ -27,7 +27,6 @@ export interface ExploreOptions extends SampleOptions {
   readonly schedules?: number;
   /** If false, every step makes a state and nothing is merged. Default true. */
   readonly reduce?: boolean;
-  readonly asLarge?: SearchLimits['asLarge'];
 }
 
 interface Budget {
@@ -69,10 +68,10 @@ export class Exploration {
     readonly options: ExploreOptions = {},
   ) {
     const { maxMemory = 1 << 30, input = new Uint8Array(), reduce = true } = options;
-    const { maxStates, maxSteps, asLarge } = options;
+    const { maxStates, maxSteps, racy, asLarge } = options;
     this.search = new ExhaustiveSearch(
       setup,
-      { maxStates, maxSteps, maxMemory, input, reduce, asLarge },
+      { maxStates, maxSteps, maxMemory, input, reduce, racy, asLarge },
       this.outcomes,
     );
     this.strategy = options.strategy ?? 'auto';

@@ -65,6 +65,7 @@ function outcomesOf(
   const { verdict, recording, states, outcomes, depthReached } = explore(prepare(image, options, true), {
     ...bounds,
     strategy: 'exhaustive',
+    racy: true,
   });
   if (recording?.finding.message.includes(OUT_OF_RANGE))
     throw new LitmusError(`cannot model ${OUT_OF_RANGE}`);

@@ -12,8 +12,8 @@ const contextOf = (seed, { source, options }) =>
   `seed ${seed}: ${JSON.stringify(options)}\n${source.slice(source.indexOf('cpu_0:'))}`;
 
 /** A search that forgets what its scouts and its earlier graphs came upon, which would hide a gap in the last. */
-export function searchAlone(setup, asLarge) {
-  const exploration = new Exploration(setup, { strategy: 'exhaustive', asLarge });
+export function searchAlone(setup, options) {
+  const exploration = new Exploration(setup, { strategy: 'exhaustive', ...options });
   const { search, outcomes } = exploration;
   const startAgain = search.startAgain.bind(search);
   search.noteSighting = () => {};
@@ -25,9 +25,11 @@ export function searchAlone(setup, asLarge) {
   return exploration.result();
 }
 
-/** With the reductions of a small search, and with those of each kind of large one. */
+/** With the reductions of a small search, of each kind of large one, and of a litmus test. */
 const reducedSearches = (setup) =>
-  [undefined, 'sparse', 'dense'].map((asLarge) => searchAlone(setup, asLarge));
+  [{}, { asLarge: 'sparse' }, { asLarge: 'dense' }, { racy: true }].map((options) =>
+    searchAlone(setup, options),
+  );
 
 export const smallOf = (seed) => ([straightProgram, registerProgram][seed % 6] ?? smallProgram)(seed);
 export const largerOf = (seed) => ([tasksProgram, startedProgram][seed % 4] ?? threadsProgram)(seed);
@@ -56,8 +58,8 @@ const kindOf = (verdict) =>
   ['ok', 'deadlock', 'starvation', 'incomplete'].includes(verdict) ? verdict : 'a failure';
 
 /** Against `--no-reduce`. A failure is confirmed by replay, so of a program that has several, any will do. */
-export function checkLarger(seed, maxStates) {
-  const program = largerOf(seed);
+export function checkLarger(seed, maxStates, programOf = largerOf) {
+  const program = programOf(seed);
   const setup = prepare(imageOf(program.source), program.options, true);
   const plain = explore(setup, { strategy: 'exhaustive', reduce: false, maxStates });
   const shows = setup.checks.show.length > 0;

@@ -4,6 +4,7 @@ import { prepare } from '../../src/schedule/setup';
 import { explore } from '../support/explore';
 import { imageOf, imageOfFile } from '../support/programs';
 import { checkLarger, checkSmall, searchAlone } from './equivalence';
+import { ringProgram } from './small-programs';
 
 const setupOf = (source, options) =>
   prepare(imageOf(`.include "asm/machine.asm"\n${source}`), { ram: 1 << 20, ...options }, true);
@@ -21,6 +22,11 @@ test('it agrees with --no-reduce on threads, preempted tasks and the heap', () =
   expect(verdicts).toEqual(expect.arrayContaining(['ok', 'deadlock']));
 });
 
+test('and where store buffers are chosen apart from their CPUs', () => {
+  const verdicts = Array.from({ length: 30 }, (_, seed) => checkLarger(seed, 4000, ringProgram));
+  expect(verdicts.filter(Boolean).length).toBeGreaterThan(15);
+});
+
 /** Each CPU adds to its own counter and then to its neighbour's, under their locks. */
 const ring = (cpus, unlocked = -1) => `locks: .space ${4 * cpus}\nhits: .space ${4 * cpus}
   _start: mov esi, eax\nmov edi, eax\ncall add_one\ninc esi\ncmp esi, ebx\njb add_one\nxor esi, esi
@@ -34,6 +40,15 @@ describe('persistent sets', () => {
     const { verdict, states } = search(ring(12), { cpus: 12 });
     expect(verdict).toBe('ok');
     expect(states).toBeLessThan(3000);
+  });
+
+  test('pair each buffered store with the one load that can see it', () => {
+    const source = `flags_: .space 28
+      _start: mov dword [flags_ + eax*4], 1\nmov eax, [flags_ + eax*4 + 4]\nhalt`;
+    const show = [0, 1, 2, 3, 4].map((cpu) => `cpu${cpu}.eax`);
+    const { outcomes, states } = search(source, { cpus: 6, model: 'tso', show });
+    expect(outcomes.length).toBe(32);
+    expect(states).toBeLessThan(500);
   });
 
   test('find the one that takes no lock, and the story has few switches', () => {
@@ -119,7 +134,7 @@ test.each([
   const source = `x: .dd 0\ny: .dd 0\nseen: .dd 0\n${bodies.map((body, cpu) => `cpu_${cpu}: ${body}\nhalt`).join('\n')}`;
   const setup = setupOf(source, { entry, cpus: entry.length, show: ['[seen]'], ...options });
   for (const asLarge of ['sparse', 'dense']) {
-    const { verdict, outcomes } = searchAlone(setup, asLarge);
+    const { verdict, outcomes } = searchAlone(setup, { asLarge });
     expect(Array.isArray(seen) ? outcomes.flat() : verdict).toEqual(seen);
   }
 });

@@ -209,6 +209,30 @@ export function registerProgram(seed) {
   };
 }
 
+/** Like a litmus test under TSO: a ring of CPUs, each of which mostly uses its own dword and its neighbour's. */
+export function ringProgram(seed) {
+  const d = dice(seed);
+  const cpus = d.pick([2, 3, 3, 4]);
+  const entry = Array.from({ length: cpus }, (_, me) => `cpu_${me}`);
+  const step = (me, i) => {
+    const word = `[words + ${4 * ((me + d.pick([0, 0, 1, 1, 2])) % cpus)}]`;
+    const [store, load] = [`mov dword ${word}, ${i + 1}`, `shl eax, 4\nor eax, ${word}`];
+    const guarded = `cmp dword ${word}, 0\nje over_${me}_${i}\nmov byte [words + ${d.below(4 * cpus)}], 7\nover_${me}_${i}:`;
+    return d.pick([store, store, store, load, load, load, guarded, 'mfence', `lock inc dword ${word}`]);
+  };
+  const bodies = entry.map(
+    (name, me) =>
+      `${name}: xor eax, eax\n${Array.from({ length: 2 + d.below(6 - cpus) }, (_, i) => step(me, i)).join('\n')}\nhalt`,
+  );
+  return {
+    source: `words: .space 16\n${bodies.join('\n')}\n`,
+    options: {
+      ...{ cpus, entry, ram: 0x10000, model: 'tso', bufferDepth: d.pick([1, 2, 8]) },
+      show: entry.flatMap((_, me) => [`cpu${me}.eax`, `[words + ${4 * me}]`]),
+    },
+  };
+}
+
 export function smallProgram(seed) {
   const d = dice(seed);
   const themes = ['memory', ...Array.from({ length: 1 + d.below(3) }, () => d.pick(Object.keys(THEMES)))];

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { checkLarger, checkSmall } from '../explorer/equivalence';
+import { ringProgram } from '../explorer/small-programs';
 
 test('the reduced search agrees with a plain one on thousands of small random programs', () => {
   const verdicts = Array.from({ length: 4000 }, (_, i) => checkSmall(1000 + i, 3000));
@@ -9,4 +10,9 @@ test('the reduced search agrees with a plain one on thousands of small random pr
 test('and with --no-reduce on larger ones', () => {
   const verdicts = Array.from({ length: 1500 }, (_, i) => checkLarger(1000 + i, 20_000));
   expect(verdicts.filter(Boolean).length).toBeGreaterThan(1100);
+});
+
+test('and on rings of CPUs with store buffers', () => {
+  const verdicts = Array.from({ length: 600 }, (_, i) => checkLarger(1000 + i, 50_000, ringProgram));
+  expect(verdicts.filter(Boolean).length).toBeGreaterThan(450);
 });

@@ -3,7 +3,7 @@
 import type { Choice } from '../../machine/choice';
 import type { Machine } from '../../machine/machine';
 import { VERDICTS, type Verdict } from '../../schedule/verdict';
-import { Agent, partyOf } from '../agents';
+import { Agent } from '../agents';
 import { Chooser } from '../learning/chooser';
 import type { StateStore } from '../store/states';
 import { IntList } from '../store/tables';
@@ -146,12 +146,11 @@ export class StateGraph {
     versions.items[state] = WHOLE;
     if (whole || moves.some(({ verdict }) => verdict && verdict !== 'ok')) return moves;
     const tried: boolean[] = [];
-    for (let edge = this.firstEdge(state); edge < this.endEdge(state); edge++)
-      tried[partyOf(this.agent(edge))] = true;
+    for (let edge = this.firstEdge(state); edge < this.endEdge(state); edge++) tried[this.agent(edge)] = true;
     const chosen = chooser.choose(moves, tried);
     if (moves.some((move) => !move.blocked && !chosen.includes(move)))
       versions.items[state] = chooser.version;
-    return tried.length > 0 && chosen.every(({ agent }) => tried[partyOf(agent)]) ? undefined : chosen;
+    return tried.length > 0 && chosen.every(({ agent }) => tried[agent]) ? undefined : chosen;
   }
 
   private arrive(from: number, { steps, verdict, changes }: Move): number {

@@ -72,8 +72,7 @@ export class MoveMaker {
     this.store = new StateStore(machine);
     this.races = new Races(plan.lessons);
     if (plan.checkers?.length) this.histories = new Histories(machine, plan.checkers, observers);
-    else if (plan.reduce && plan.fromReset && !machine.tso)
-      this.shortcuts = new Shortcuts(machine, this.store);
+    else if (plan.reduce && plan.fromReset) this.shortcuts = new Shortcuts(machine, this.store);
   }
 
   /** Whether a guess has proved wrong since it began. Its moves are real, but some may be missing. */
@@ -108,6 +107,7 @@ export class MoveMaker {
       if (agent >= Agent.Alarm && !mover.stepper.things.anyDevice) break;
       if ((agent < Agent.Alarm && cpu >= started) || (isTimer(agent) && joinsTimers)) continue;
       if (agent === cpu && store.word(machine.record(cpu) + Cpu.Status) === Status.Halted) continue;
+      if (agent === Agent.Drain + cpu && store.word(machine.record(cpu) + Cpu.Buffered) === 0) continue;
       const first = this.moveOf(agent, 0);
       if (!first) continue;
       moves.push(first);
@@ -150,7 +150,7 @@ export class MoveMaker {
   /** Undefined if the agent cannot move. */
   private moveOf(agent: number, variant: number): Move | undefined {
     const { machine, store, mover } = this;
-    const shortcuts = agent < Agent.Drain ? this.shortcuts : undefined;
+    const shortcuts = agent < Agent.Timer ? this.shortcuts : undefined;
     const known = shortcuts?.find(agent, variant);
     this.work += Work.Shortcut;
     if (known) return known;

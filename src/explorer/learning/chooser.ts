@@ -4,11 +4,13 @@
 // A future move that read a value counts as possible only if the dword holds that value, or may be written first.
 // So nobody gets past a lock or a join by itself. And a wait that can only go on waiting conflicts with nothing, so
 // to unlock is always safe.
+//
+// A store buffer is an agent apart from its CPU. That a fence empties it is no conflict: the buffer may as well go first.
 
-import { Store } from '../../machine/layout';
+import { Cpu, Store } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
-import { bufferedCount } from '../../machine/memory/store-buffer';
-import { partyOf } from '../agents';
+import { firstEntry } from '../../machine/memory/store-buffer';
+import { Agent, partyOf } from '../agents';
 import type { Move } from '../graph/move';
 import { Use } from '../moves/footprint';
 import type { StateStore } from '../store/states';
@@ -33,6 +35,8 @@ export class Chooser {
   private stops: Stop[] = [];
   /** The nodes whose edges have yet to be followed. */
   private readonly open: Node[] = [];
+  /** By agent: how many more moves it would take to try it. */
+  private readonly costs = new Int32Array(Agent.Timer);
 
   constructor(
     private readonly machine: Machine,
@@ -53,58 +57,72 @@ export class Chooser {
     return this.among > TRIAL.moves && this.chosen > this.among * (1 - TRIAL.share);
   }
 
-  /** The moves that are enough for the selected state: those of the CPUs `tried` before, and as few more as it can find. */
+  /**
+   * Of the selected state's moves, each party's together, those that are enough: the moves of the agents `tried`
+   * before, and as few more as it can find.
+   */
   choose(moves: readonly Move[], tried: readonly boolean[]): Move[] {
-    if (this.machine.tso) this.store.load();
-    const possible = moves.filter(({ blocked }) => !blocked);
-    const cpus = [...new Set(moves.map(({ agent }) => partyOf(agent)))];
-    // A move that ends the run cannot stand for those of the others, and costs nothing.
-    const onward = possible.filter(({ verdict }) => !verdict).map(({ agent }) => partyOf(agent));
-    const costs = new Int32Array(this.machine.cpus);
-    for (const cpu of onward) if (!tried[cpu]) costs[cpu]++;
-    const set = this.cheapestSet(moves, cpus, [...new Set(onward)], costs);
-    const isChosen = (cpu: number): boolean => !set || set[cpu] || costs[cpu] === 0;
-    const chosen = possible.filter(({ agent }) => isChosen(partyOf(agent)));
-    this.among += possible.length;
+    const { costs, futures, store } = this;
+    const starts: Node[] = [];
+    const seeds: number[] = [];
+    for (const { agent } of moves) costs[agent] = 0;
+    for (const { agent, blocked, verdict } of moves) {
+      if (starts.at(-1)?.cpu !== partyOf(agent)) starts.push(futures.nodeIn(store, partyOf(agent)));
+      if (blocked) continue;
+      this.among++;
+      // A move that ends the run cannot stand for those of the others, and costs nothing.
+      if (verdict) continue;
+      if (seeds.at(-1) !== agent) seeds.push(agent);
+      if (!tried[agent]) costs[agent]++;
+    }
+    const best = this.cheapestSet(moves, starts, seeds);
+    const isChosen = (agent: number): boolean => !best || best.includes(agent) || costs[agent] === 0;
+    const chosen = moves.filter(({ agent, blocked }) => !blocked && isChosen(agent));
     this.chosen += chosen.length;
     return chosen;
   }
 
-  /** A list that is true at the ids of its CPUs. Undefined if it takes them all. */
+  /** Its agents, or undefined if it takes them all. */
   private cheapestSet(
     moves: readonly Move[],
-    cpus: readonly number[],
-    seeds: readonly number[],
-    costs: Int32Array,
-  ): boolean[] | undefined {
-    const starts = cpus.map((cpu) => this.futures.nodeIn(this.store, cpu));
-    let best: boolean[] | undefined;
-    let least = costs.reduce((sum, cost) => sum + cost, 0);
+    starts: readonly Node[],
+    seeds: number[],
+  ): number[] | undefined {
+    const { costs } = this;
+    let best: number[] | undefined;
+    let least = 0;
+    let enough = 1;
+    for (const seed of seeds) {
+      least += costs[seed];
+      if (costs[seed] === 0) enough = 0;
+    }
     // A set that takes in an earlier seed takes in all that seed's set, or nearly, and so is no better.
-    const failed: boolean[] = [];
-    const enough = Math.min(1, ...seeds.map((seed) => costs[seed]));
+    const failed: number[] = [];
     for (const seed of seeds) {
       if (least <= enough) break;
-      const set: boolean[] = [];
+      const set: number[] = [];
       let cost = 0;
       let next = seed;
-      for (; next !== NOBODY && !failed[next]; next = this.rivalOf(moves, set, starts)) {
-        set[next] = true;
+      for (; next !== NOBODY && !failed.includes(next); next = this.rivalOf(moves, set, starts)) {
+        set.push(next);
         cost += costs[next];
         if (cost >= least) break;
       }
-      if (next === NOBODY) [best, least] = [set, cost];
-      failed[seed] = true;
+      if (next === NOBODY) {
+        best = set;
+        least = cost;
+      }
+      failed.push(seed);
     }
     return best;
   }
 
-  /** A CPU outside the set that may come into conflict with its moves while it stands still. */
-  private rivalOf(moves: readonly Move[], set: readonly boolean[], starts: readonly Node[]): number {
+  /** An agent outside the set that may come into conflict with its moves while it stands still. */
+  private rivalOf(moves: readonly Move[], set: readonly number[], starts: readonly Node[]): number {
     const { futures } = this;
     const trial = ++this.trial;
     for (const move of moves) {
-      if (!set[partyOf(move.agent)]) continue;
+      if (!set.includes(move.agent)) continue;
       for (const { place, use } of futures.contestedIn(futures.edges[move.edge])) {
         if (use & Use.Buffered) continue;
         if (use & Use.Write) place.writtenBySet = trial;
@@ -116,9 +134,11 @@ export class Chooser {
     this.open.length = 0;
     this.grew = false;
     for (const node of starts) {
-      if (set[node.cpu]) continue;
+      const buffer = Agent.Drain + node.cpu;
+      if (this.machine.tso && !set.includes(buffer) && this.hasBufferedConflict(node.cpu)) return buffer;
+      if (set.includes(node.cpu)) continue;
       this.reach(node);
-      if (this.hasBufferedConflict(node.cpu) || this.followAll(node.cpu)) return node.cpu;
+      if (this.followAll(node.cpu)) return node.cpu;
     }
     while (this.grew) {
       const { stops } = this;
@@ -130,13 +150,14 @@ export class Chooser {
   }
 
   private hasBufferedConflict(cpu: number): boolean {
-    const { machine, trial } = this;
-    const { words, layout } = machine;
-    for (let i = 0; machine.tso && i < bufferedCount(machine, cpu); i++) {
-      const entry = layout.buffers + cpu * layout.bufferStride + i * Store.Size;
-      const address = words[entry + Store.Address];
-      for (const byte of [address, address + words[entry + Store.Bytes] - 1]) {
-        const place = this.futures.places.get(byte >> 2);
+    const { machine, store, trial } = this;
+    const count = store.word(machine.record(cpu) + Cpu.Buffered);
+    for (let i = 0; i < count; i++) {
+      const entry = firstEntry(machine, cpu) + i * Store.Size;
+      const address = store.word(entry + Store.Address);
+      const last = (address + store.word(entry + Store.Bytes) - 1) >> 2;
+      for (let word = address >> 2; word <= last; word++) {
+        const place = this.futures.places.get(word);
         if (place?.readBySet === trial || place?.writtenBySet === trial) return true;
       }
     }
@@ -162,6 +183,7 @@ export class Chooser {
     this.touched += 1 + touches.length;
     for (let at = from; at < touches.length; at++) {
       const { place, use, needs, waitsAt, starts } = touches[at];
+      if (use & Use.Drain) continue;
       const writes = (use & (Use.Write | Use.Buffered)) !== 0;
       const stays = place.writtenByOthers !== trial;
       // A write that is not yet known to be shared must still be brought side by side with the wait.

@@ -7,7 +7,7 @@ import type { Move } from '../graph/move';
 import { Entry, Thing, Use, type WaitEntry } from '../moves/footprint';
 import { Note } from '../moves/wiping/marks';
 import type { StateStore } from '../store/states';
-import { PairTable } from '../store/tables';
+import { PairMap, PairTable } from '../store/tables';
 
 /** A dword or another thing that moves touch. */
 export interface Place {
@@ -50,6 +50,14 @@ export interface Node {
   visited: number;
 }
 
+interface KnownWait {
+  readonly number: number;
+  readonly values: Set<number>;
+}
+
+/** Whether the access is a shared read, whose value says when its move is possible. A store buffer may hide memory. */
+const needsValue = ({ tso }: Machine, use: number): boolean => use === (Use.Shared | Use.Whole) && !tso;
+
 export class Futures {
   /** Grows with the graphs. */
   version = 0;
@@ -57,8 +65,10 @@ export class Futures {
   readonly edges: Edge[] = [];
   readonly places = new Map<number, Place>();
   private readonly labels = new PairTable();
-  private readonly edgeNumbers = new Map<string, number>();
-  private readonly waits = new Map<string, Set<number>>();
+  /** Numbers the lists that tell edges apart, one item at a time. */
+  private readonly lists = new PairTable();
+  private readonly edgeNumbers = new PairMap();
+  private readonly waits = new Map<string, KnownWait>();
   private contested = 0;
 
   constructor(private readonly machine: Machine) {}
@@ -69,33 +79,33 @@ export class Futures {
     const cpu = partyOf(agent);
     const from = this.nodeIn(store, cpu);
     const to = move.blocked || move.verdict || agent !== cpu ? from : this.nodeOf(cpu, label);
-    const waitsAt = wait && wait.at < accesses.length ? this.noteWait(wait, accesses) : undefined;
-    const needsAt = (at: number): number | undefined =>
-      accesses[at + Entry.Use] === (Use.Shared | Use.Whole) && !this.machine.tso
-        ? accesses[at + Entry.Value]
-        : undefined;
-    const entries = Array.from({ length: accesses.length / Entry.Size }, (_, i) => i * Entry.Size);
-    const described = entries.map(
-      (at) => `${accesses[at + Entry.Word]}:${accesses[at + Entry.Use]}:${needsAt(at)}`,
-    );
-    const key = `${agent} ${from.label} ${to.label} ${waitsAt && wait?.key} ${described}`;
-    move.edge = this.edgeNumbers.get(key) ?? this.edges.length;
-    if (move.edge < this.edges.length) return;
+    const known = wait && wait.at < accesses.length ? this.noteWait(wait, accesses) : undefined;
+    const { lists, machine } = this;
+    let list = lists.intern(lists.intern(-1 - agent, from.label), to.label);
+    for (let at = 0; at < accesses.length; at += Entry.Size) {
+      const use = accesses[at + Entry.Use];
+      list = lists.intern(lists.intern(list, accesses[at + Entry.Word]), use);
+      if (needsValue(machine, use)) list = lists.intern(list, accesses[at + Entry.Value]);
+    }
+    move.edge = this.edgeNumbers.get(list, known?.number ?? -1);
+    if (move.edge >= 0) return;
 
-    const all = entries.map((at): Touch => {
-      const [word, use] = [accesses[at + Entry.Word], accesses[at + Entry.Use]];
+    const all: Touch[] = [];
+    for (let at = 0; at < accesses.length; at += Entry.Size) {
+      const word = accesses[at + Entry.Word];
+      const use = accesses[at + Entry.Use];
       const started = word <= Thing.Running && word > Thing.Running - Agent.Drain;
-      return {
+      all.push({
         place: this.placeOf(word, cpu, (use & (Use.Write | Use.Buffered)) !== 0),
         use,
-        needs: needsAt(at),
-        waitsAt: at === wait?.at ? waitsAt : undefined,
+        needs: needsValue(machine, use) ? accesses[at + Entry.Value] : undefined,
+        waitsAt: at === wait?.at ? known?.values : undefined,
         starts: started ? this.nodeOf(Thing.Running - word, 0) : undefined,
-      };
-    });
+      });
+    }
     const edge = { to, all, contested: all, known: -1 };
-    this.edgeNumbers.set(key, move.edge);
-    this.edges.push(edge);
+    move.edge = this.edges.push(edge) - 1;
+    this.edgeNumbers.set(list, known?.number ?? -1, move.edge);
     // What a buffer will write is known from the moves that filled it.
     if (agent === cpu) from.edges.push(edge);
     this.version++;
@@ -115,20 +125,24 @@ export class Futures {
     return edge.contested;
   }
 
-  private noteWait({ key, at, blocked }: WaitEntry, accesses: Int32Array): ReadonlySet<number> {
-    const values = this.waits.get(key) ?? new Set<number>();
-    this.waits.set(key, values);
-    return blocked ? values.add(accesses[at + Entry.Value]) : values;
+  private noteWait({ key, at, blocked }: WaitEntry, accesses: Int32Array): KnownWait {
+    const known = this.waits.get(key) ?? { number: this.waits.size, values: new Set<number>() };
+    this.waits.set(key, known);
+    if (blocked) known.values.add(accesses[at + Entry.Value]);
+    return known;
   }
 
   private placeOf(word: number, cpu: number, writes: boolean): Place {
-    const trials = { readBySet: 0, writtenBySet: 0, writtenUnshared: 0, writtenByOthers: 0 };
-    const place = this.places.get(word) ?? { word, cpu, several: false, written: false, ...trials };
+    let place = this.places.get(word);
+    if (!place) {
+      const trials = { readBySet: 0, writtenBySet: 0, writtenUnshared: 0, writtenByOthers: 0 };
+      place = { word, cpu, several: false, written: false, ...trials };
+      this.places.set(word, place);
+    }
     const before = place.several && place.written;
     place.several ||= place.cpu !== cpu;
     place.written ||= writes;
     if (!before && place.several && place.written) this.contested++;
-    this.places.set(word, place);
     return place;
   }
 

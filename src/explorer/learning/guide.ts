@@ -70,12 +70,16 @@ export class Guide {
     this.stage = 'trying';
   }
 
-  tryEveryOrder(): void {
-    this.orderless = false;
+  doWithoutScouts(): void {
     this.stage = 'large';
   }
 
-  /** Returns what the scout has come upon, and whether the next needs a new graph. */
+  tryEveryOrder(): void {
+    this.orderless = false;
+    this.doWithoutScouts();
+  }
+
+  /** Returns what the scout has come upon, and whether what follows needs a new graph. */
   sendScout(maker: MoveMaker, maxSteps?: number): { failure: Counterexample | undefined; again: boolean } {
     const { walks, lessons } = this;
     const [version, work] = [this.futures?.version, maker.work];
@@ -91,7 +95,7 @@ export class Guide {
     if (this.stage === 'watching') this.scout.guessLastUses(lessons);
     this.stage = lessons.count > count ? 'trying' : 'large';
     this.walks = { quiet: 0, quietWork: 0, work: 0 };
-    return { failure, again: true };
+    return { failure, again: maker.stale };
   }
 
   /** The race checker makes guesses of its own. */

@@ -24,6 +24,8 @@ export interface MoveRules {
   readonly maxSteps?: number;
   /** Whether the search starts at reset, and not in the middle of a live run. */
   readonly fromReset: boolean;
+  /** Every access outside a CPU's stack is taken to be shared, so that need not be learned. */
+  readonly racy?: boolean;
   /** Whether each CPU's record is to say how far it has come. */
   readonly labels?: boolean;
   readonly spare?: Spare;

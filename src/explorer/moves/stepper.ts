@@ -90,7 +90,9 @@ export class Stepper implements Observer {
   }
 
   isSharedWord(address: number, size: number): boolean {
-    const [first, last] = [address >> 2, (address + size - 1) >> 2];
+    if (this.policy.racy) return true;
+    const first = address >> 2;
+    const last = (address + size - 1) >> 2;
     const { sharedWords } = this.policy.known;
     return sharedWords.has(first) || sharedWords.has(last) || this.isWatched(first) || this.isWatched(last);
   }
@@ -197,7 +199,7 @@ export class Stepper implements Observer {
     const onStack = kind !== Access.Drain && this.isOnStack(address, size);
     if (!onStack) this.portable = false;
     // A search in the middle of a live run has no time to learn which steps race.
-    this.shared ||= !onStack && !this.policy.fromReset;
+    this.shared ||= !onStack && (!this.policy.fromReset || this.policy.racy === true);
     for (let each = word; each <= (address + size - 1) >> 2; each++) {
       const shift = 8 * (address - 4 * each);
       const bytes = shift < 0 ? maskOf(size) >>> -shift : maskOf(size) << shift;

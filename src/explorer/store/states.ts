@@ -31,7 +31,7 @@ export class StateStore {
   private readonly base: PageTree;
   readonly pool = new PagePool();
   private readonly branches = new PairTable();
-  private readonly roots = new PairTable();
+  private roots = new PairTable();
 
   /** For each page: 1 + its slot, or 0. */
   private readonly slots: Int32Array;
@@ -64,6 +64,12 @@ export class StateStore {
 
   get bytes(): number {
     return this.pool.bytes + this.branches.bytes + this.roots.bytes;
+  }
+
+  /** Leaves only state 0. Pages keep their numbers, so lists of changes stay good. */
+  forgetStates(): void {
+    this.roots = new PairTable();
+    this.roots.intern(0, 0);
   }
 
   /** Turns to a state, but leaves the machine alone until `load`. */
@@ -118,30 +124,31 @@ export class StateStore {
   }
 
   /**
-   * The same changes in a form that suits other states too: one page as a whole, and elsewhere only these dwords,
+   * The same changes in a form that suits other states too: some pages as a whole, and elsewhere only these dwords,
    * with the values that they have in `words`. Undefined if more than that has changed.
    */
   asEdits(
     changes: readonly number[],
-    whole: number,
+    whole: readonly number[],
     written: IntList,
     words: Int32Array,
   ): number[] | undefined {
+    const own = whole.map((page) => this.slotOf(page));
     const edits = new Map<number, number[]>();
-    for (const index of written.items.subarray(0, written.length)) {
+    for (let i = 0; i < written.length; i++) {
+      const index = written.items[i];
       const slot = this.slotOf(index >> Page.WordShift);
       const edit = edits.get(slot) ?? [];
       edit.push(index & (Page.Words - 1), words[index]);
-      edits.set(slot, edit);
+      if (!own.includes(slot)) edits.set(slot, edit);
     }
-    const own = this.slotOf(whole);
-    edits.delete(own);
-    if (changes.some((slot, i) => i % 2 === 0 && slot !== own && !edits.has(slot))) return undefined;
-    return [
-      own,
-      this.held.items[own],
-      ...[...edits].flatMap(([slot, edit]) => [slot, -1 - this.pool.editOf(edit)]),
-    ];
+    const general: number[] = [];
+    for (let i = 0; i < changes.length; i += 2) {
+      if (own.includes(changes[i])) general.push(changes[i], changes[i + 1]);
+      else if (!edits.has(changes[i])) return undefined;
+    }
+    for (const [slot, edit] of edits) general.push(slot, -1 - this.pool.editOf(edit));
+    return general;
   }
 
   /** The selected state with these changes, stored if it is new; -1 if that would pass the limit. */
