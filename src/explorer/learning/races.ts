@@ -8,7 +8,7 @@
 
 import { partyOf } from '../agents';
 import type { Move } from '../graph/move';
-import { Entry, Use } from '../moves/footprint';
+import { Entry, overwrites, Use } from '../moves/footprint';
 import { IntList } from '../store/tables';
 import type { Lessons } from './lessons';
 
@@ -41,7 +41,7 @@ function isNewConflict(one: Int32Array, i: number, other: Int32Array, j: number)
 /** Of two accesses that one move makes to a dword: whether the earlier conflicts with all that the later does. */
 function standsFor(accesses: Int32Array, earlier: number, later: number): boolean {
   const use = accesses[earlier + Entry.Use];
-  const valued = (use & Use.Avoids) !== 0 || (use & (Use.Write | Use.Whole)) === (Use.Write | Use.Whole);
+  const valued = (use & Use.Avoids) !== 0 || overwrites(use);
   const same = accesses[earlier + Entry.Value] === accesses[later + Entry.Value];
   return use === accesses[later + Entry.Use] && (same || !valued);
 }

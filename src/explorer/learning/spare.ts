@@ -2,7 +2,7 @@
 // level of the filter lock is while nobody waits there. This guesses, from the CPUs' futures, which dwords each can
 // spare at each of its labels. The search wipes a dword that all can spare, and finds out if that was wrong.
 
-import { Use } from '../moves/footprint';
+import { overwrites } from '../moves/footprint';
 import type { Spare } from '../moves/rules';
 import { PairMap } from '../store/tables';
 import type { Edge, Futures, Node } from './futures';
@@ -17,8 +17,7 @@ function candidatesIn({ edges }: Futures, mayWipe: (word: number) => boolean): n
   for (const { all } of edges) {
     const read = new Set<number>();
     for (const { place, use } of all) {
-      const overwrites = (use & (Use.Write | Use.Whole)) === (Use.Write | Use.Whole);
-      if (!overwrites) read.add(place.word);
+      if (!overwrites(use)) read.add(place.word);
       else if (place.several && !read.has(place.word) && mayWipe(place.word)) found.add(place.word);
     }
   }
@@ -40,8 +39,7 @@ export function guessSpare(futures: Futures, known: Known, mayWipe: (word: numbe
   const neededFor = ({ all: touches, to }: Edge): number =>
     touches.reduceRight((set, { place, use, starts }) => {
       const bit = bits.get(place.word) ?? 0;
-      const overwrites = (use & (Use.Write | Use.Whole)) === (Use.Write | Use.Whole);
-      return (overwrites ? set & ~bit : set | bit) | (starts ? (needs.get(starts) ?? 0) : 0);
+      return (overwrites(use) ? set & ~bit : set | bit) | (starts ? (needs.get(starts) ?? 0) : 0);
     }, needs.get(to) ?? 0);
   for (let grew = words.length > 0; grew; ) {
     grew = false;

@@ -28,6 +28,10 @@ export const enum Use {
   Drain = 32,
 }
 
+export function overwrites(use: number): boolean {
+  return (use & (Use.Write | Use.Whole)) === (Use.Write | Use.Whole);
+}
+
 /** What agents share besides memory. */
 export const enum Thing {
   Devices = -1,

@@ -9,7 +9,8 @@ import { Flag, Reg } from '../../isa/registers';
 import type { Choice } from '../../machine/choice';
 import { takesNext } from '../../machine/cpu/lines';
 import { addressOf } from '../../machine/cpu/operands';
-import { timerArmed } from '../../machine/devices/timers';
+import { Control } from '../../machine/devices/controller';
+import { Timing, timerArmed } from '../../machine/devices/timers';
 import { Cpu, Status, Store } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
 import { Permit } from '../../machine/memory/memory';
@@ -20,7 +21,6 @@ import { mix } from '../store/tables';
 import { Entry, type Footprint, Thing, Use } from './footprint';
 import { type MoveRules, type Policy, policyOf } from './rules';
 import { Stepper } from './stepper';
-import { Register } from './things';
 import { Trait } from './traits';
 import { Wait, Waits } from './waits';
 import { Live } from './wiping/liveness';
@@ -256,7 +256,7 @@ export class Mover {
     if (flow === 'wait') return (machine.flags(cpu) & Flag.Interrupts) !== 0;
     for (const position of memory) {
       const address = addressOf(machine, cpu, instruction.args[position]);
-      if (address === Register.Pending || (address === Register.Timer && uses[position] & OperandUse.Read))
+      if (address === Control.Pending || (address === Timing.Timer && uses[position] & OperandUse.Read))
         return true;
     }
     return false;

@@ -5,10 +5,12 @@ import { Op } from '../../isa/instructions';
 import { Probe } from '../../isa/probes';
 import { pendingFor } from '../../machine/cpu/lines';
 import { addressOf } from '../../machine/cpu/operands';
-import { CLOCK_TIME } from '../../machine/devices/timers';
+import { Control } from '../../machine/devices/controller';
+import { Timing } from '../../machine/devices/timers';
 import { isInterrupt, Vector } from '../../machine/ending';
 import { Board, Cpu, Hold, Status } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
+import { Header } from '../../machine/memory/heap';
 import type { Decoded } from '../../machine/program';
 import { cpusOf, DEVICES, isEnabled } from '../agents';
 import { type Footprint, objectAt, Thing, Use } from './footprint';
@@ -17,21 +19,7 @@ import { LOCK_PROBES } from './traits';
 import { Aside } from './wiping/marks';
 import type { Wiper } from './wiping/wiper';
 
-/** The device registers that do not concern every CPU. */
-export const enum Register {
-  Vectors = 0xffff0000 | 0,
-  Count = 0xffff1000 | 0,
-  Timer = 0xffff1004 | 0,
-  Ipi = 0xffff1008 | 0,
-  Pending = 0xffff100c | 0,
-  FaultAddress = 0xffff1010 | 0,
-  FaultStack = 0xffff1014 | 0,
-  Console = 0xffff2008 | 0,
-}
-
 const OWN_VECTORS = (1 << Vector.Timer) | (1 << Vector.Ipi);
-/** The dwords at the start of a slot of the heap. */
-const HEADER_WORDS = 4;
 /** In bytes. */
 const LARGE_BLOCK = 1024;
 
@@ -51,23 +39,23 @@ export class Things {
   /** After an access to a device register. Returns whether it may let another agent move. */
   device(cpu: number, write: boolean, address: number, value: number, site: number): boolean {
     const { footprint, policy } = this;
-    if (address === CLOCK_TIME || address === Register.Count || address === Register.Console) return false;
+    if (address === Timing.Time || address === Control.Count || address === Timing.Console) return false;
     if (!policy.devices) this.wiper.break('no-devices');
-    if (address === Register.FaultAddress || address === Register.FaultStack) return false;
-    if (address === Register.Timer && policy.joinsTimers && write) return false;
+    if (address === Control.FaultAddress || address === Control.FaultStack) return false;
+    if (address === Timing.Timer && policy.joinsTimers && write) return false;
     footprint.repeatable = false;
-    if (address === Register.Timer && policy.joinsTimers) return false;
+    if (address === Timing.Timer && policy.joinsTimers) return false;
     const use = write ? Use.Write : Use.Read;
-    if ((address - Register.Vectors) >>> 0 < 4 * Vector.Count) {
+    if ((address - Control.Vectors) >>> 0 < 4 * Vector.Count) {
       footprint.add(Thing.Vectors, use, site);
       return false;
     }
-    if (address === Register.Pending) {
+    if (address === Control.Pending) {
       footprint.add(Thing.Pending - cpu, use, site);
       footprint.add(Thing.Devices, write && value & ~OWN_VECTORS ? Use.Write : Use.Read, site);
       return false;
     }
-    const target = address === Register.Timer ? cpu : address === Register.Ipi ? value : undefined;
+    const target = address === Timing.Timer ? cpu : address === Control.Ipi ? value : undefined;
     if (target === undefined) this.changeDevices(site);
     else footprint.add(Thing.Pending - target, Use.Write, site);
     return true;
@@ -175,7 +163,7 @@ export class Things {
   useBlock(address: number, site: number): void {
     const { footprint, machine } = this;
     const slot = machine.heap.slotAt(address);
-    for (let i = 0; i < HEADER_WORDS; i++) footprint.dependOn((slot >> 2) + i);
+    for (let i = 0; i < Header.Bytes / 4; i++) footprint.dependOn((slot >> 2) + i);
     if (slot !== 0 && (machine.heap.blockAt(address)?.size ?? 0) > LARGE_BLOCK)
       footprint.addOnce(objectAt(slot), Use.Read, site);
     footprint.repeatable &&= this.policy.ownArenas;

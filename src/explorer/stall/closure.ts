@@ -4,6 +4,8 @@
 // not their product. Those that do disturb each other are put in one group, and searched again together.
 
 import { Probe } from '../../isa/probes';
+import { Control } from '../../machine/devices/controller';
+import { Timing } from '../../machine/devices/timers';
 import { Status } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
 import { Access, type Observer } from '../../machine/observer';
@@ -12,12 +14,12 @@ import { exitFor, StateGraph } from '../graph/graph';
 import { Lessons } from '../learning/lessons';
 import type { Counters } from './counters';
 import { experiment, STALL_RULES } from './experiment';
-import { CLOCK_TIME, type TimeWatch } from './time';
+import type { TimeWatch } from './time';
 
 export type Closure = 'closed' | 'open' | 'too-large';
 
-/** The device registers through which a CPU affects only itself: `CPU_COUNT`, `CPU_TIMER` and `CLOCK_TIME`. */
-const OWN_REGISTERS = new Set([0xffff1000 | 0, 0xffff1004 | 0, CLOCK_TIME]);
+/** The device registers through which a CPU affects only itself. */
+const OWN_REGISTERS = new Set<number>([Control.Count, Timing.Timer, Timing.Time]);
 
 /** Stands in a footprint for all that the ledger knows of processes. */
 const PROCESSES = -1;

@@ -2,13 +2,12 @@
 // so a program that looks at them may go on where the search sees it stand still.
 
 import { addressOf } from '../../machine/cpu/operands';
+import { Timing } from '../../machine/devices/timers';
 import type { Machine } from '../../machine/machine';
 import type { Access, Observer } from '../../machine/observer';
 import { Kind } from '../../machine/program';
 import { isTally } from '../moves/specials';
 import { dataflowOf, liveBefore, NO_HABITS } from '../moves/wiping/liveness';
-
-export const CLOCK_TIME = 0xffff2000 | 0;
 
 export class TimeWatch implements Observer {
   /** Whether the time or a counter has been read, to some effect. */
@@ -37,7 +36,7 @@ export class TimeWatch implements Observer {
   device(cpu: number, _write: boolean, address: number): void {
     const { program } = this.machine;
     const instruction = this.machine.instruction(cpu);
-    if (!this.timed || (address | 0) !== CLOCK_TIME || !instruction) return;
+    if (!this.timed || (address | 0) !== Timing.Time || !instruction) return;
     const live = liveBefore(program, NO_HABITS);
     const loads = instruction.effects.copies && instruction.a.kind === Kind.Register;
     this.matters ||=

@@ -3,7 +3,7 @@
 import { segmentEnd } from '../../isa/image';
 import { Op } from '../../isa/instructions';
 import { Flag, Reg, signExtend } from '../../isa/registers';
-import { CLOCK_TIME, timeOf } from '../devices/timers';
+import { Timing, timeOf } from '../devices/timers';
 import { Fault, Vector } from '../ending';
 import { Cpu, Status } from '../layout';
 import type { Ledger } from '../ledger/ledger';
@@ -239,7 +239,7 @@ function execute(state: State, ledger: Ledger, cpu: number, instruction: Decoded
       const time = timeOf(state);
       words[record + Reg.Eax] = time;
       words[record + Reg.Edx] = time / 2 ** 32;
-      state.observers.device?.(cpu, false, CLOCK_TIME, time | 0);
+      state.observers.device?.(cpu, false, Timing.Time, time | 0);
       break;
     }
     case Op.Rdgsbase:

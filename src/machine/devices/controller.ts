@@ -8,14 +8,14 @@ import { type Device, misuse, type Registers } from './device';
 
 const ROUTE_ANY = -1;
 
-const enum Register {
-  Vectors = 0xffff0000,
-  Routes = 0xffff0400,
-  Count = 0xffff1000,
-  Ipi = 0xffff1008,
-  Pending = 0xffff100c,
-  FaultAddress = 0xffff1010,
-  FaultStack = 0xffff1014,
+export const enum Control {
+  Vectors = 0xffff0000 | 0,
+  Routes = 0xffff0400 | 0,
+  Count = 0xffff1000 | 0,
+  Ipi = 0xffff1008 | 0,
+  Pending = 0xffff100c | 0,
+  FaultAddress = 0xffff1010 | 0,
+  FaultStack = 0xffff1014 | 0,
 }
 
 function checkCpu(state: State, cpu: number, doing: string): void {
@@ -24,7 +24,7 @@ function checkCpu(state: State, cpu: number, doing: string): void {
 }
 
 const vectors: Registers = {
-  start: Register.Vectors,
+  start: Control.Vectors,
   units: Vector.Count,
   read: (state, _cpu, vector) => state.words[state.layout.vectors + vector],
   write: (state, _cpu, handler, vector) => state.memory.set(state.layout.vectors + vector, handler),
@@ -32,7 +32,7 @@ const vectors: Registers = {
 };
 
 const routes: Registers = {
-  start: Register.Routes + 4 * Vector.Routed,
+  start: Control.Routes + 4 * Vector.Routed,
   units: Vector.Software - Vector.Routed,
   read: (state, _cpu, unit) => state.words[routeIndex(state, Vector.Routed + unit)] - 1,
   write(state, _cpu, target, unit) {
@@ -53,19 +53,19 @@ export const controller: Device = {
   registers: [
     vectors,
     routes,
-    { start: Register.Count, read: (state) => state.config.cpus },
+    { start: Control.Count, read: (state) => state.config.cpus },
     {
-      start: Register.Ipi,
+      start: Control.Ipi,
       write(state, _cpu, target) {
         checkCpu(state, target, 'an interrupt was sent to');
         raiseOn(state, target, Vector.Ipi);
       },
       orders: (_cpu, target) => ({ way: 'to', vector: Vector.Ipi, cpu: target }),
     },
-    { start: Register.Pending, read: pendingFor, write: withdrawFrom, orders: () => ({ way: 'pending' }) },
-    { start: Register.FaultAddress, read: (state, cpu) => state.words[state.record(cpu) + Cpu.FaultAddress] },
+    { start: Control.Pending, read: pendingFor, write: withdrawFrom, orders: () => ({ way: 'pending' }) },
+    { start: Control.FaultAddress, read: (state, cpu) => state.words[state.record(cpu) + Cpu.FaultAddress] },
     {
-      start: Register.FaultStack,
+      start: Control.FaultStack,
       read: (state, cpu) => state.words[state.record(cpu) + Cpu.FaultStack],
       write: (state, cpu, top) => state.memory.set(state.record(cpu) + Cpu.FaultStack, top),
     },

@@ -16,18 +16,16 @@ declare module '../choice' {
   }
 }
 
-const enum Register {
-  Timer = 0xffff1004,
-  Time = 0xffff2000,
-  Alarm = 0xffff2004,
-  Console = 0xffff2008,
+export const enum Timing {
+  Timer = 0xffff1004 | 0,
+  Time = 0xffff2000 | 0,
+  Alarm = 0xffff2004 | 0,
+  Console = 0xffff2008 | 0,
 }
 
 /** On the board. */
 const ALARM_ARMED = 1;
 const ALARM_VECTOR = 18;
-
-export const CLOCK_TIME = Register.Time | 0;
 
 /** The time as the guest sees it. */
 export function timeOf(state: State): number {
@@ -85,7 +83,7 @@ export const timers: Device = {
   board: [ALARM_ARMED, 1],
   registers: [
     {
-      start: Register.Timer,
+      start: Timing.Timer,
       read: (state, cpu) => Number(timerArmed(state, cpu)),
       write(state, cpu, delay) {
         withdrawFrom(state, cpu, 1 << Vector.Timer);
@@ -95,7 +93,7 @@ export const timers: Device = {
       orders: (cpu) => ({ way: 'both', vector: Vector.Timer, cpu }),
     },
     {
-      start: Register.Alarm,
+      start: Timing.Alarm,
       read: (state) => Number(alarmArmed(state)),
       write(state, _cpu, delay) {
         withdraw(state, ALARM_VECTOR);
@@ -104,8 +102,8 @@ export const timers: Device = {
       },
       orders: () => ({ way: 'both', vector: ALARM_VECTOR }),
     },
-    { start: Register.Time, read: (state) => timeOf(state) | 0 },
-    { start: Register.Console, write: (state, _cpu, byte) => void state.host.output?.(byte & 0xff, 0) },
+    { start: Timing.Time, read: (state) => timeOf(state) | 0 },
+    { start: Timing.Console, write: (state, _cpu, byte) => void state.host.output?.(byte & 0xff, 0) },
   ],
   interrupts: [
     { vector: Vector.Timer, word: 'timer', name: () => 'timer', perCpu: true },

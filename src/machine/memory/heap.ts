@@ -18,7 +18,7 @@ const SMALLEST_SLOT = 64;
 const PAGE_BYTES = Page.Words * 4;
 
 /** The dwords at the start of a slot. All are 0 until it is first used. */
-const enum Header {
+export const enum Header {
   /** From the slot to the block. */
   Offset = 0,
   Size = 1,
