@@ -45,6 +45,7 @@ export class Machine extends State {
   private readonly saver = new PageSaver(this.memory);
   private readonly journal = this.tso ? new Journal(this) : undefined;
   private readonly engine: Engine;
+  private readonly chooses = this.program.has(Op.Choose);
   private breakpoints: ReadonlySet<number> = new Set();
   /** Whether engines may read and write memory themselves. */
   private directly = true;
@@ -52,7 +53,7 @@ export class Machine extends State {
   constructor(image: Image, config: MachineConfig, host: Host = {}, translator?: EngineFactory) {
     super(image, config, host, EVENT_SOURCES);
     this.reset();
-    const interpreter = new Interpreter(this, this.journal);
+    const interpreter = new Interpreter(this, this.ledger, this.journal);
     this.engine = translator?.(this, interpreter, this.ledger) ?? interpreter;
   }
 
@@ -112,7 +113,7 @@ export class Machine extends State {
 
   /** If the CPU's next step is a `choose`, how many values it may give; else 0. */
   alternatives(cpu: number): number {
-    const instruction = this.instruction(cpu);
+    const instruction = this.chooses ? this.instruction(cpu) : undefined;
     if (instruction?.op !== Op.Choose || !this.atInstruction(cpu)) return 0;
     if (inUserMode(this, cpu) && instruction.address < this.image.userCode.start) return 0;
     return Math.max(0, addressOf(this, cpu, instruction.b));

@@ -134,7 +134,7 @@ export class Program {
    * a search's states few, and the flags as recordings of version 1 have them.
    */
   readonly flags: number;
-  private ops: ReadonlySet<Op> | undefined;
+  private readonly ops = new Set<Op>();
 
   constructor(readonly image: Image) {
     const end = Math.max(segmentEnd(image.code), segmentEnd(image.userCode));
@@ -155,7 +155,6 @@ export class Program {
   }
 
   has(op: Op): boolean {
-    this.ops ??= new Set(this.instructions.flatMap((instruction) => instruction?.op ?? []));
     return this.ops.has(op);
   }
 
@@ -192,6 +191,7 @@ export class Program {
       const decoded = new Decoded(instruction, start + offset);
       this.ordinals[(decoded.address - CODE_START) / 4] = this.instructions.length;
       this.instructions.push(decoded);
+      this.ops.add(decoded.op);
       offset = decoded.next - start;
     }
     this.instructions.push(undefined);

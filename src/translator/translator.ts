@@ -152,14 +152,8 @@ export class Translator implements Engine {
   private readonly probe = (record: number, kind: number, x: number, y: number): number =>
     this.swift?.probe(this.cpuAt(record), kind, x, y) ? 0 : 1;
 
-  /** Only `step` may end a run. A probe that would end it can be given to the ledger twice, to the same effect. */
-  private readonly note = (record: number, kind: number, x: number, y: number, hasY: number): number => {
-    const { state } = this;
-    this.ledger.note(this.cpuAt(record), kind, x, hasY ? y : undefined);
-    if (!state.ending) return 0;
-    state.ending = undefined;
-    return 1;
-  };
+  private readonly note = (record: number, kind: number, x: number, y: number, hasY: number): number =>
+    this.ledger.noteUnlessFinal(this.cpuAt(record), kind, x, hasY ? y : undefined) ? 0 : 1;
 }
 
 function targetOf({ config, layout, memory, heap, tso }: State, swift: boolean): Target {

@@ -20,7 +20,7 @@ export function runPrint(state: State, cpu: number, instruction: Decoded): void 
   }
 }
 
-function related(relation: (typeof RELATIONS)[number], left: number, right: number): boolean {
+export function related(relation: (typeof RELATIONS)[number], left: number, right: number): boolean {
   switch (relation) {
     case '==':
       return left === right;

@@ -5,9 +5,13 @@
 // when `sum - b` does.
 
 import { CODE_START } from '../../isa/image';
+import { RELATIONS } from '../../isa/instructions';
 import { Flag, Reg } from '../../isa/registers';
 import { holds, parityOf } from '../cpu/alu';
+import { pendingFor } from '../cpu/lines';
+import { related } from '../cpu/testing';
 import { Cpu, Page } from '../layout';
+import type { Ledger } from '../ledger/ledger';
 import type { Journal } from '../memory/journal';
 import { Direct } from '../memory/memory';
 import type { State } from '../state';
@@ -17,6 +21,10 @@ import { Field, Micro, microOpsOf, Shape } from './micro-ops';
 const enum Int {
   Min = -0x80000000,
   Max = 0x7fffffff,
+}
+
+function signFor(flags: number): number {
+  return ((flags & Flag.Sign) << 24) | (~flags & Flag.Parity);
 }
 
 // With a carry and an overflow that are each 0 or 1, these two make a subtraction that has just those flags.
@@ -49,6 +57,7 @@ export class Interpreter implements Engine {
   /** `journal` is for TSO. */
   constructor(
     private readonly state: State,
+    private readonly ledger: Ledger,
     private readonly journal: Journal | undefined,
   ) {
     this.code = microOpsOf(state.program);
@@ -79,7 +88,7 @@ export class Interpreter implements Engine {
     const writeBit = readBit << 1;
 
     let zero = ~flags & Flag.Zero;
-    let sign = ((flags & Flag.Sign) << 24) | (~flags & Flag.Parity);
+    let sign = signFor(flags);
     let minuend = minuendFor(flags & Flag.Carry, flags & Flag.Overflow);
     let subtrahend = subtrahendFor(flags & Flag.Carry);
     let at = (first * Field.Size) | 0;
@@ -256,6 +265,15 @@ export class Interpreter implements Engine {
         case Micro.Cli:
           words[r + Cpu.Flags] &= ~Flag.Interrupts;
           continue;
+        case Micro.Assert:
+          if (!related(RELATIONS[code[at + Field.Extra]], a, b)) break loop;
+          continue;
+        case Micro.Probe:
+          if (state.observers.probe) break loop;
+          words[r + Cpu.Pc] = code[at + Field.Address];
+          b = (b + Math.imul(words[r + code[at + Field.Index]], code[at + Field.Scale])) | 0;
+          if (!this.ledger.noteUnlessFinal(cpu, code[at + Field.Extra], b, undefined)) break loop;
+          continue;
 
         case Micro.Push:
         case Micro.Pushf:
@@ -276,13 +294,23 @@ export class Interpreter implements Engine {
               (words[r + Cpu.Flags] & ~Flag.Arithmetic) | (packFlags(zero, sign, minuend, subtrahend) & kept);
           continue;
         }
-        case Micro.Pop: {
+        case Micro.Pop:
+        case Micro.Popf: {
           const esp = words[r + Reg.Esp];
           const page = esp >>> Page.ByteShift;
           if (esp & 3 || page >= pages || !(direct[page] & readBit)) break loop;
-          words[r + Reg.Esp] = esp + 4;
           a = words[esp >> 2];
-          break;
+          const isPopf = code[at + Field.Micro] === Micro.Popf;
+          // Letting an interrupt in is for `step`.
+          if (isPopf && a & Flag.Interrupts && pendingFor(state, cpu)) break loop;
+          words[r + Reg.Esp] = esp + 4;
+          if (!isPopf) break;
+          words[r + Cpu.Flags] = a & kept & ~Flag.User;
+          zero = ~a & Flag.Zero;
+          sign = signFor(a);
+          minuend = minuendFor(a & Flag.Carry, a & Flag.Overflow);
+          subtrahend = subtrahendFor(a & Flag.Carry);
+          continue;
         }
         case Micro.Leave:
           if (address + 4 < words[r + Cpu.StackLow] || address + 4 > words[r + Cpu.StackHigh]) break loop;

@@ -41,9 +41,12 @@ export const enum Micro {
   CompareExchange,
   Cpuid,
   Cli,
+  Assert,
+  Probe,
   Push,
   Pushf,
   Pop,
+  Popf,
   Leave,
   Ret,
   // For the rest, `b` is the offset in the array of the entry before the target.
@@ -94,7 +97,7 @@ export const enum Field {
   Raise = 11,
   /** How far to shift the result back down. */
   Lower = 12,
-  /** A condition, or a third operand. */
+  /** A condition, a relation, the kind of a probe, or a third operand. */
   Extra = 13,
   Locked = 14,
   Size = 15,
@@ -111,6 +114,7 @@ const MICROS = new Map<Op, Micro>([
   [Op.Xchg, Micro.Exchange], [Op.Xadd, Micro.ExchangeAdd], [Op.Cmpxchg, Micro.CompareExchange],
   [Op.Cpuid, Micro.Cpuid], [Op.Cli, Micro.Cli], [Op.Push, Micro.Push], [Op.Pushf, Micro.Pushf], [Op.Pop, Micro.Pop],
   [Op.Ret, Micro.Ret], [Op.Jmp, Micro.Jump], [Op.Call, Micro.Call],
+  [Op.Popf, Micro.Popf], [Op.Assert, Micro.Assert], [Op.Probe, Micro.Probe],
 ]);
 
 /** By half the number of the condition. */
@@ -145,6 +149,9 @@ function microOf(program: Program, instruction: Decoded, user: boolean): Micro {
     return Micro.Other;
   if (op === Op.Push) return only(a.kind !== Kind.Memory && a.size === 4);
   if (op === Op.Pushf) return only(!x86);
+  if (op === Op.Popf) return only(!user);
+  if (op === Op.Probe) return only(b.kind === Kind.None && a.size === 4);
+  if (op === Op.Assert) return only(a.size === 4 && b.size === 4 && !isEsp(a) && b.kind !== Kind.Memory);
   if (op === Op.Ret) return only(a.kind === Kind.None);
   if (isEsp(a)) return only(ON_ESP.has(op) && a.size === 4 && b.kind !== Kind.Memory);
   if (isEsp(b) && (op === Op.Xchg || op === Op.Xadd)) return Micro.Other;
@@ -157,8 +164,9 @@ function microOf(program: Program, instruction: Decoded, user: boolean): Micro {
 
 function shapeOf({ op, lock, a, b }: Decoded, raise: number): Shape {
   if (op === Op.Leave) return Shape.Second;
+  if (op === Op.Probe) return Shape.Plain;
   if (a.kind === Kind.Memory) {
-    if (op === Op.Cmp || op === Op.Test) return Shape.First;
+    if (op === Op.Cmp || op === Op.Test || op === Op.Assert) return Shape.First;
     return lock || op === Op.Mov || op === Op.Setcc ? Shape.Written : Shape.WrittenLater;
   }
   if (b.kind === Kind.Memory && op !== Op.Lea) return Shape.Second;
@@ -171,14 +179,14 @@ function pack(program: Program, instruction: Decoded, ordinal: number): number[]
   const micro = microOf(program, instruction, ordinal >= program.firstUser);
   const raise = 32 - 8 * (op === Op.Movzx || op === Op.Movsx ? b.size : a.size);
   const shape = micro === Micro.Other ? Shape.Plain : shapeOf(instruction, raise);
-  const second = op === Op.Push ? a : b;
+  const second = op === Op.Push || op === Op.Probe ? a : b;
   const { base, index, scale, value, size } = a.kind === Kind.Memory ? a : b;
   const fields = [micro, shape, a.base, second.base, second.value, base, index, scale, value, size, address];
   if (micro >= Micro.Jump) {
     fields[Field.Constant] = (program.ordinalAt(a.value) - 1) * Field.Size;
     fields[Field.Detail] = op === Op.Call ? instruction.next : variant & 1;
   }
-  fields.push(raise, 32 - 8 * a.size, c.kind === Kind.None ? variant : c.value, Number(lock));
+  fields.push(raise, 32 - 8 * a.size, op === Op.Imul ? c.value : variant, Number(lock));
   return fields;
 }
 

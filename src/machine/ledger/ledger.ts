@@ -138,6 +138,15 @@ export class Ledger {
     }
   }
 
+  /** For engines, since only `step` may end a run. Returns false for a probe that would, which can be noted again. */
+  noteUnlessFinal(cpu: number, kind: Probe, x: number, y: number | undefined): boolean {
+    const { state } = this;
+    this.note(cpu, kind, x, y);
+    if (!state.ending) return true;
+    state.ending = undefined;
+    return false;
+  }
+
   private noteProcess(cpu: number, kind: Probe, x: number, y: number | undefined): void {
     const { memory, words } = this.state;
     const self = this.recordOn(cpu);
