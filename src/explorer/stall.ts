@@ -23,7 +23,7 @@ function workOnChance(machine: Machine, budgetSteps: number): number {
   const { steps } = machine;
   const polls = machine.timeless || steps < FIRST_CHANCE ? 0 : pollingSteps(machine, budgetSteps);
   if (polls === 0) return 0;
-  const least = LEAST_CHANCE * machine.cpus * (machine.tso ? 2 * machine.config.bufferDepth : 1);
+  const least = LEAST_CHANCE * machine.cpusStarted * (machine.tso ? 2 * machine.config.bufferDepth : 1);
   return least + Math.min(2 * polls, Math.max(MOST_FOR_POLLS, steps / 1024));
 }
 

@@ -13,6 +13,8 @@ import { type ChoiceSource, type Keyboard, NO_KEYS, type NoChoice } from './sour
 const FIRST_QUANTUM = 3;
 const STEPS_FOR_ONE_MORE = 2048;
 const LAST_QUANTUM = 16_384;
+/** A CPU that has the machine to itself takes its slices together, up to this many steps. */
+const LONGEST_ALONE = 1 << 20;
 
 export interface SeededOptions {
   /** Default 1. */
@@ -31,6 +33,8 @@ export class SeededScheduler implements ChoiceSource {
   private cpu = 0;
   /** The step count at which the present slice ends. */
   private sliceEnd = 0;
+  /** Whether the latest choice lets the CPU run on past that. */
+  private alone = false;
 
   constructor(
     private readonly options: SeededOptions = {},
@@ -48,11 +52,15 @@ export class SeededScheduler implements ChoiceSource {
     copy.left = this.left;
     copy.cpu = this.cpu;
     copy.sliceEnd = this.sliceEnd;
+    copy.alone = this.alone;
     return copy;
   }
 
   next(machine: Machine): Choice | NoChoice {
     const { clock } = machine;
+    // The slices that were passed are drawn all the same, so that a seed means one run.
+    for (; this.alone && this.sliceEnd < clock.steps; this.drawEnd(this.sliceEnd)) this.random.below(1);
+    this.alone = false;
     if (clock.stepsUntilDue <= 0) {
       const { event, due } = upcoming(machine, this.keyboard, true);
       clock.nextDue = due;
@@ -70,7 +78,9 @@ export class SeededScheduler implements ChoiceSource {
     const { cpu } = this;
     const alternatives = machine.alternatives(cpu);
     if (alternatives > 0) return { kind: 'choose', cpu, value: this.random.below(alternatives) };
-    return { kind: 'run', cpu, steps: Math.min(this.sliceEnd - clock.steps, clock.stepsUntilDue) };
+    this.alone = machine.cpusStarted === 1 && !machine.tso && this.options.quantum === undefined;
+    const steps = this.alone ? LONGEST_ALONE : this.sliceEnd - clock.steps;
+    return { kind: 'run', cpu, steps: Math.min(steps, clock.stepsUntilDue) };
   }
 
   private mayRun(machine: Machine, cpu: number): boolean {
@@ -90,12 +100,14 @@ export class SeededScheduler implements ChoiceSource {
       this.cpu = round[pick];
       round[pick] = round[--this.left];
     } while (!this.mayRun(machine, this.cpu));
-
-    const mean =
-      this.options.quantum ?? Math.min(LAST_QUANTUM, FIRST_QUANTUM + machine.steps / STEPS_FOR_ONE_MORE);
-    // Geometric: mostly short slices, and now and then one long enough to overtake the others.
-    this.sliceEnd = machine.steps + 1 + Math.floor(Math.log1p(-this.random.next()) / Math.log1p(-1 / mean));
+    this.drawEnd(machine.steps);
     return true;
+  }
+
+  /** Geometric: mostly short slices, and now and then one long enough to overtake the others. */
+  private drawEnd(start: number): void {
+    const mean = this.options.quantum ?? Math.min(LAST_QUANTUM, FIRST_QUANTUM + start / STEPS_FOR_ONE_MORE);
+    this.sliceEnd = start + 1 + Math.floor(Math.log1p(-this.random.next()) / Math.log1p(-1 / mean));
   }
 
   private someDrain(machine: Machine): Choice | undefined {

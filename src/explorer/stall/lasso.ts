@@ -19,20 +19,21 @@ const SINGLE_STEP_COST = 4;
 
 /** A process that is always preempted at the same place comes back to the same state sooner. */
 function runToLoopHead(machine: Machine, cpu: number): void {
-  const step = { kind: 'run', cpu, steps: 1 } as const;
-  for (let left = LONGEST_TURN; left > 0 && machine.allows(step); left--) {
-    const [from, flow] = [machine.pc(cpu), machine.instruction(cpu)?.effects.flow];
+  for (let left = LONGEST_TURN; left > 0 && !machine.ending; left--) {
+    if (!machine.canRun(cpu) || machine.alternatives(cpu) > 0) return;
+    const from = machine.pc(cpu);
     machine.run(cpu, 1);
     if (machine.clock.paused && !(machine.flags(cpu) & Flag.Interrupts)) return;
-    const loops = (flow === 'branch' || flow === 'jump') && machine.pc(cpu) <= from;
-    if (loops && machine.flags(cpu) & Flag.Interrupts) return;
+    if (machine.pc(cpu) > from || !(machine.flags(cpu) & Flag.Interrupts)) continue;
+    const flow = machine.program.at(from)?.effects.flow;
+    if (flow === 'branch' || flow === 'jump') return;
   }
 }
 
 /** Gives each CPU a slice and fires what is armed. Returns about what that cost, in steps at full speed. */
 function playRound(machine: Machine, wiper: Wiper): number {
   let cost = ROUND_COST;
-  for (let cpu = 0; cpu < machine.cpus && !machine.ending; cpu++) {
+  for (let cpu = 0; cpu < machine.cpusStarted && !machine.ending; cpu++) {
     if (!machine.canRun(cpu)) continue;
     if (machine.alternatives(cpu) > 0) machine.apply({ kind: 'choose', cpu, value: 0 });
     else cost += machine.run(cpu, SLICE);
