@@ -112,8 +112,7 @@ export class Blocks {
       }
       if (targets.has(instruction.address) || open.length === MOST_INSTRUCTIONS) close(ordinal);
       open.push(instruction);
-      // `step` makes a switch of stacks, and translated code should take over right after it.
-      if (isJump(instruction) || (instruction.op === Op.Mov && isEsp(instruction.a))) close(ordinal + 1);
+      if (isJump(instruction)) close(ordinal + 1);
     }
   }
 

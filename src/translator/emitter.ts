@@ -224,11 +224,24 @@ export class Emitter {
     this.bailIf(w.isZero(w.and(w.load(page, this.target.direct, 1), bit)));
   }
 
+  /** For `mov`, which unlike arithmetic may leave the present stack. */
+  switchStack(value: w.Code): void {
+    const esp = this.keep(value);
+    this.bailIf(this.isWild(esp));
+    this.emit(w.when(this.isOffStack(esp)));
+    this.callHost(Import.Stack, esp);
+    this.emit(w.END);
+    this.setRegister(Reg.Esp, esp);
+  }
+
   private setEsp(value: w.Code): void {
     const esp = this.keep(value);
-    const outside = w.or(w.less(esp, this.field(Cpu.StackLow)), w.greater(esp, this.field(Cpu.StackHigh)));
-    this.bailIf(w.or(outside, this.isWild(esp)));
+    this.bailIf(w.or(this.isOffStack(esp), this.isWild(esp)));
     this.setRegister(Reg.Esp, esp);
+  }
+
+  private isOffStack(esp: w.Code): w.Code {
+    return w.or(w.less(esp, this.field(Cpu.StackLow)), w.greater(esp, this.field(Cpu.StackHigh)));
   }
 
   private nearStack(where: w.Code, use: Use, size: number): Place {

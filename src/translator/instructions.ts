@@ -39,7 +39,8 @@ export function emitInstruction(e: Emitter, instruction: Decoded): void {
       break;
     case Op.Mov:
     case Op.Movzx:
-      assign(e.read(b));
+      if (isEsp(a)) e.switchStack(e.read(b));
+      else assign(e.read(b));
       break;
     case Op.Movsx:
       assign(signExtended(e.read(b), b.size));

@@ -38,6 +38,7 @@ export const IMPORTS = [
   ['note', 5],
   ['access', 4],
   ['probe', 4],
+  ['stack', 2],
 ] as const;
 
 export const enum Import {
@@ -46,6 +47,8 @@ export const enum Import {
   /** `(record, kind, address, size)` and `(record, kind, x, y)` are those of `Swift`. */
   Access = 1,
   Probe = 2,
+  /** `(record, esp)` turns to another stack. */
+  Stack = 3,
 }
 
 /** What may change between two calls. */

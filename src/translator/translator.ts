@@ -5,6 +5,7 @@ import { CODE_START } from '../isa/image';
 import type { Engine, EngineFactory } from '../machine/interpreter/engine';
 import { Cpu, Page } from '../machine/layout';
 import type { Ledger } from '../machine/ledger/ledger';
+import { setEsp } from '../machine/memory/bus';
 import { ringFor } from '../machine/memory/journal';
 import type { Swift } from '../machine/observer';
 import type { Program } from '../machine/program';
@@ -131,6 +132,7 @@ export class Translator implements Engine {
       note: this.note,
       access: this.access,
       probe: this.probe,
+      stack: this.stack,
     };
     try {
       const compiled = new WebAssembly.Instance(region.module, { host }).exports.run as Compiled;
@@ -151,6 +153,11 @@ export class Translator implements Engine {
 
   private readonly probe = (record: number, kind: number, x: number, y: number): number =>
     this.swift?.probe(this.cpuAt(record), kind, x, y) ? 0 : 1;
+
+  private readonly stack = (record: number, esp: number): number => {
+    setEsp(this.state, this.cpuAt(record), esp);
+    return 0;
+  };
 
   private readonly note = (record: number, kind: number, x: number, y: number, hasY: number): number =>
     this.ledger.noteUnlessFinal(this.cpuAt(record), kind, x, hasY ? y : undefined) ? 0 : 1;

@@ -21,7 +21,6 @@ export const INTERRUPTS: readonly Interrupt[] = DEVICES.flatMap(({ interrupts })
 export const EVENT_SOURCES: readonly EventSource[] = DEVICES.flatMap(({ events }) => events);
 
 const SOURCES = new Map<Choice['kind'], EventSource>(EVENT_SOURCES.map((source) => [source.kind, source]));
-const REGISTERS = DEVICES.flatMap(({ registers }) => registers);
 
 export function isDeviceEvent(choice: Choice): choice is DeviceEvent {
   return SOURCES.has(choice.kind);
@@ -68,31 +67,42 @@ export function vectorName(vector: number): string {
   return interrupt ? `${interrupt.name(vector - interrupt.vector)} interrupt` : `int ${vector}`;
 }
 
-function locate(address: number): { registers?: Registers; unit: number; offset: number } {
-  for (const registers of address & 3 ? [] : REGISTERS) {
-    const { start, units = 1, stride = 4 } = registers;
-    const distance = (address - start) >>> 0;
-    if (distance < units * stride)
-      return { registers, unit: Math.floor(distance / stride), offset: distance % stride };
-  }
-  return { unit: 0, offset: 0 };
+/** One register, in one shape for all devices so that the code that uses it stays fast. */
+interface Located extends Pick<Registers, 'read' | 'write' | 'orders'> {
+  readonly unit: number;
+  readonly offset: number;
 }
 
+const NOWHERE: Located = { read: undefined, write: undefined, orders: undefined, unit: 0, offset: 0 };
+
+/** By the distance from `DEVICE_START`. */
+const LOCATED = new Map<number, Located>();
+for (const { start, units = 1, stride = 4, read, write, orders } of DEVICES.flatMap(
+  (each) => each.registers,
+)) {
+  for (let at = 0; at < units * stride; at += 4) {
+    const register = { read, write, orders, unit: Math.floor(at / stride), offset: at % stride };
+    LOCATED.set((start + at - DEVICE_START) | 0, register);
+  }
+}
+
+const locate = (address: number): Located => LOCATED.get((address - DEVICE_START) | 0) ?? NOWHERE;
+
 export function readDevice(state: State, cpu: number, address: number): number {
-  const { registers, unit, offset } = locate(address);
-  const value = registers?.read?.(state, cpu, unit, offset);
+  const { read, unit, offset } = locate(address);
+  const value = read?.(state, cpu, unit, offset);
   if (value === undefined) throw new Fault(Vector.Device, 'no device register can be read at {}', address);
   return value;
 }
 
 export function writeDevice(state: State, cpu: number, address: number, value: number): void {
-  const { registers, unit, offset } = locate(address);
-  if (!registers?.write || registers.write(state, cpu, value, unit, offset) === false)
+  const { write, unit, offset } = locate(address);
+  if (!write || write(state, cpu, value, unit, offset) === false)
     throw new Fault(Vector.Device, 'no device register can be written at {}', address);
 }
 
 /** Undefined for a register that orders nothing, such as the console. */
 export function orderingOf(cpu: number, address: number, value: number): Ordering | undefined {
-  const { registers, unit } = locate(address);
-  return registers?.orders?.(cpu, value, unit);
+  const { orders, unit } = locate(address);
+  return orders?.(cpu, value, unit);
 }
