@@ -112,7 +112,7 @@ export class State {
 const contents = new WeakMap<Image, Segment[]>();
 
 /** The image's runs of pages that are not all zeros. Most of a kernel's data is empty stacks. */
-function contentsOf(image: Image): Segment[] {
+export function contentsOf(image: Image): Segment[] {
   const runs =
     contents.get(image) ?? [image.code, image.userCode, image.data, image.userData].flatMap(runsOf);
   contents.set(image, runs);

@@ -87,6 +87,13 @@ export class Player {
   private turn = 0;
   private marks: number[] = [];
   private readonly spins: Int32Array;
+  /** The devices that may fire. Only a use of a register or an event changes that, and then it is undefined. */
+  private armed: readonly number[] | undefined;
+  private readonly deviceWatch: Observer = {
+    device: () => {
+      this.armed = undefined;
+    },
+  };
 
   /** With `afterBoot`, schedules start at the first `probe switch`. */
   constructor(
@@ -113,7 +120,7 @@ export class Player {
     this.startSteps = machine.steps;
     this.firstCheckers = this.checkers;
     this.log = undefined;
-    machine.setObservers([]);
+    machine.setObservers([this.deviceWatch]);
   }
 
   /** The steps of the present schedule. */
@@ -133,7 +140,8 @@ export class Player {
     machine.restore(this.start);
     this.checkers = this.firstCheckers.map((checker) => checker.clone());
     const observers = this.watcher ? [...this.checkers, this.watcher] : this.checkers;
-    if (observers.length + machine.observers.all.length > 0) machine.setObservers(observers);
+    if (observers.length + machine.observers.all.length > 1)
+      machine.setObservers([this.deviceWatch, ...observers]);
     this.begin(disturber);
     let { progress } = machine;
     for (let suspect = horizon.suspect; !this.verdict; ) {
@@ -156,11 +164,18 @@ export class Player {
     return this.verdict;
   }
 
+  canMove(agent: number): boolean {
+    const { machine } = this;
+    if (agent < Agent.Alarm) return isEnabled(machine, agent);
+    this.armed ??= DEVICES.filter((device) => isEnabled(machine, device));
+    return this.armed.length > 0 && this.armed.includes(agent);
+  }
+
   /** The agent whose step would come next, or `Agent.None`. */
   next(): number {
     const { machine } = this;
     if (this.left > 0) return this.cpu;
-    for (const agent of this.line) if (isEnabled(machine, agent)) return agent;
+    for (const agent of this.line) if (this.canMove(agent)) return agent;
     // In turn, or one that is armed again at once would shut the others out.
     for (let i = 1; i <= machine.cpus; i++) {
       const timer = this.timers[(this.cpu + i) % machine.cpus];
@@ -193,6 +208,7 @@ export class Player {
     const { machine } = this;
     const chooser = choice.kind === 'choose' ? machine.program.ordinalAt(machine.pc(choice.cpu)) : -1;
     machine.apply(choice);
+    this.armed = undefined;
     if (choice.kind === 'choose') this.lookout.note(choice.cpu, chooser);
     this.log?.push(choice);
     this.look();
@@ -210,6 +226,7 @@ export class Player {
     const cpus = cpusOf(this.machine);
     this.line = [...cpus, ...drainsOf(this.machine, cpus), ...DEVICES];
     this.disturber = disturber;
+    this.armed = undefined;
     this.patience = PATIENCE;
     this.cpu = 0;
     this.left = 0;
@@ -226,7 +243,7 @@ export class Player {
       booted ||= kind === Probe.Switch;
       if (booted) machine.stop();
     };
-    machine.setObservers([{ probe }, ...this.checkers]);
+    machine.setObservers([{ probe }, this.deviceWatch, ...this.checkers]);
     this.log = this.prelude;
     this.begin(UNDISTURBED);
     while (!booted && !this.verdict && machine.steps < LONGEST_BOOT) this.advance(LONGEST_BOOT);

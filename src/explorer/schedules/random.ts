@@ -118,7 +118,7 @@ export class RandomSchedule implements Disturber {
       player.fire(player.timers[cpu]);
       return;
     }
-    const others = line.filter((agent) => agent !== cpu && isEnabled(machine, agent));
+    const others = line.filter((agent) => agent !== cpu && player.canMove(agent));
     const agent = others.length > 0 ? others[random.below(others.length)] : player.timers[cpu];
     if (isTimer(agent)) {
       if (roll < 3 * ticks && isEnabled(machine, agent)) player.fire(agent);

@@ -152,7 +152,9 @@ function microOf(program: Program, instruction: Decoded, user: boolean): Micro {
   if (op === Op.Popf) return only(!user);
   if (op === Op.Probe) return only(b.kind === Kind.None && a.size === 4);
   if (op === Op.Assert)
-    return only(a.size === 4 && b.size === 4 && a.kind !== Kind.Constant && !isEsp(a) && b.kind !== Kind.Memory);
+    return only(
+      a.size === 4 && b.size === 4 && a.kind !== Kind.Constant && !isEsp(a) && b.kind !== Kind.Memory,
+    );
   if (op === Op.Ret) return only(a.kind === Kind.None);
   if (isEsp(a)) return only(ON_ESP.has(op) && a.size === 4 && b.kind !== Kind.Memory);
   if (isEsp(b) && (op === Op.Xchg || op === Op.Xadd)) return Micro.Other;

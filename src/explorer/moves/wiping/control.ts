@@ -2,6 +2,7 @@
 
 import { symbolTable } from '../../../language/symbols';
 import type { Program } from '../../../machine/program';
+import { contentsOf } from '../../../machine/state';
 import { alwaysFails } from '../specials';
 
 /** All by ordinal. */
@@ -23,7 +24,7 @@ function pointedAt(program: Program): Set<number> {
   };
   for (const each of instructions)
     if (each && !each.effects.target) for (const { value } of each.args) note(value);
-  for (const { bytes } of [image.data, image.userData]) {
+  for (const { bytes } of contentsOf(image).filter(({ start }) => start >= image.data.start)) {
     const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     for (let at = 0; at + 4 <= bytes.length; at += 4) note(view.getInt32(at, true));
   }
@@ -34,43 +35,51 @@ function pointedAt(program: Program): Set<number> {
 function findPaths(program: Program): Paths {
   const { instructions, image } = program;
   const symbols = symbolTable(image);
-  const flowAt = (at: number): string | undefined => instructions[at]?.effects.flow;
+  const flows = instructions.map((each) => each?.effects.flow);
   const procAt = (at: number): number | undefined => symbols.procAt(instructions[at]?.address ?? 0)?.value;
   const goesOn = instructions.map((each) => each?.effects.goesOn === true && !alwaysFails(each));
-  const targets = instructions.map((each) =>
-    [program.ordinalAt(each?.effects.target ?? 0)].filter((at) => at >= 0),
-  );
+  const targets = instructions.map((each) => {
+    const at = program.ordinalAt(each?.effects.target ?? 0);
+    return at < 0 ? [] : [at];
+  });
+  /** For each instruction: the latest body that it was found in. */
+  const inBody: number[][] = new Array(instructions.length);
   const bodyOf = (entry: number): number[] => {
-    const body = new Set([entry]);
-    for (const at of body) {
-      if (goesOn[at]) body.add(at + 1);
-      if (flowAt(at) !== 'call') for (const target of targets[at]) body.add(target);
+    const body: number[] = [];
+    const add = (at: number): void => {
+      if (inBody[at] !== body) body.push(at);
+      inBody[at] = body;
+    };
+    add(entry);
+    for (let i = 0; i < body.length; i++) {
+      if (goesOn[body[i]]) add(body[i] + 1);
+      if (flows[body[i]] !== 'call') targets[body[i]].forEach(add);
     }
-    return [...body];
+    return body;
   };
 
   // A pointer leads to a routine that is no handler, or for a jump also to a label of the same routine.
   const computed = [...instructions.keys()].filter(
-    (at) =>
-      (flowAt(at) === 'call' || flowAt(at) === 'jump') && instructions[at]?.effects.target === undefined,
+    (at) => (flows[at] === 'call' || flows[at] === 'jump') && instructions[at]?.effects.target === undefined,
   );
   const pointed = computed.length > 0 ? [...pointedAt(program)] : [];
   const isEntry = (at: number): boolean =>
     (procAt(at) ?? instructions[at]?.address) === instructions[at]?.address;
   const routines = pointed.filter(
-    (at) => isEntry(at) && !bodyOf(at).some((each) => flowAt(each) === 'resume'),
+    (at) => isEntry(at) && !bodyOf(at).some((each) => flows[each] === 'resume'),
   );
   for (const at of computed) {
     const labels =
-      flowAt(at) === 'jump' ? pointed.filter((each) => !isEntry(each) && procAt(each) === procAt(at)) : [];
+      flows[at] === 'jump' ? pointed.filter((each) => !isEntry(each) && procAt(each) === procAt(at)) : [];
     targets[at] = labels.length > 0 ? labels : routines;
   }
 
   const returns = instructions.map((): number[] => []);
   const returnsOf = new Map<number, number[]>();
-  for (const at of instructions.keys()) {
-    for (const entry of flowAt(at) === 'call' ? targets[at] : []) {
-      const found = returnsOf.get(entry) ?? bodyOf(entry).filter((each) => flowAt(each) === 'return');
+  for (let at = 0; at < flows.length; at++) {
+    if (flows[at] !== 'call') continue;
+    for (const entry of targets[at]) {
+      const found = returnsOf.get(entry) ?? bodyOf(entry).filter((each) => flows[each] === 'return');
       returnsOf.set(entry, found);
       for (const ret of found) if (returns[ret].at(-1) !== at + 1) returns[ret].push(at + 1);
     }
