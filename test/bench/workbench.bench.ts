@@ -62,7 +62,9 @@ else {
   // With work of the user's saved, the page cannot use the image that it carries, and must assemble the kernel.
   await kernel.page.locator('.source .tab').first().click();
   await kernel.page.locator('.cm-content').press('Enter');
-  await kernel.page.waitForFunction('localStorage.length > 0');
+  await kernel.page.evaluate(async () => {
+    while (localStorage.length === 0) await new Promise(requestAnimationFrame);
+  });
   await kernel.page.close();
   const edited = await quickestOpening(window, ['examples/demo.asm']);
   assert.match(await edited.page.locator('.source .tab').first().innerText(), /edited/);
