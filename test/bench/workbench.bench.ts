@@ -52,6 +52,8 @@ if (!chromiumPath) row({ measure: 'The workbench', result: 'missing: chromium' }
 else {
   const browser = await launchChromium();
   const window = await browser.newContext({ viewport: { width: 1280, height: 720 } });
+  // A window closes with its last tab.
+  await window.newPage();
   const first = await quickestOpening(window, []);
   await first.page.close();
   const kernel = await quickestOpening(window, ['examples/demo.asm']);
