@@ -87,7 +87,7 @@ describe.each(BUILDS)('%s -O%s', (compiler, level) => {
     const story = tellStory(running('LOST').run.recording());
     const text = formatStory(story, 400).join('\n');
     expect(story.columns.map(({ title }) => title)).toEqual(['main', 'thread 1 (helper)']);
-    expect(text).toMatch(/pthread_create\(&other, 0, helper, 0\); +starts thread 1/);
+    expect(text).toMatch(/pthread_create\(&other, 0, helper, 0\); +starts thread 1$/m);
     expect(text).toMatch(/box->value\+\+; break; +.*reads \d from (box|shared)->value/);
     expect(text).toMatch(/assert\(mode != LOST\); .*fails$/);
     expect(text).not.toContain('.asm');

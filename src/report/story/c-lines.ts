@@ -2,7 +2,7 @@
 // runtime or the kernel does for that line is told only by its outcome: `holds guard`, `starts thread 2`.
 
 import { nameAccess } from '../../analysis/c/places';
-import { actorName, dataName } from '../../analysis/names';
+import { dataName, titleOf } from '../../analysis/names';
 import { isInternal } from '../../analysis/places';
 import { Probe } from '../../isa/probes';
 import { bareType, sizeOfType } from '../../language/c-types';
@@ -66,7 +66,7 @@ export function describeOutcome(
   started: number,
 ): string[] {
   const { atomic, flow } = machine.program.at(pc)?.effects ?? {};
-  if (machine.cpusStarted > started) return [`starts ${actorName(machine, cpuActor(started))}`];
+  if (machine.cpusStarted > started) return [`starts ${titleOf(machine.image, cpuActor(started))}`];
   if (machine.status(cpu) === Status.Halted) return ['ends'];
   if (flow === 'end' && machine.ending?.kind === 'poweroff') return ['ends the program'];
   const block = effects.find((effect) => effect.kind === 'block');
@@ -74,8 +74,7 @@ export function describeOutcome(
   const probe = effects.find((effect) => effect.kind === 'probe');
   if (!probe)
     return atomic && effects.some((effect) => effect.kind === 'access' && effect.changes) ? [''] : [];
-  if (probe.probe === Probe.Join)
-    return [`waits for ${actorName(machine, cpuActor(probe.y)).replace(/ \(.*/, '')}`];
+  if (probe.probe === Probe.Join) return [`waits for ${titleOf(machine.image, cpuActor(probe.y))}`];
   if (probe.probe === Probe.Resume) return ['wakes'];
   const told =
     isOnALock(probe.probe) && isInternal(machine.image, probe.x)
