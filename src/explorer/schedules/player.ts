@@ -9,6 +9,7 @@ import { createCheckers } from '../../analysis/checkers/checkers';
 import { Judge } from '../../analysis/judge';
 import { Probe } from '../../isa/probes';
 import type { Choice } from '../../machine/choice';
+import { Timing } from '../../machine/devices/timers';
 import type { EngineFactory } from '../../machine/interpreter/engine';
 import { Cpu } from '../../machine/layout';
 import type { Machine, Snapshot } from '../../machine/machine';
@@ -90,8 +91,8 @@ export class Player {
   /** The devices that may fire. Only a use of a register or an event changes that, and then it is undefined. */
   private armed: readonly number[] | undefined;
   private readonly deviceWatch: Observer = {
-    device: () => {
-      this.armed = undefined;
+    device: (_cpu, _write, address) => {
+      if ((address | 0) !== Timing.Timer) this.armed = undefined;
     },
   };
 
@@ -164,18 +165,25 @@ export class Player {
     return this.verdict;
   }
 
-  canMove(agent: number): boolean {
-    const { machine } = this;
-    if (agent < Agent.Alarm) return isEnabled(machine, agent);
+  /** Those in the line that can move, but for the CPU that ran last. */
+  others(): number[] {
+    const { line, machine, cpu } = this;
     this.armed ??= DEVICES.filter((device) => isEnabled(machine, device));
-    return this.armed.length > 0 && this.armed.includes(agent);
+    const { armed } = this;
+    const others: number[] = [];
+    for (let i = 0; i < line.length; i++) {
+      const agent = line[i];
+      if (agent < Agent.Alarm ? agent !== cpu && isEnabled(machine, agent) : armed.length > 0 && armed.includes(agent))
+        others.push(agent);
+    }
+    return others;
   }
 
   /** The agent whose step would come next, or `Agent.None`. */
   next(): number {
     const { machine } = this;
     if (this.left > 0) return this.cpu;
-    for (const agent of this.line) if (this.canMove(agent)) return agent;
+    for (const agent of this.line) if (isEnabled(machine, agent)) return agent;
     // In turn, or one that is armed again at once would shut the others out.
     for (let i = 1; i <= machine.cpus; i++) {
       const timer = this.timers[(this.cpu + i) % machine.cpus];
@@ -208,7 +216,7 @@ export class Player {
     const { machine } = this;
     const chooser = choice.kind === 'choose' ? machine.program.ordinalAt(machine.pc(choice.cpu)) : -1;
     machine.apply(choice);
-    this.armed = undefined;
+    if (choice.kind !== 'timer') this.armed = undefined;
     if (choice.kind === 'choose') this.lookout.note(choice.cpu, chooser);
     this.log?.push(choice);
     this.look();

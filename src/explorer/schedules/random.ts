@@ -110,7 +110,7 @@ export class RandomSchedule implements Disturber {
   /** Interrupts the running CPU, lets a device finish, or has another agent overtake. */
   private change(player: Player): void {
     const { random } = this;
-    const { machine, cpu, line } = player;
+    const { machine, cpu } = player;
     const roll = random.next();
     // A tick takes some hundred steps to serve, so they must not come so thick that nothing else is done.
     const ticks = this.gap > 0 ? Math.min(0.3, this.gap / 500) : 0.3;
@@ -118,7 +118,7 @@ export class RandomSchedule implements Disturber {
       player.fire(player.timers[cpu]);
       return;
     }
-    const others = line.filter((agent) => agent !== cpu && player.canMove(agent));
+    const others = player.others();
     const agent = others.length > 0 ? others[random.below(others.length)] : player.timers[cpu];
     if (isTimer(agent)) {
       if (roll < 3 * ticks && isEnabled(machine, agent)) player.fire(agent);
