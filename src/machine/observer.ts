@@ -41,6 +41,8 @@ export interface Observer {
   dma?(disk: number, toMemory: boolean, address: number): void;
   /** After a block of the heap was allocated, or before it is freed, which is as good as writing all of it. */
   block?(cpu: number, allocated: boolean, start: number, size: number): void;
+  /** Before the heap reads a dword of its own bookkeeping, or gives it a value. */
+  bookkeeping?(index: number, value?: number): void;
   /** Before the ledger takes note of the probe. */
   probe?(cpu: number, kind: Probe, x: number, y: number): void;
   /** The CPU enters a handler, for an interrupt, a fault or `int`; its frame is already pushed. */
@@ -76,6 +78,7 @@ export class Observers {
   device: Observer['device'];
   dma: Observer['dma'];
   block: Observer['block'];
+  bookkeeping: Observer['bookkeeping'];
   probe: Observer['probe'];
   enter: Observer['enter'];
   leave: Observer['leave'];
@@ -89,6 +92,7 @@ export class Observers {
     this.device = merge(all.map((o) => o.device?.bind(o)));
     this.dma = merge(all.map((o) => o.dma?.bind(o)));
     this.block = merge(all.map((o) => o.block?.bind(o)));
+    this.bookkeeping = merge(all.map((o) => o.bookkeeping?.bind(o)));
     this.probe = merge(all.map((o) => o.probe?.bind(o)));
     this.enter = merge(all.map((o) => o.enter?.bind(o)));
     this.leave = merge(all.map((o) => o.leave?.bind(o)));

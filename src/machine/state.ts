@@ -93,7 +93,7 @@ export class State {
     const start = (Math.ceil(segmentEnd(this.image.userData) / CHUNK) + 1) * CHUNK;
     const end = this.stacks.ofCpu[config.cpus - 1].start & -CHUNK;
     const exists = program.has(Op.Allocate) && start < end;
-    return new Heap(memory, exists ? start : 0, exists ? end : 0, config.cpus);
+    return new Heap(memory, this, exists ? start : 0, exists ? end : 0, config.cpus);
   }
 
   private load(): void {

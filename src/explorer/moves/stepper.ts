@@ -242,6 +242,11 @@ export class Stepper implements Observer {
     this.things.block(start, size, this.site);
   }
 
+  bookkeeping(index: number, value?: number): void {
+    if (value === undefined) this.footprint.dependOn(index);
+    else this.footprint.willWrite(index, value);
+  }
+
   enter(cpu: number, vector: number): void {
     this.entered = vector;
     if (this.things.enter(cpu, vector, this.site)) this.shared = true;

@@ -10,7 +10,6 @@ import { Timing } from '../../machine/devices/timers';
 import { isInterrupt, Vector } from '../../machine/ending';
 import { Board, Cpu, Hold, Status } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
-import { Header } from '../../machine/memory/heap';
 import type { Decoded } from '../../machine/program';
 import { cpusOf, DEVICES, isEnabled } from '../agents';
 import { type Footprint, objectAt, Thing, Use } from './footprint';
@@ -138,7 +137,7 @@ export class Things {
   beforeRuntime(cpu: number, { op, a, b }: Decoded, site: number): boolean {
     const { machine, footprint, policy } = this;
     const [x, y] = [addressOf(machine, cpu, a), addressOf(machine, cpu, b)];
-    footprint.repeatable &&= op === Op.Printmem;
+    footprint.repeatable &&= op !== Op.Startcpu && (op === Op.Printmem || policy.ownArenas);
     if (op === Op.Startcpu && x >>> 0 < machine.cpus) {
       const fresh = machine.status(x) === Status.Halted && machine.register(x, Cpu.Pc) === 0;
       if (!fresh && policy.finalHalts) this.wiper.break('final-halts');
@@ -155,17 +154,20 @@ export class Things {
 
   /** To allocate or free a block is to write every dword of it. A large one is one thing, which all its users read. */
   block(start: number, size: number, site: number): void {
-    if (size > LARGE_BLOCK) this.footprint.add(objectAt(this.machine.heap.slotAt(start)), Use.Write, site);
-    else this.writeAll(start, Math.max(1, size), site);
+    const { footprint, machine } = this;
+    if (size > LARGE_BLOCK) {
+      footprint.add(objectAt(machine.heap.slotAt(start)), Use.Write, site);
+      footprint.repeatable = false;
+      return;
+    }
+    this.writeAll(start, Math.max(1, size), site);
+    for (let word = start >> 2; word < (start + size + 3) >> 2; word++) footprint.willWrite(word, 0);
   }
 
-  /** Whether an access to the heap faults depends on its block's header. */
   useBlock(address: number, site: number): void {
     const { footprint, machine } = this;
-    const slot = machine.heap.slotAt(address);
-    for (let i = 0; i < Header.Bytes / 4; i++) footprint.dependOn((slot >> 2) + i);
-    if (slot !== 0 && (machine.heap.blockAt(address)?.size ?? 0) > LARGE_BLOCK)
-      footprint.addOnce(objectAt(slot), Use.Read, site);
+    if ((machine.heap.blockAt(address)?.size ?? 0) > LARGE_BLOCK)
+      footprint.addOnce(objectAt(machine.heap.slotAt(address)), Use.Read, site);
     footprint.repeatable &&= this.policy.ownArenas;
   }
 

@@ -10,6 +10,7 @@ import type { Extent } from '../../isa/image';
 import { count } from '../../text/words';
 import { type Block, Fault, Vector } from '../ending';
 import { Page } from '../layout';
+import type { Observers } from '../observer';
 import { Granule, type Memory } from './memory';
 
 export const CHUNK = 4096;
@@ -18,7 +19,7 @@ const SMALLEST_SLOT = 64;
 const PAGE_BYTES = Page.Words * 4;
 
 /** The dwords at the start of a slot. All are 0 until it is first used. */
-export const enum Header {
+const enum Header {
   /** From the slot to the block. */
   Offset = 0,
   Size = 1,
@@ -66,6 +67,7 @@ export class Heap implements Extent {
   /** `start` and `end` are multiples of CHUNK. They are equal in a program that has no heap. */
   constructor(
     private readonly memory: Memory,
+    private readonly owner: { readonly observers: Observers },
     readonly start: number,
     readonly end: number,
     private readonly cpus: number,
@@ -84,25 +86,23 @@ export class Heap implements Extent {
 
   /** The block, in use or freed, in whose slot the address lies. */
   blockAt(address: number): Block | undefined {
-    const { words } = this.memory;
     const slot = this.slotAt(address);
     const header = slot >> 2;
-    if (slot === 0 || words[header + Header.Offset] === 0) return undefined;
+    if (slot === 0 || this.get(header + Header.Offset) === 0) return undefined;
     return {
-      start: slot + words[header + Header.Offset],
-      size: words[header + Header.Size],
-      allocatedAt: words[header + Header.AllocatedAt],
-      freedAt: words[header + Header.FreedAt] || undefined,
+      start: slot + this.get(header + Header.Offset),
+      size: this.get(header + Header.Size),
+      allocatedAt: this.get(header + Header.AllocatedAt),
+      freedAt: this.get(header + Header.FreedAt) || undefined,
     };
   }
 
   /** Faults unless all the bytes are in a block that is in use. With `open`, spares engines the check where it can. */
   check(address: number, size: number, write: boolean, open: boolean): void {
-    const { words } = this.memory;
     const slot = this.slotAt(address);
-    const start = slot + words[(slot >> 2) + Header.Offset];
-    const end = start + words[(slot >> 2) + Header.Size];
-    if (address < start || address + size > end || words[(slot >> 2) + Header.FreedAt] !== 0)
+    const start = slot + this.get((slot >> 2) + Header.Offset);
+    const end = start + this.get((slot >> 2) + Header.Size);
+    if (address < start || address + size > end || this.get((slot >> 2) + Header.FreedAt) !== 0)
       throw this.trespass(address, write);
     if (open) this.open(address & -PAGE_BYTES, start, end);
   }
@@ -133,25 +133,23 @@ export class Heap implements Extent {
 
   /** Whether `allocate` would use only the CPU's own chunks, and so commute with all that other CPUs do. */
   isLocal(cpu: number, size: number, alignment: number): boolean {
-    const { words } = this.memory;
     const bytes = slotFor(size >>> 0, offsetFor(alignment) ?? CHUNK);
-    const left = this.ownChunks - words[this.arena(cpu) + Arena.Used];
-    const next = bytes < CHUNK ? words[this.cursor(cpu, bytes)] : 0;
+    const left = this.ownChunks - this.get(this.arena(cpu) + Arena.Used);
+    const next = bytes < CHUNK ? this.get(this.cursor(cpu, bytes)) : 0;
     return next ? next < this.addressOf(this.cpus * this.ownChunks) : left * CHUNK >= bytes;
   }
 
   /** A block of zeros, or 0 if there is no room. */
   allocate(cpu: number, size: number, alignment: number, site: number): number {
-    const { memory } = this;
     const offset = offsetFor(alignment);
     if (offset === undefined || size < 0) return 0;
     const bytes = slotFor(size, offset);
     const slot = bytes < CHUNK ? this.smallSlot(cpu, bytes) : this.takeChunks(cpu, bytes);
     if (slot === 0) return 0;
     this.wipe(slot, bytes);
-    memory.set((slot >> 2) + Header.Offset, offset);
-    memory.set((slot >> 2) + Header.Size, size);
-    memory.set((slot >> 2) + Header.AllocatedAt, site);
+    this.set((slot >> 2) + Header.Offset, offset);
+    this.set((slot >> 2) + Header.Size, size);
+    this.set((slot >> 2) + Header.AllocatedAt, site);
     return slot + offset;
   }
 
@@ -170,7 +168,7 @@ export class Heap implements Extent {
   /** Its bytes are wiped, so that states differ in nothing that can no longer be read. */
   free({ start, size }: Block, site: number): void {
     this.wipe(start, size);
-    this.memory.set((this.slotAt(start - 1) >> 2) + Header.FreedAt, site || -1);
+    this.set((this.slotAt(start - 1) >> 2) + Header.FreedAt, site || -1);
     if (this.opened.size > 0) this.close(start, start + size);
   }
 
@@ -197,7 +195,7 @@ export class Heap implements Extent {
   }
 
   private entryAt(address: number): number {
-    return this.memory.words[this.entries + (((address - this.base) / CHUNK) | 0)];
+    return this.get(this.entries + (((address - this.base) / CHUNK) | 0));
   }
 
   private addressOf(chunk: number): number {
@@ -228,37 +226,36 @@ export class Heap implements Extent {
 
   private smallSlot(cpu: number, bytes: number): number {
     const cursor = this.cursor(cpu, bytes);
-    let slot = this.memory.words[cursor];
+    let slot = this.get(cursor);
     if (slot !== 0 && this.entryAt(slot) !== bytes) slot = 0;
     while (slot % CHUNK !== 0 && this.inUse(slot)) slot += bytes;
     if (slot % CHUNK === 0) {
       slot = this.takeChunks(cpu, bytes);
       while (slot !== 0 && this.inUse(slot)) slot += bytes;
     }
-    this.memory.set(cursor, slot !== 0 && (slot + bytes) % CHUNK !== 0 ? slot + bytes : 0);
+    this.set(cursor, slot !== 0 && (slot + bytes) % CHUNK !== 0 ? slot + bytes : 0);
     return slot;
   }
 
   /** The address of chunks that have room for a slot of this size, or 0. */
   private takeChunks(cpu: number, bytes: number): number {
-    const { memory } = this;
     const wanted = Math.ceil(bytes / CHUNK);
-    const used = memory.words[this.arena(cpu) + Arena.Used];
+    const used = this.get(this.arena(cpu) + Arena.Used);
     if (used + wanted <= this.ownChunks) {
-      memory.set(this.arena(cpu) + Arena.Used, used + wanted);
+      this.set(this.arena(cpu) + Arena.Used, used + wanted);
       return this.dedicate(cpu * this.ownChunks + used, wanted, bytes);
     }
     const first = this.cpus * this.ownChunks;
     const shared = this.chunks - first;
     let run = 0;
     for (let tried = 0; wanted <= shared && tried < shared + wanted; tried++) {
-      const place = (memory.words[this.rover] + tried) % shared;
+      const place = (this.get(this.rover) + tried) % shared;
       const chunk = first + place;
       const fullness = this.fullness(chunk);
       const alike = fullness < 1 && this.entryAt(this.addressOf(chunk)) === bytes;
       run = fullness > 0 ? 0 : place === 0 ? 1 : run + 1;
       if (!alike && run < wanted) continue;
-      memory.set(this.rover, (place + 1) % shared);
+      this.set(this.rover, (place + 1) % shared);
       return alike ? this.addressOf(chunk) : this.dedicate(chunk + 1 - wanted, wanted, bytes);
     }
     return 0;
@@ -266,13 +263,22 @@ export class Heap implements Extent {
 
   private dedicate(first: number, chunks: number, bytes: number): number {
     const start = this.addressOf(first);
-    const { memory } = this;
     // What is left of an earlier large slot here must not pass for part of this one.
-    for (let chunk = first + chunks; memory.words[this.entries + chunk] === -start; chunk++)
-      memory.set(this.entries + chunk, 0);
-    for (let i = 0; i < chunks; i++) memory.set(this.entries + first + i, bytes < CHUNK ? bytes : -start);
+    for (let chunk = first + chunks; this.get(this.entries + chunk) === -start; chunk++)
+      this.set(this.entries + chunk, 0);
+    for (let i = 0; i < chunks; i++) this.set(this.entries + first + i, bytes < CHUNK ? bytes : -start);
     this.wipe(start, CHUNK);
     return start;
+  }
+
+  private get(index: number): number {
+    this.owner.observers.bookkeeping?.(index);
+    return this.memory.words[index];
+  }
+
+  private set(index: number, value: number): void {
+    this.owner.observers.bookkeeping?.(index, value);
+    this.memory.set(index, value);
   }
 
   /** Leaves alone the pages that are clean already. */
