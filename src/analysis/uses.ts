@@ -1,15 +1,8 @@
 // What a program's code has in it.
 
 import type { Image } from '../isa/image';
-import { Op } from '../isa/instructions';
 import { Probe } from '../isa/probes';
 import { programOf } from '../machine/program';
-
-export const canPowerOff = (image: Image): boolean => programOf(image).has(Op.Poweroff);
-
-export const hasChoices = (image: Image): boolean => programOf(image).has(Op.Choose);
-
-export const hasHandlers = (image: Image): boolean => programOf(image).has(Op.Iret);
 
 export function hasProbe(image: Image, kind: Probe): boolean {
   return programOf(image).instructions.some((each) => each?.effects.probe === kind);
@@ -22,5 +15,5 @@ export function hasProcesses(image: Image): boolean {
 
 /** Whether it is a C program without a kernel, in which each thread has a CPU to itself. */
 export function hasThreads(image: Image): boolean {
-  return programOf(image).has(Op.Startcpu) && image.debug !== undefined;
+  return programOf(image).uses.threads && image.debug !== undefined;
 }

@@ -2,7 +2,7 @@
 // Every analysis asks here and none lists opcodes. A property test holds the answers to what `step` does.
 
 import { allOperands, type Instruction, type Operand } from './encoding';
-import { flagsTested, type InstructionSpec, Op, Repeat, specOf } from './instructions';
+import { flagsTested, type InstructionSpec, Op, RELATIONS, Repeat, specOf } from './instructions';
 import type { Probe } from './probes';
 import { Reg } from './registers';
 import type { Flow, Term } from './row';
@@ -64,6 +64,8 @@ export interface Effects {
   readonly special: boolean;
   /** It is a plain move: the first operand gets the value of the second. */
   readonly copies: boolean;
+  /** What it gives is one of the run's choices. */
+  readonly chooses: boolean;
   /** The kind, if it is a probe. */
   readonly probe: Probe | undefined;
 }
@@ -137,6 +139,12 @@ function growthOf(op: Op, a: Operand, b: Operand, stack: number, setsEsp: boolea
 }
 
 const NOWHERE: readonly number[] = [];
+/** `assert 0 == 1`, which is how a program panics. */
+function alwaysFails({ op, variant, operands: [a, b] }: Instruction): boolean {
+  if (op !== Op.Assert || a.kind !== 'constant' || b.kind !== 'constant') return false;
+  return RELATIONS[variant] === (a.value === b.value ? '!=' : '==');
+}
+
 const DEAD_ENDS: readonly Flow[] = ['jump', 'return', 'resume', 'halt', 'end'];
 
 /** A machine's `Decoded` keeps the answer, as `effects`. The loops are plain, since every start asks of every instruction. */
@@ -188,7 +196,7 @@ export function effectsOf(given: Instruction): Effects {
     growth: growthOf(op, first, operands[1], stack, (written.registers & bit(Reg.Esp)) !== 0),
     flow,
     target: transfers && first.kind === 'constant' ? first.value : undefined,
-    goesOn: !DEAD_ENDS.includes(flow),
+    goesOn: !DEAD_ENDS.includes(flow) && !alwaysFails(given),
     repeats,
     steps: accesses > 1 && !atomic && spec.group !== 'Testing' ? 2 : 1,
     atomic,
@@ -198,6 +206,7 @@ export function effectsOf(given: Instruction): Effects {
     unmasks: spec.unmasks === true,
     special: spec.special === true || repeats,
     copies: op === Op.Mov,
+    chooses: op === Op.Choose,
     probe: op === Op.Probe ? variant : undefined,
   };
 }

@@ -1,7 +1,6 @@
 // The machine, as its users see it: the choices that are open, taking one, and going back.
 
 import type { Image } from '../isa/image';
-import { Op } from '../isa/instructions';
 import { Reg } from '../isa/registers';
 import { UserError } from '../isa/user-error';
 import { hex } from '../text/words';
@@ -45,7 +44,6 @@ export class Machine extends State {
   private readonly saver = new PageSaver(this.memory);
   private readonly journal = this.tso ? new Journal(this) : undefined;
   private readonly engine: Engine;
-  private readonly chooses = this.program.has(Op.Choose);
   private breakpoints: ReadonlySet<number> = new Set();
   /** Whether engines may read and write memory themselves. */
   private directly = true;
@@ -113,8 +111,8 @@ export class Machine extends State {
 
   /** If the CPU's next step is a `choose`, how many values it may give; else 0. */
   alternatives(cpu: number): number {
-    const instruction = this.chooses ? this.instruction(cpu) : undefined;
-    if (instruction?.op !== Op.Choose || !this.atInstruction(cpu)) return 0;
+    const instruction = this.program.uses.choices ? this.instruction(cpu) : undefined;
+    if (!instruction?.effects.chooses || !this.atInstruction(cpu)) return 0;
     if (inUserMode(this, cpu) && instruction.address < this.image.userCode.start) return 0;
     return Math.max(0, addressOf(this, cpu, instruction.b));
   }
@@ -257,7 +255,7 @@ export class Machine extends State {
   }
 
   private reset(): void {
-    const on = this.program.has(Op.Startcpu) ? 1 : this.cpus;
+    const on = this.program.uses.threads ? 1 : this.cpus;
     for (let cpu = 0; cpu < on; cpu++) resetCpu(this, cpu);
     if (on === this.cpus) return;
     for (let cpu = on; cpu < this.cpus; cpu++) {

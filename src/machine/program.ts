@@ -134,7 +134,8 @@ export class Program {
    * a search's states few, and the flags as recordings of version 1 have them.
    */
   readonly flags: number;
-  private readonly ops = new Set<Op>();
+  /** What its code makes use of. A program with `threads` starts its own CPUs. */
+  readonly uses: Readonly<Record<'threads' | 'heap' | 'choices' | 'poweroff' | 'handlers', boolean>>;
 
   constructor(readonly image: Image) {
     const end = Math.max(segmentEnd(image.code), segmentEnd(image.userCode));
@@ -146,16 +147,20 @@ export class Program {
       (set, each) => (each ? set | unusualFlags(each) : set),
       USUAL_FLAGS,
     );
+    const ops = new Set(this.instructions.map((each) => each?.op));
+    this.uses = {
+      threads: ops.has(Op.Startcpu),
+      heap: ops.has(Op.Allocate),
+      choices: ops.has(Op.Choose),
+      poweroff: ops.has(Op.Poweroff),
+      handlers: ops.has(Op.Iret),
+    };
   }
 
   /** The index into `instructions` of the one that starts at `address`, or -1. */
   ordinalAt(address: number): number {
     const slot = (address - CODE_START) >>> 2;
     return address & 3 || slot >= this.ordinals.length ? -1 : this.ordinals[slot];
-  }
-
-  has(op: Op): boolean {
-    return this.ops.has(op);
   }
 
   at(address: number): Decoded | undefined {
@@ -191,7 +196,6 @@ export class Program {
       const decoded = new Decoded(instruction, start + offset);
       this.ordinals[(decoded.address - CODE_START) / 4] = this.instructions.length;
       this.instructions.push(decoded);
-      this.ops.add(decoded.op);
       offset = decoded.next - start;
     }
     this.instructions.push(undefined);

@@ -1,7 +1,6 @@
 // What every part of the machine works on: the state array and its layout, the clock, and the observers.
 
 import { CODE_START, type Image, type Segment, segmentEnd } from '../isa/image';
-import { Op } from '../isa/instructions';
 import type { DeviceEvent } from './choice';
 import { Clock, type Timed } from './clock';
 import { checkConfig, type MachineConfig } from './config';
@@ -41,7 +40,7 @@ export class State {
   ) {
     checkConfig(config);
     this.program = programOf(image);
-    this.stacks = new Stacks(image, config, this.program.has(Op.Startcpu));
+    this.stacks = new Stacks(image, config, this.program.uses.threads);
     this.layout = layOut(config);
     this.memory = new Memory(this.layout.end, this.program.ordinals.length);
     this.words = this.memory.words;
@@ -92,7 +91,7 @@ export class State {
     const { memory, config, program } = this;
     const start = (Math.ceil(segmentEnd(this.image.userData) / CHUNK) + 1) * CHUNK;
     const end = this.stacks.ofCpu[config.cpus - 1].start & -CHUNK;
-    const exists = program.has(Op.Allocate) && start < end;
+    const exists = program.uses.heap && start < end;
     return new Heap(memory, this, exists ? start : 0, exists ? end : 0, config.cpus);
   }
 

@@ -1,10 +1,11 @@
 // What a search has covered, in words.
 
-import { hasChoices, hasProbe, hasThreads } from '../analysis/uses';
+import { hasProbe, hasThreads } from '../analysis/uses';
 import type { ExploreOptions } from '../explorer/explore';
 import { type Explored, MOST_ALTERNATIVES, type Sampled, type Searched } from '../explorer/result';
 import { MOST_VALUES } from '../explorer/schedules/bounded';
 import { Probe } from '../isa/probes';
+import { programOf } from '../machine/program';
 import type { Setup } from '../schedule/setup';
 import type { Finding } from '../schedule/verdict';
 import { count, grouped } from '../text/words';
@@ -86,7 +87,7 @@ function describeSamples(
     bounded > 1 &&
       `${count(bounded, 'schedule')} close to round robin${bound > 0 ? `, among them ${all}` : ''}`,
     bounded > 1 &&
-      hasChoices(image) &&
+      programOf(image).uses.choices &&
       `among those, a 'choose' that gives 1 to ${MOST_VALUES - 1} counts as a preemption`,
     bounded === 1 && 'the round-robin schedule',
     random > 0 && `${count(random, 'random schedule')} from seed ${seed}`,

@@ -1,7 +1,6 @@
 // All that a run depends on besides its choices: the program, the machine, the disks and what is checked.
 
 import type { Image } from '../isa/image';
-import { Op } from '../isa/instructions';
 import { UserError } from '../isa/user-error';
 import { didYouMean } from '../language/spelling';
 import { symbolTable } from '../language/symbols';
@@ -119,7 +118,7 @@ export function prepare(image: Image, options: MachineOptions, timeless = false)
     entries: entriesOf(image, options.entry ?? []),
     model: options.model ?? 'sc',
     bufferDepth: options.bufferDepth ?? 8,
-    ram: options.ram ?? (programOf(image).has(Op.Startcpu) ? RAM_FOR_THREADS : DEFAULT_RAM),
+    ram: options.ram ?? (programOf(image).uses.threads ? RAM_FOR_THREADS : DEFAULT_RAM),
     disks: Array.from({ length: Math.max(2, disks.length) }, (_, disk) => ({
       blocks: disks[disk]?.blocks ?? SCRATCH_DISK_BLOCKS,
       failing: diskErrors.filter((error) => error.disk === disk).map((error) => error.block),

@@ -1,6 +1,5 @@
 // What a spinning CPU keeps reading. It is run alone until its state repeats, and the machine is then put back.
 
-import { Op } from '../../isa/instructions';
 import { Probe } from '../../isa/probes';
 import { Flag } from '../../isa/registers';
 import { aside } from '../../machine/aside';
@@ -88,8 +87,8 @@ function trial(machine: Machine, cpu: number): Lap | undefined {
     lap = new Lap();
     for (let i = 0; i < length; i++) {
       if (!machine.allows({ kind: 'run', cpu, steps: 1 }) || machine.progress !== progress) return undefined;
-      if (machine.instruction(cpu)?.op === Op.Pause) lap.pauses++;
       machine.run(cpu, 1);
+      if (machine.clock.paused) lap.pauses++;
       if (onItsWay) return undefined;
       while (!machine.ending && bufferedCount(machine, cpu) > 0) machine.apply({ kind: 'drain', cpu });
       if (mark.every((value, n) => value === registers[n]) && machine.digest() === digest)

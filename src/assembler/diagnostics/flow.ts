@@ -3,7 +3,6 @@
 
 import { type Effects, effectsOf } from '../../isa/effects';
 import type { Instruction, Operand } from '../../isa/encoding';
-import { Op, RELATIONS } from '../../isa/instructions';
 import type { Written } from '../encoding/operands';
 import type { Site, Word } from '../model';
 
@@ -48,14 +47,6 @@ export function isRegister(operand: Operand | undefined, register: number): bool
   return operand?.kind === 'register' && operand.register === register;
 }
 
-/** An `assert` that is there to fail, as a panic is. */
-function alwaysFails({ op, variant, operands }: Placed): boolean {
-  if (op !== Op.Assert) return false;
-  const [a, b] = operands;
-  if (a.kind !== 'constant' || b.kind !== 'constant') return false;
-  return RELATIONS[variant] === (a.value === b.value ? '!=' : '==');
-}
-
 export class Flow {
   private readonly effects = new Map<number, CallEffect>();
   private depth = 0;
@@ -65,7 +56,7 @@ export class Flow {
   /** Whether the instruction after this one can run next, or once a call has returned. */
   goesOn(instruction: Placed): boolean {
     if (isCall(instruction)) return this.effectOf(instruction).returns !== 'never';
-    return does(instruction).goesOn && !alwaysFails(instruction);
+    return does(instruction).goesOn;
   }
 
   /** Where a direct jump, branch or call leads. */

@@ -1,9 +1,9 @@
 // What the conditions and the `show` expressions look at, and when. No reduction may hide a change to that.
 
 import type { Judge, Requirement } from '../../analysis/judge';
-import { canPowerOff } from '../../analysis/uses';
 import type { Image } from '../../isa/image';
 import { FLAGS_REGISTER, PC_REGISTER } from '../../language/expression';
+import { programOf } from '../../machine/program';
 import { Live } from './wiping/liveness';
 
 export interface Observed {
@@ -35,7 +35,7 @@ export const NOTHING_OBSERVED: Observed = {
 export function observedBy({ expects, invariants, shows }: Judge, image: Image): Observed {
   const atEnd = [...expects, ...shows];
   const all = [...invariants, ...atEnd];
-  const cutShort = atEnd.length > 0 && canPowerOff(image);
+  const cutShort = atEnd.length > 0 && programOf(image).uses.poweroff;
   const named = (list: readonly Requirement[]): number[] =>
     list.flatMap(({ expression }) => expression.reads.registers.map(({ register }) => register));
   const setOf = (registers: readonly number[]): number =>

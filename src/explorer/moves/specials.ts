@@ -13,20 +13,12 @@ export const isIdle = ({ op }: Decoded): boolean => op === Op.Pause || op === Op
 
 export const isTally = ({ op }: Decoded): boolean => op === Op.Tally;
 
-export const isChoice = ({ op }: Decoded): boolean => op === Op.Choose;
-
 export const isAssertion = ({ op }: Decoded): boolean => op === Op.Assert;
 
 export const setsMask = ({ op }: Decoded): boolean => op === Op.Cli || op === Op.Sti;
 
 /** What it gives depends on which CPU runs it. */
 export const asksCpu = ({ op }: Decoded): boolean => op === Op.Cpuid || op === Op.Rdgsbase;
-
-/** `assert 0 == 1`, which is how a program panics. */
-export function alwaysFails({ op, variant, a, b }: Decoded): boolean {
-  const constant = op === Op.Assert && a.kind === Kind.Constant && b.kind === Kind.Constant;
-  return constant && RELATIONS[variant] === '==' && a.value !== b.value;
-}
 
 /** `assert [word] != value`, which reads nothing else. */
 export function assertsUnequal({ op, variant, a, b, effects }: Decoded): boolean {

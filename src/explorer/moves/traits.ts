@@ -6,7 +6,7 @@ import type { Machine } from '../../machine/machine';
 import { Permit } from '../../machine/memory/memory';
 import { type Decoded, Kind } from '../../machine/program';
 import type { Policy } from './rules';
-import { asksCpu, discardsValues, isAssertion, isChoice, isIdle, isTally, setsMask } from './specials';
+import { asksCpu, discardsValues, isAssertion, isIdle, isTally, setsMask } from './specials';
 import { dataflowOf, Live } from './wiping/liveness';
 
 export const enum Trait {
@@ -91,7 +91,7 @@ function traitsOf(machine: Machine, instruction: Decoded, { observed, onlyLocks,
     [Trait.Discards, discardsValues(instruction)],
     [Trait.Stores, plain && effects.copies && a.kind === Kind.Memory],
     [Trait.Runtime, spec.group === 'Runtime'],
-    [Trait.Chooses, isChoice(instruction)],
+    [Trait.Chooses, effects.chooses],
   ];
   return traits.reduce((set, [trait, holds]) => (holds ? set | trait : set), Trait.Known);
 }

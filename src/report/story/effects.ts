@@ -2,7 +2,6 @@
 
 import { actorName, dataName } from '../../analysis/names';
 import { hasProcesses } from '../../analysis/uses';
-import { Op } from '../../isa/instructions';
 import { Probe } from '../../isa/probes';
 import { REGISTERS } from '../../isa/registers';
 import { symbolTable } from '../../language/symbols';
@@ -75,7 +74,7 @@ export function describeEffects(
 ): string[] {
   const { image } = machine;
   const instruction = event ? undefined : machine.program.at(pc);
-  if (instruction?.op === Op.Choose)
+  if (instruction?.effects.chooses)
     return [
       `${inC ? 'chooses' : `${REGISTERS[instruction.a.base]} =`} ${machine.register(cpu, instruction.a.base)}`,
     ];

@@ -8,7 +8,6 @@ import type { Machine } from '../../../machine/machine';
 import type { Finding } from '../../../schedule/verdict';
 import { backtrace } from '../../backtrace';
 import { semaphoreValue } from '../../hangs/semaphores';
-import { hasHandlers } from '../../uses';
 import type { Checker } from '../checker';
 import { ForkableMap } from '../forkable-map';
 import { type Edge, edgeKey, OrderGraph, type Taking, type Witness } from './graph';
@@ -66,7 +65,7 @@ export class OrderChecker implements Checker {
     this.graph = new OrderGraph(from?.graph);
     this.actors = from?.actors.fork() ?? new ForkableMap();
     this.facts = from?.facts.fork() ?? new ForkableMap();
-    const handlers = from ? from.step : hasHandlers(machine.image);
+    const handlers = from ? from.step : machine.program.uses.handlers;
     this.step = handlers ? (cpu) => this.watchInterrupts(cpu, true) : undefined;
   }
 

@@ -3,7 +3,6 @@
 import { symbolTable } from '../../../language/symbols';
 import type { Program } from '../../../machine/program';
 import { contentsOf } from '../../../machine/state';
-import { alwaysFails } from '../specials';
 
 /** All by ordinal. */
 export interface Paths {
@@ -37,7 +36,7 @@ function findPaths(program: Program): Paths {
   const symbols = symbolTable(image);
   const flows = instructions.map((each) => each?.effects.flow);
   const procAt = (at: number): number | undefined => symbols.procAt(instructions[at]?.address ?? 0)?.value;
-  const goesOn = instructions.map((each) => each?.effects.goesOn === true && !alwaysFails(each));
+  const goesOn = instructions.map((each) => each?.effects.goesOn === true);
   const targets = instructions.map((each) => {
     const at = program.ordinalAt(each?.effects.target ?? 0);
     return at < 0 ? [] : [at];
