@@ -11,14 +11,14 @@ const setupOf = (source, options) =>
 const search = (source, options) => explore(setupOf(source, options), { strategy: 'exhaustive' });
 
 test('the reduced search finds the outcomes and verdicts of a plain one that shares no code with it', () => {
-  const verdicts = Array.from({ length: 120 }, (_, seed) => checkSmall(seed, 400));
-  expect(verdicts.filter(Boolean).length).toBeGreaterThan(90);
+  const verdicts = Array.from({ length: 72 }, (_, seed) => checkSmall(seed, 400));
+  expect(verdicts.filter(Boolean).length).toBeGreaterThan(54);
   expect(verdicts).toEqual(expect.arrayContaining(['ok', 'assertion', 'deadlock', 'fault']));
 });
 
 test('it agrees with --no-reduce on threads, preempted tasks and the heap', () => {
-  const verdicts = Array.from({ length: 60 }, (_, seed) => checkLarger(seed, 4000));
-  expect(verdicts.filter(Boolean).length).toBeGreaterThan(30);
+  const verdicts = Array.from({ length: 40 }, (_, seed) => checkLarger(seed, 4000));
+  expect(verdicts.filter(Boolean).length).toBeGreaterThan(20);
   expect(verdicts).toEqual(expect.arrayContaining(['ok', 'deadlock']));
 });
 

@@ -1,11 +1,14 @@
-// The quicker of the results that the C programs state. The long tests try all, with every compiler and level.
+// The first results that each C program states. CI tries all, and the long tests do so with every compiler and level.
 import { describe } from 'vitest';
 import { testStated } from '../support/stated';
 import { lackOf, STATED } from './support';
 
-const SLOW =
-  /--engine|--check races.*KIND=(?!readers_write)|KIND=.* --check|races,order =>|hot-past|churn|DIJKSTRA/;
+const SLOW = /--engine|--check races.*KIND=|KIND=.* --check|races,order =>|DIJKSTRA/;
+const FIRST_LINES = 3;
 
 describe.each(STATED)('%s', (folder) => {
-  testStated(folder, { skip: lackOf(folder), only: ({ text }) => !SLOW.test(text) });
+  testStated(folder, {
+    skip: lackOf(folder),
+    only: ({ line, text }) => line <= FIRST_LINES && !SLOW.test(text),
+  });
 });

@@ -130,3 +130,42 @@ test.skipIf(!HAS_GCC)('a C program opens read-only at its main, and steps by lin
   await shows('.card', /add\(NULL\)/);
   await shows('.card >> nth=1', /thread 1/);
 });
+
+test('a page opens with its warnings, and each file keeps its undo history', async (context) => {
+  const files = {
+    'a.asm': '.include "b.asm"\n_start: xchg eax, [n]\nhalt\n',
+    'b.asm': 'n: .dd 0\n',
+  };
+  const { page, press, shows, append } = await workbench(context, ['a.asm'], files);
+  await shows('.cm-lintRange-warning', 'xchg');
+  await append('; mine');
+  await press('b.asm');
+  await shows('.cm-content', /^n: .dd 0\s*$/);
+  await page.locator('.cm-content').press('Control+z');
+  await shows('.cm-content', /^n: .dd 0\s*$/);
+  await press('a.asm (edited)');
+  await shows('.cm-content', /halt\s+; mine/);
+  await page.locator('.cm-content').press('Control+z');
+  await shows('.cm-content', /halt\s*$/);
+  expect(page.problems).toEqual([]);
+});
+
+test('saved work runs in place of the image that the page carries, and large values are in hex', async (context) => {
+  const files = { 'a.asm': '.cpus 1\n_start: mov ecx, 1000\nlea ebx, [ecx + 999000]\nhalt\n' };
+  const { page, press, shows } = await workbench(context, ['a.asm'], files);
+  await press('Step CPU 0');
+  await press('Step CPU 0');
+  await shows('[data-register=ebx] dd', /^0xf4240\b/);
+  await shows('[data-register=ecx] dd', /^1000$/);
+  expect(await page.locator('[data-register=ebx] mark').getAttribute('title')).toBe(
+    '0xf4240 = 1000000 (was 1)',
+  );
+
+  await page.locator('.cm-line', { hasText: 'mov ecx' }).click();
+  await page.keyboard.press('End');
+  await page.keyboard.type('1');
+  await page.reload();
+  await press('Step CPU 0');
+  await shows('[data-register=ecx] dd', /^10001\b/);
+  expect(page.problems).toEqual([]);
+});
