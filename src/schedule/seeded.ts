@@ -78,13 +78,22 @@ export class SeededScheduler implements ChoiceSource {
     const { cpu } = this;
     const alternatives = machine.alternatives(cpu);
     if (alternatives > 0) return { kind: 'choose', cpu, value: this.random.below(alternatives) };
-    this.alone = machine.cpusStarted === 1 && !machine.tso && this.options.quantum === undefined;
+    this.alone = this.isAlone(machine);
     const steps = this.alone ? LONGEST_ALONE : this.sliceEnd - clock.steps;
     return { kind: 'run', cpu, steps: Math.min(steps, clock.stepsUntilDue) };
   }
 
   private mayRun(machine: Machine, cpu: number): boolean {
     return machine.canRun(cpu) && (this.frozen.size === 0 || !this.frozen.has(cpu));
+  }
+
+  /** Whether every slice will go to this CPU, until it stops the machine by starting or interrupting another. */
+  private isAlone(machine: Machine): boolean {
+    if (this.left > 0 || machine.clock.awake > 1 || machine.tso || this.options.quantum !== undefined)
+      return false;
+    for (let cpu = 0; cpu < machine.cpusStarted; cpu++)
+      if (cpu !== this.cpu && machine.canRun(cpu)) return false;
+    return true;
   }
 
   /** False if no CPU can run. */

@@ -5,7 +5,7 @@ import { ChoiceLog } from '../../src/schedule/choice-log';
 import { openRecording, saveRecording } from '../../src/schedule/recording';
 import { SeededScheduler } from '../../src/schedule/seeded';
 import { boot, prepare } from '../../src/schedule/setup';
-import { finish, imageOf, machineOf, runProgram } from '../support/programs';
+import { finish, imageOf, imageOfFile, machineOf, runProgram } from '../support/programs';
 import { dice, wildProgram } from '../support/random-programs';
 
 const STEPS = 4000;
@@ -150,3 +150,24 @@ describe('the seeded scheduler', () => {
     expect(machine.steps / 4000 / quantum).toBeCloseTo(1, 1);
   });
 });
+
+test.each([1, 2, 5])(
+  'a seed gives the same run on %i CPUs whether or not a lone CPU takes its slices together',
+  (cpus) => {
+    const setup = prepare(imageOfFile('examples/demo.asm'), { cpus, ram: 4 << 20 });
+    const play = (isAlone) => {
+      const machine = boot(setup);
+      const scheduler = Object.assign(new SeededScheduler({ seed: cpus }), isAlone && { isAlone });
+      const log = new ChoiceLog();
+      let turns = 0;
+      for (; !machine.ending; turns++) {
+        const choice = scheduler.next(machine);
+        log.append(choice, machine.apply(choice));
+      }
+      return { turns, choices: Buffer.from(log.toBytes()).toString('hex') };
+    };
+    const [together, apart] = [play(undefined), play(() => false)];
+    expect(together.choices).toBe(apart.choices);
+    expect(together.turns).toBeLessThan(apart.turns);
+  },
+);

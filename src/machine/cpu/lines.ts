@@ -24,7 +24,10 @@ export function firstVector(pending: number): number {
 
 function change(state: State, index: number, set: number, clear: number): void {
   const bits = (state.words[index] | set) & ~clear;
-  if (bits !== state.words[index]) state.memory.set(index, bits);
+  if (bits === state.words[index]) return;
+  state.memory.set(index, bits);
+  // A CPU that waits may now run, and the scheduler must hear of it.
+  if (set !== 0) state.stopping = true;
 }
 
 export function raiseOn(state: State, cpu: number, vector: number): void {
