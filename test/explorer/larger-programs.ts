@@ -67,6 +67,52 @@ give: ${RELEASE} | ret
 fetch: push ebp | mov ebp, esp | sub esp, 8 | mov eax, [ebp + 8] | mov eax, [eax] | mov [ebp - 4], eax | xor esi, [ebp - 4] | leave | ret
 `;
 
+const CALLED = `relax: push esi | pause | pop esi | ret
+attempt: push ebp | mov ebp, esp | mov ecx, [ebp + 8] | mov eax, 1 | lock xchg eax, [ecx] | leave | ret
+`;
+
+/** CPU 0 waits in a loop that uses its stack. The others end the wait, and some then use that stack through `pointer`. */
+export function callingProgram(seed) {
+  const d = dice(seed);
+  const { often, fresh, several } = writer(d);
+  const cpus = d.pick([2, 2, 3]);
+  const turn = () =>
+    d.pick([
+      'call relax',
+      'push esi | pop esi',
+      'push dword [esp] | call relax | add esp, 4',
+      'mov dword [esp], 1 | mov dword [esp], 0',
+      'mov dword [esp], 0',
+      'xor dword [esp], 1',
+      'cmp dword [esp], 0 | jne L1',
+      'push 0 | pop ecx | or esi, ecx',
+    ]);
+  const wait = () =>
+    fresh(
+      d.pick([
+        `L: cmp dword [turn], 0 | jne L1 | ${turn()} | jmp L | L1:`,
+        `L: cmp dword [turn], 0 | jne L1 | ${turn()} | ${turn()} | jmp L | L1:`,
+        `L: mov eax, 1 | lock xchg eax, [busy] | test eax, eax | jz L1 | ${turn()} | jmp L | L1: ${access(d)} | mov dword [busy], 0`,
+        `L: push offset busy | call attempt | add esp, 4 | test eax, eax | jnz L | ${access(d)} | mov dword [busy], 0`,
+      ]),
+    );
+  const meddle = () =>
+    `mov edx, [pointer] | ${d.pick(['mov dword [edx], 2', 'xor esi, [edx]', 'mov dword [edx - 4], 2'])}`;
+  const other = () =>
+    `${several(2, () => often([access(d)], [wait()], 0.4))} | ${often(['mov dword [turn], 1'], ['nop'])} | ${d.pick([meddle(), access(d)])}`;
+  const bodies = [`mov [pointer], esp | ${wait()}`, ...Array.from({ length: cpus - 1 }, other)];
+  const threads = bodies.map(
+    (body, i) => `cpu_${i}: mov ebx, eax | xor esi, esi | push 0 | ${body} | xor esi, [esp] | halt`,
+  );
+  return {
+    source: lines(`${DATA}${CALLED}${threads.join('\n')}\n`),
+    options: {
+      ...{ cpus, entry: bodies.map((_, i) => `cpu_${i}`), ram: 0x20000 },
+      show: ['[x]', '[y]', ...bodies.map((_, i) => `cpu${i}.esi`)],
+    },
+  };
+}
+
 export function threadsProgram(seed) {
   const d = dice(seed);
   const { often, fresh, several } = writer(d);

@@ -4,6 +4,7 @@ import { prepare } from '../../src/schedule/setup';
 import { explore } from '../support/explore';
 import { imageOf, imageOfFile } from '../support/programs';
 import { checkLarger, checkSmall, searchAlone } from './equivalence';
+import { callingProgram } from './larger-programs';
 import { ringProgram } from './small-programs';
 
 const setupOf = (source, options) =>
@@ -25,6 +26,19 @@ test('it agrees with --no-reduce on threads, preempted tasks and the heap', () =
 test('and where store buffers are chosen apart from their CPUs', () => {
   const verdicts = Array.from({ length: 30 }, (_, seed) => checkLarger(seed, 4000, ringProgram));
   expect(verdicts.filter(Boolean).length).toBeGreaterThan(15);
+});
+
+test('and on waits that use the stack', () => {
+  const verdicts = Array.from({ length: 60 }, (_, seed) => checkLarger(seed, 4000, callingProgram));
+  expect(verdicts.filter(Boolean).length).toBeGreaterThan(30);
+  expect(verdicts).toEqual(expect.arrayContaining(['ok', 'deadlock']));
+});
+
+test('a spin lock that makes a call has no more states than one that does not', () => {
+  const locked = (turn) => `x: .dd 0\nbusy: .dd 0\nrelax: pause\nret
+    again: ${turn}
+    _start: lock bts dword [busy], 0\njc again\ninc dword [x]\nmov dword [busy], 0\nhalt`;
+  expect(search(locked('call relax'), { cpus: 4 }).states).toBe(search(locked('pause'), { cpus: 4 }).states);
 });
 
 /** Each CPU adds to its own counter and then to its neighbour's, under their locks. */
@@ -112,6 +126,14 @@ test.each([
     ['mov dword [x], 1\nmov eax, [y]\nmov eax, [y]', 'mov eax, [x]\nmov [seen], eax', 'lock inc dword [y]'],
     [0, 1],
     { model: 'tso' },
+  ],
+  [
+    'a wait has a value on its stack that is changed just after the wait could end',
+    [
+      'push 0\nmov [x], esp\nspin: cmp dword [y], 0\njne over\ncall relax\ncmp dword [esp], 0\nje spin\nmov dword [seen], 1\njmp over\nrelax: ret\nover:',
+      'wait: mov edx, [x]\ntest edx, edx\njz wait\nmov dword [y], 1\nmov dword [edx], 2',
+    ],
+    [0, 1],
   ],
   [
     'a value is read again after what seemed its last use',

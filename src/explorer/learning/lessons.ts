@@ -51,6 +51,8 @@ class Facts {
   readonly kept = new Set<number>();
   readonly patched = new Set<number>();
   readonly exposed = new Set<number>();
+  /** Dwords of a CPU's own stack that another CPU or a device touches. */
+  readonly notPrivate = new Set<number>();
   /** The sites after which a dword seems never to be read again, and those of them after which one was. */
   readonly lastUses = new Set<number>();
   readonly notLastUses = new Set<number>();
@@ -66,6 +68,8 @@ export type Known = Readonly<Facts>;
 
 export class Lessons extends Facts {
   count = 0;
+  /** The dwords that waits have used. Only of these is it a lesson that they are `notPrivate`. */
+  readonly takenForPrivate = new Set<number>();
 
   learn<T>(set: Set<T>, item: T): void {
     if (set.has(item)) return;

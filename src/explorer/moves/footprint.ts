@@ -77,6 +77,8 @@ export class Footprint {
   /** Whether the move used a value that had been wiped, or broke a habit. What it leads to then means nothing. */
   spoiled = false;
   wait: WaitEntry | undefined;
+  /** If set, gets each dword that is changed, followed by what it held. */
+  journal: number[] | undefined;
   private readonly seen = new Map<number, number>();
 
   constructor(private readonly machine: Machine) {}
@@ -141,6 +143,8 @@ export class Footprint {
 
   /** A change that the search itself makes, such as a wipe. */
   set(index: number, value: number): void {
+    if (this.journal) this.dependOn(index);
+    this.journal?.push(index, this.machine.words[index]);
     this.willWrite(index, value);
     this.machine.memory.set(index, value);
   }

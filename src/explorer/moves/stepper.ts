@@ -18,6 +18,7 @@ import { Phase, siteOf } from '../learning/lessons';
 import type { Reached } from '../reached';
 import { Footprint, Use } from './footprint';
 import { Handlers } from './handlers';
+import { PrivateStacks } from './private';
 import type { Policy } from './rules';
 import { assertsUnequal } from './specials';
 import { Things } from './things';
@@ -34,14 +35,13 @@ export class Stepper implements Observer {
   readonly traits: Traits;
   readonly things: Things;
   readonly handlers: Handlers | undefined;
+  readonly privateStacks: PrivateStacks | undefined;
   /** The steps of the move so far, and where to add their choices. */
   steps = 0;
   log: Choice[] | undefined;
   /** Of the latest step: whether others can tell it, and whether an interrupt could as well have come before it. */
   shared = false;
   portable = false;
-  /** If set, gets each dword that a step changes, followed by what it held. */
-  journal: number[] | undefined;
   /** Is told of each step. */
   reached: Pick<Reached, 'note'> | undefined;
 
@@ -71,6 +71,7 @@ export class Stepper implements Observer {
     this.handlers = policy.blindHandlers
       ? new Handlers(machine, policy, this.footprint, this.wiper)
       : undefined;
+    if (policy.waits && !machine.tso) this.privateStacks = new PrivateStacks(machine, policy, this.footprint);
     this.sharedSites = new Uint8Array(siteOf(machine.program.instructions.length, Phase.First));
     for (const site of known.sharedSites) this.sharedSites[site] = 1;
     this.peeks = history ? codeFacts(machine.program).traits : undefined;
@@ -201,6 +202,7 @@ export class Stepper implements Observer {
     // A search in the middle of a live run has no time to learn which steps race.
     this.shared ||= !onStack && (!this.policy.fromReset || this.policy.racy === true);
     for (let each = word; each <= (address + size - 1) >> 2; each++) {
+      this.privateStacks?.note(cpu, each);
       const shift = 8 * (address - 4 * each);
       const bytes = shift < 0 ? maskOf(size) >>> -shift : maskOf(size) << shift;
       if (kind !== Access.Drain && !(trait & Trait.Discards))
@@ -208,8 +210,8 @@ export class Stepper implements Observer {
       if (!writes || !whole) footprint.dependOn(each);
       if (writes && !buffered) {
         this.shared ||= this.isWatched(each);
-        if (this.journal && !(whole && value === machine.words[each]))
-          this.journal.push(each, machine.words[each]);
+        if (footprint.journal && !(whole && value === machine.words[each]))
+          footprint.journal.push(each, machine.words[each]);
         footprint.willWrite(each, whole ? value : value ^ machine.words[each]);
       }
       if (onStack && !buffered) footprint.addOnce(each, use, this.site);
@@ -217,7 +219,7 @@ export class Stepper implements Observer {
         footprint.add(each, Use.Avoids, this.site, addressOf(machine, cpu, (this.instruction as Decoded).b));
       } else footprint.add(each, whole ? use | Use.Whole : use, this.site, value);
     }
-    if (whole && !onStack && !this.journal) this.spent = word;
+    if (whole && !onStack && !footprint.journal) this.spent = word;
   }
 
   device(cpu: number, write: boolean, address: number, value: number): void {
@@ -229,6 +231,7 @@ export class Stepper implements Observer {
   dma(_disk: number, toMemory: boolean, address: number): void {
     this.handlers?.access(address, BLOCK_SIZE, toMemory, undefined, 0);
     for (let word = address >> 2; word <= (address + BLOCK_SIZE - 1) >> 2; word++) {
+      this.privateStacks?.note(undefined, word);
       this.footprint.add(word, toMemory ? Use.Write : Use.Read, this.site);
       if (!toMemory) this.wiper.checkWord(this.cpu, word, -1, false, false);
     }

@@ -32,6 +32,8 @@ export const enum Trait {
   /** It deals with threads or the heap. */
   Runtime = 1024,
   Chooses = 2048,
+  /** It would be local, but that it uses `esp` or memory, as a call or a compiler's local variable does. */
+  Stacks = 4096,
 }
 
 export const LOCK_PROBES: ReadonlySet<Probe | undefined> = new Set([
@@ -80,6 +82,9 @@ function traitsOf(machine: Machine, instruction: Decoded, { observed, onlyLocks,
   const copies = (effects.copies || stack !== 0) && flow === 'next' && !special && flagless && a.size === 4;
   const onStack =
     !effects.elsewhere && effects.memory.every((i) => args[i].base === Reg.Esp && args[i].index === Reg.None);
+  const framed = effects.memory.every((i) => args[i].base === Reg.Esp || args[i].base === Reg.Ebp);
+  const ordinary = !shown && !special && !effects.unmasks && !effects.fence && !effects.elsewhere;
+  const moves = growth === undefined ? effects.memory.length > 0 && flagless : inMemory || growth !== 0;
   const traits: [Trait, boolean][] = [
     [Trait.Shown, shown],
     [Trait.Local, local],
@@ -91,6 +96,7 @@ function traitsOf(machine: Machine, instruction: Decoded, { observed, onlyLocks,
     [Trait.Discards, discardsValues(instruction)],
     [Trait.Stores, plain && effects.copies && a.kind === Kind.Memory],
     [Trait.Runtime, spec.group === 'Runtime'],
+    [Trait.Stacks, ordinary && (goesStraight || calls) && framed && moves],
     [Trait.Chooses, effects.chooses],
   ];
   return traits.reduce((set, [trait, holds]) => (holds ? set | trait : set), Trait.Known);

@@ -4,6 +4,8 @@
 // The loop may read several dwords, one after the other, as in `while (wants[other] && victim == me)`. The places
 // between those reads are the head's twins: the registers there are the same. They can be left out if the CPU would
 // do the same from each of them as from the head, and that is checked in every state in which it stands there.
+//
+// Or the loop may use the CPU's private stack, as `while (!try_lock()) yield();` does, if it leaves that as it was.
 
 import { Cpu, Status } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
@@ -12,6 +14,7 @@ import type { Reached } from '../reached';
 import type { Policy } from './rules';
 import type { Stepper } from './stepper';
 import { Trait } from './traits';
+import { pathsOf } from './wiping/control';
 import { Live } from './wiping/liveness';
 
 export const enum Wait {
@@ -28,11 +31,15 @@ const SAVED = Cpu.Flags + 1;
 const MOST_STEPS = 64;
 const NO_TWINS: readonly number[] = [];
 
+const isLocalAndQuiet = (trait: number): boolean =>
+  (trait & (Trait.Local | Trait.Quiet)) === (Trait.Local | Trait.Quiet);
+
 export class Waits {
   private readonly head = new Int32Array(SAVED);
   /** For each head: its twins, all by ordinal. */
   private readonly twins = new Map<number, number[]>();
   private readonly loops = new Map<number, boolean>();
+  private readonly stackLoops = new Map<number, boolean>();
   private readonly journal: number[] = [];
   /** The twin from which an attempt has strayed, or -1. */
   private stray = -1;
@@ -52,7 +59,7 @@ export class Waits {
 
   /** Whether the instruction is a shared step that may be the head of a wait. */
   startsAt(ordinal: number): boolean {
-    return this.stepper.isShared(ordinal) && this.leadsToLoop(ordinal);
+    return this.stepper.isShared(ordinal) && (this.leadsToLoop(ordinal) || this.loopsThroughStack(ordinal));
   }
 
   /** Takes the shared step, and more if they are part of a wait. If it is blocked the CPU is left as it was. */
@@ -67,7 +74,7 @@ export class Waits {
     const { footprint } = stepper;
     const { repeatable } = footprint;
     footprint.repeatable = true;
-    stepper.journal = this.journal;
+    footprint.journal = this.journal;
     this.stray = -1;
     const rewind = (): void => {
       machine.words.set(this.head, record);
@@ -90,8 +97,9 @@ export class Waits {
       return end;
     });
     stepper.reached = policy.reached;
-    const result = this.attempt(cpu, head, head, twins);
-    stepper.journal = undefined;
+    const plain = this.leadsToLoop(head);
+    const result = plain ? this.attempt(cpu, head, head, twins) : this.attemptWithStack(cpu, head);
+    footprint.journal = undefined;
     const end = twins.length > 0 ? this.describe(cpu, result) : '';
     for (const twin of this.stray < 0
       ? twins.filter((_, i) => ends[i] !== end || end === undefined)
@@ -101,7 +109,7 @@ export class Waits {
     }
     if (!footprint.spoiled) for (const step of supposed) policy.reached?.note(...step);
     footprint.repeatable &&= repeatable;
-    const word = policy.labels && twins.length === 0 && !machine.tso ? footprint.onlyWord(at) : -1;
+    const word = plain && policy.labels && twins.length === 0 && !machine.tso ? footprint.onlyWord(at) : -1;
     if (word >= 0) {
       const key = `${cpu} ${machine.register(cpu, Cpu.GsBase)} ${this.head.join()}`;
       footprint.wait = { key, at, blocked: result === Wait.Blocked };
@@ -139,8 +147,7 @@ export class Waits {
           const live = stepper.wiper.liveIn(cpu);
           if ((live & ~liveThere) === 0) [likely, liveThere] = [at, live];
         }
-        if (left-- > 0 && (traits.at(at) & (Trait.Local | Trait.Quiet)) === (Trait.Local | Trait.Quiet))
-          stepper.take();
+        if (left-- > 0 && isLocalAndQuiet(traits.at(at))) stepper.take();
         else {
           const { lessons } = this.policy;
           if (likely >= 0 && this.leadsToLoop(likely))
@@ -149,6 +156,35 @@ export class Waits {
         }
       }
     }
+  }
+
+  /** Such a loop has one shared step, and no twins. */
+  private attemptWithStack(cpu: number, head: number): Wait {
+    const { machine, stepper, journal } = this;
+    const { footprint, traits } = stepper;
+    journal.length = 0;
+    stepper.take();
+    if (journal.length > 0) return Wait.Left;
+    for (let left = MOST_STEPS; left > 0 && footprint.repeatable && !footprint.spoiled; left--) {
+      if (machine.ending || machine.status(cpu) !== Status.Running) break;
+      const at = this.ordinalOf(cpu);
+      if (at === head) return this.isAsAtHead(cpu) && this.isUndone() ? Wait.Blocked : Wait.Left;
+      const trait = traits.at(at);
+      const stacks = trait & Trait.Stacks && !stepper.isShared(at);
+      const instruction = machine.program.instructions[at] as Decoded;
+      if (!isLocalAndQuiet(trait) && !(stacks && stepper.privateStacks?.claim(cpu, instruction))) break;
+      do stepper.take();
+      while (machine.status(cpu) === Status.Midway && !machine.ending);
+    }
+    return Wait.Left;
+  }
+
+  /** Whether every dword in the journal holds what it did at first. */
+  private isUndone(): boolean {
+    const { journal, machine } = this;
+    const first = new Map<number, number>();
+    for (let i = journal.length - 2; i >= 0; i -= 2) first.set(journal[i], journal[i + 1]);
+    return [...first].every(([word, value]) => machine.words[word] === value);
   }
 
   /** What an attempt came to, in a form that is equal for two that came to the same. */
@@ -183,6 +219,21 @@ export class Waits {
     const leads = (goesOn && this.leadsToLoop(ordinal + 1)) || this.leadsToLoop(program.ordinalAt(target));
     this.loops.set(ordinal, leads);
     return leads;
+  }
+
+  /** Whether the code can come back to the head by way of registers and the stack alone. */
+  private loopsThroughStack(head: number): boolean {
+    const { traits, privateStacks } = this.stepper;
+    const known = this.stackLoops.get(head);
+    if (known !== undefined || !privateStacks || !(traits.at(head) & Trait.Quiet)) return known === true;
+    const { goesOn, targets, returns } = pathsOf(this.machine.program);
+    const after = (at: number): number[] => [...(goesOn[at] ? [at + 1] : []), ...targets[at], ...returns[at]];
+    const seen = new Set(after(head));
+    for (const at of seen)
+      if (isLocalAndQuiet(traits.at(at)) || traits.at(at) & Trait.Stacks)
+        for (const next of after(at)) seen.add(next);
+    this.stackLoops.set(head, seen.has(head));
+    return seen.has(head);
   }
 
   private ordinalOf(cpu: number): number {
