@@ -1,6 +1,6 @@
 // Builds the command into dist/. Unbundled, it takes ten times as long to start.
 import { spawnSync } from 'node:child_process';
-import { copyFileSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { copyFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { licencesOf } from './licences.js';
 
@@ -40,13 +40,6 @@ const { metafile } = await build({
   metafile: true,
 });
 
-// esbuild escapes all but regular expressions, and V8 reads ASCII in half the time.
-const escaped = (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, '0')}`;
-writeFileSync(
-  'dist/smplab.cjs',
-  readFileSync('dist/smplab.cjs', 'utf8').replace(/[\u0080-\uffff]/g, escaped),
-);
-
 // The x86 decoder reads its WebAssembly from beside itself. It seldom changes, and is slow to build.
 const iced = 'node_modules/iced-x86/iced_x86';
 const changed = Math.max(statSync(`${iced}.js`).ctimeMs, statSync(import.meta.filename).ctimeMs);
@@ -63,13 +56,9 @@ if (!(statSync('dist/iced.cjs', { throwIfNoEntry: false })?.mtimeMs > changed)) 
 }
 
 // V8 would take stale bytecode for any source of the same length.
-for (const name of ['run', 'search', 'iced']) rmSync(`dist/${name}.cache`, { force: true });
+for (const name of ['smplab', 'iced']) rmSync(`dist/${name}.cache`, { force: true });
 // Each run adds the bytecode of what it calls. One that fails, as for want of a compiler, only adds less.
-for (const command of [
-  'run examples/demo.asm',
-  'explore examples/dekker.asm',
-  'explore examples/c/bank.c -D FIX',
-]) {
+for (const command of ['run examples/demo.asm', 'explore examples/c/bank.c -D FIX']) {
   spawnSync(process.execPath, ['dist/cli.js', ...command.split(' ')], {
     env: { ...process.env, SMPLAB_WRITE_CACHE: '1' },
     stdio: 'ignore',

@@ -5,9 +5,10 @@
 const fs: typeof import('node:fs') = require('node:fs');
 const vm: typeof import('node:vm') = require('node:vm');
 
-/** The script is ASCII, and its value is a function. */
-export function functionIn(script: URL, cache: URL): (...args: unknown[]) => void {
-  const compiled = new vm.Script(fs.readFileSync(script, 'latin1'), {
+/** The value of the script `NAME.cjs`, whose bytecode is in `NAME.cache`. */
+export function functionIn(script: URL): (...args: unknown[]) => void {
+  const cache = new URL(script.href.replace(/cjs$/, 'cache'));
+  const compiled = new vm.Script(fs.readFileSync(script, 'utf8'), {
     filename: script.href,
     cachedData: fs.existsSync(cache) ? fs.readFileSync(cache) : undefined,
   });

@@ -3,6 +3,4 @@
 import { functionIn } from './bytecode';
 
 const bundle = new URL('smplab.cjs', import.meta.url);
-// Bytecode takes time to load, so only a search gets that of the explorer.
-const searches = ['explore', 'litmus', 'test'].includes(process.argv[2]);
-functionIn(bundle, new URL(searches ? 'search.cache' : 'run.cache', bundle))(require, bundle.href);
+functionIn(bundle)(require, bundle.href);

@@ -11,9 +11,8 @@ let decoder: typeof Iced | undefined;
 export function loadDecoder(): typeof Iced {
   if (decoder) return decoder;
   const folder = join(PACKAGE_ROOT, 'dist');
-  const script = pathToFileURL(join(folder, 'iced.cjs'));
   const module = { exports: {} };
-  functionIn(script, new URL('iced.cache', script))(module, module.exports, require, folder);
+  functionIn(pathToFileURL(join(folder, 'iced.cjs')))(module, module.exports, require, folder);
   decoder = module.exports as typeof Iced;
   return decoder;
 }

@@ -11,10 +11,10 @@ import { Cpu, Status } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
 import type { Decoded } from '../../machine/program';
 import type { Reached } from '../reached';
+import { isLocalAndQuiet, Loops } from './loops';
 import type { Policy } from './rules';
 import type { Stepper } from './stepper';
 import { Trait } from './traits';
-import { pathsOf } from './wiping/control';
 import { Live } from './wiping/liveness';
 
 export const enum Wait {
@@ -31,15 +31,11 @@ const SAVED = Cpu.Flags + 1;
 const MOST_STEPS = 64;
 const NO_TWINS: readonly number[] = [];
 
-const isLocalAndQuiet = (trait: number): boolean =>
-  (trait & (Trait.Local | Trait.Quiet)) === (Trait.Local | Trait.Quiet);
-
 export class Waits {
   private readonly head = new Int32Array(SAVED);
   /** For each head: its twins, all by ordinal. */
   private readonly twins = new Map<number, number[]>();
-  private readonly loops = new Map<number, boolean>();
-  private readonly stackLoops = new Map<number, boolean>();
+  private readonly loops: Loops;
   private readonly journal: number[] = [];
   /** The twin from which an attempt has strayed, or -1. */
   private stray = -1;
@@ -49,6 +45,7 @@ export class Waits {
     private readonly policy: Policy,
     private readonly stepper: Stepper,
   ) {
+    this.loops = new Loops(machine.program, stepper.traits);
     const { twins, notTwins } = policy.known;
     const { length } = machine.program.instructions;
     for (const pair of twins) {
@@ -59,7 +56,9 @@ export class Waits {
 
   /** Whether the instruction is a shared step that may be the head of a wait. */
   startsAt(ordinal: number): boolean {
-    return this.stepper.isShared(ordinal) && (this.leadsToLoop(ordinal) || this.loopsThroughStack(ordinal));
+    const { stepper, loops } = this;
+    if (!stepper.isShared(ordinal)) return false;
+    return loops.isQuiet(ordinal) || (stepper.privateStacks !== undefined && loops.usesStack(ordinal));
   }
 
   /** Takes the shared step, and more if they are part of a wait. If it is blocked the CPU is left as it was. */
@@ -97,7 +96,7 @@ export class Waits {
       return end;
     });
     stepper.reached = policy.reached;
-    const plain = this.leadsToLoop(head);
+    const plain = this.loops.isQuiet(head);
     const result = plain ? this.attempt(cpu, head, head, twins) : this.attemptWithStack(cpu, head);
     footprint.journal = undefined;
     const end = twins.length > 0 ? this.describe(cpu, result) : '';
@@ -150,7 +149,7 @@ export class Waits {
         if (left-- > 0 && isLocalAndQuiet(traits.at(at))) stepper.take();
         else {
           const { lessons } = this.policy;
-          if (likely >= 0 && this.leadsToLoop(likely))
+          if (likely >= 0 && this.loops.isQuiet(likely))
             lessons.learn(lessons.twins, this.pairOf(head, likely));
           return Wait.Left;
         }
@@ -206,34 +205,6 @@ export class Waits {
       if (machine.register(cpu, register) !== head[register]) return false;
     }
     return ((machine.flags(cpu) ^ head[Cpu.Flags]) & (live >>> Live.FlagShift)) === 0;
-  }
-
-  /** Whether the code can go on from here for ever, without changing anything. */
-  private leadsToLoop(ordinal: number): boolean {
-    const { program } = this.machine;
-    const known = this.loops.get(ordinal);
-    if (known !== undefined || !(this.stepper.traits.at(ordinal) & Trait.Quiet)) return known === true;
-    const { goesOn, target = 0 } = (program.instructions[ordinal] as Decoded).effects;
-    // A path that comes back to an instruction which is being looked at has found a loop.
-    this.loops.set(ordinal, true);
-    const leads = (goesOn && this.leadsToLoop(ordinal + 1)) || this.leadsToLoop(program.ordinalAt(target));
-    this.loops.set(ordinal, leads);
-    return leads;
-  }
-
-  /** Whether the code can come back to the head by way of registers and the stack alone. */
-  private loopsThroughStack(head: number): boolean {
-    const { traits, privateStacks } = this.stepper;
-    const known = this.stackLoops.get(head);
-    if (known !== undefined || !privateStacks || !(traits.at(head) & Trait.Quiet)) return known === true;
-    const { goesOn, targets, returns } = pathsOf(this.machine.program);
-    const after = (at: number): number[] => [...(goesOn[at] ? [at + 1] : []), ...targets[at], ...returns[at]];
-    const seen = new Set(after(head));
-    for (const at of seen)
-      if (isLocalAndQuiet(traits.at(at)) || traits.at(at) & Trait.Stacks)
-        for (const next of after(at)) seen.add(next);
-    this.stackLoops.set(head, seen.has(head));
-    return seen.has(head);
   }
 
   private ordinalOf(cpu: number): number {

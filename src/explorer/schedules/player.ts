@@ -173,12 +173,8 @@ export class Player {
     const others: number[] = [];
     for (let i = 0; i < line.length; i++) {
       const agent = line[i];
-      if (
-        agent < Agent.Alarm
-          ? agent !== cpu && isEnabled(machine, agent)
-          : armed.length > 0 && armed.includes(agent)
-      )
-        others.push(agent);
+      const can = agent < Agent.Alarm ? isEnabled(machine, agent) : armed.length > 0 && armed.includes(agent);
+      if (can && agent !== cpu) others.push(agent);
     }
     return others;
   }

@@ -77,9 +77,8 @@ const NOWHERE: Located = { read: undefined, write: undefined, orders: undefined,
 
 /** By the distance from `DEVICE_START`. */
 const LOCATED = new Map<number, Located>();
-for (const { start, units = 1, stride = 4, read, write, orders } of DEVICES.flatMap(
-  (each) => each.registers,
-)) {
+for (const registers of DEVICES.flatMap((device) => device.registers)) {
+  const { start, units = 1, stride = 4, read, write, orders } = registers;
   for (let at = 0; at < units * stride; at += 4) {
     const register = { read, write, orders, unit: Math.floor(at / stride), offset: at % stride };
     LOCATED.set((start + at - DEVICE_START) | 0, register);
