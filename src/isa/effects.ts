@@ -139,6 +139,7 @@ function growthOf(op: Op, a: Operand, b: Operand, stack: number, setsEsp: boolea
 }
 
 const NOWHERE: readonly number[] = [];
+
 /** `assert 0 == 1`, which is how a program panics. */
 function alwaysFails({ op, variant, operands: [a, b] }: Instruction): boolean {
   if (op !== Op.Assert || a.kind !== 'constant' || b.kind !== 'constant') return false;

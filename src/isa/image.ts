@@ -116,6 +116,8 @@ export interface Image {
   readonly debug?: DebugInfo;
 }
 
+export const SEGMENT_NAMES = ['code', 'userCode', 'data', 'userData'] as const;
+
 export function segmentEnd(segment: Segment): number {
   return segment.start + segment.bytes.length;
 }

@@ -58,8 +58,11 @@ export class SeededScheduler implements ChoiceSource {
 
   next(machine: Machine): Choice | NoChoice {
     const { clock } = machine;
-    // The slices that were passed are drawn all the same, so that a seed means one run.
-    for (; this.alone && this.sliceEnd < clock.steps; this.drawEnd(this.sliceEnd)) this.random.below(1);
+    // The slices that were passed are drawn all the same, CPU and end, so that a seed means one run.
+    while (this.alone && this.sliceEnd < clock.steps) {
+      this.random.below(1);
+      this.drawEnd(this.sliceEnd);
+    }
     this.alone = false;
     if (clock.stepsUntilDue <= 0) {
       const { event, due } = upcoming(machine, this.keyboard, true);

@@ -1,9 +1,7 @@
 // The image that a page carries of its own source, as JSON. A browser reads that much sooner than an image's file.
 
-import type { Image } from '../isa/image';
+import { type Image, SEGMENT_NAMES } from '../isa/image';
 import { fromBase64, toBase64 } from './base64';
-
-const SEGMENTS = ['code', 'userCode', 'data', 'userData'] as const;
 
 /** Most of a kernel's data is zeros, which base 64 writes as `A`. A run of them becomes its length, in brackets. */
 const shortened = (text: string): string => text.replace(/A{16}A*/g, ({ length }) => `(${length})`);
@@ -17,6 +15,6 @@ export function imageToText(image: Image): string {
 
 export function imageFromText(text: string): Image {
   const image = JSON.parse(text);
-  for (const name of SEGMENTS) image[name].bytes = fromBase64(lengthened(image[name].bytes));
+  for (const name of SEGMENT_NAMES) image[name].bytes = fromBase64(lengthened(image[name].bytes));
   return image;
 }

@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { basename, dirname, join, parse, relative, sep } from 'node:path';
 import { deflateSync } from 'node:zlib';
-import type { Image } from '../../isa/image';
+import { type Image, SEGMENT_NAMES } from '../../isa/image';
 import { saveImage } from '../../isa/image-file';
 import { tried, UserError } from '../../isa/user-error';
 import { saveRecording } from '../../schedule/recording';
@@ -52,8 +52,7 @@ function asSource({ sources }: Image, flags: WebFlags): Project {
 }
 
 function isSameProgram(a: Image, b: Image): boolean {
-  const segments = ['code', 'userCode', 'data', 'userData'] as const;
-  return segments.every((name) => Buffer.compare(a[name].bytes, b[name].bytes) === 0);
+  return SEGMENT_NAMES.every((name) => Buffer.compare(a[name].bytes, b[name].bytes) === 0);
 }
 
 /** What the page will make of a project of source. Undefined if it has an error. */

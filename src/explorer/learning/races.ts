@@ -46,25 +46,25 @@ function standsFor(accesses: Int32Array, earlier: number, later: number): boolea
   return use === accesses[later + Entry.Use] && (same || !valued);
 }
 
-/** For each bucket of dwords: its latest link, if it was filled in this round. Nothing in them outlasts a `check`. */
-const heads = new Int32Array(BUCKETS);
-const rounds = new Int32Array(BUCKETS);
-const links = new IntList();
-let round = 0;
-
 export class Races {
+  /** For each bucket of dwords: its latest link, if it was filled in this round. */
+  private readonly heads = new Int32Array(BUCKETS);
+  private readonly rounds = new Int32Array(BUCKETS);
+  private readonly links = new IntList();
+  private round = 0;
+
   constructor(private readonly lessons: Lessons) {}
 
   /** The moves of one state, each party's together. */
   check(moves: readonly Move[]): void {
     if (moves.length < 2 || !moves.some(({ unshared }) => unshared)) return;
-    round = (round + 1) | 0;
-    links.length = 0;
+    this.round++;
+    this.links.length = 0;
     // The links of other parties lie below this.
     let own = 0;
     for (let i = 0; i < moves.length; i++) {
       const { accesses, agent } = moves[i];
-      if (i > 0 && partyOf(agent) !== partyOf(moves[i - 1].agent)) own = links.length;
+      if (i > 0 && partyOf(agent) !== partyOf(moves[i - 1].agent)) own = this.links.length;
       // Only a move's first conflict is sure to be a race: it may be the taking of a lock that guards the rest.
       let raced = false;
       for (let at = 0; at < accesses.length && !raced; at += Entry.Size)
@@ -74,10 +74,11 @@ export class Races {
 
   /** Puts an access in its bucket. Returns whether it has taught something, beside one that was there. */
   private add(moves: readonly Move[], move: number, at: number, own: number): boolean {
+    const { heads, rounds, links } = this;
     const { accesses } = moves[move];
     const word = accesses[at + Entry.Word];
     const bucket = (word + (word >> 12) * 97) & (BUCKETS - 1);
-    const head = rounds[bucket] === round ? heads[bucket] : -1;
+    const head = rounds[bucket] === this.round ? heads[bucket] : -1;
     let rival = -1;
     for (let link = head; link >= 0; link = links.items[link + Link.Next]) {
       const other = moves[links.items[link + Link.Move]].accesses;
@@ -87,7 +88,7 @@ export class Races {
       else if (link >= own && other === accesses && standsFor(accesses, where, at)) return false;
     }
     heads[bucket] = links.length;
-    rounds[bucket] = round;
+    rounds[bucket] = this.round;
     links.push(head);
     links.push(move);
     links.push(at);

@@ -143,8 +143,10 @@ export class Footprint {
 
   /** A change that the search itself makes, such as a wipe. */
   set(index: number, value: number): void {
-    if (this.journal) this.dependOn(index);
-    this.journal?.push(index, this.machine.words[index]);
+    if (this.journal) {
+      this.dependOn(index);
+      this.journal.push(index, this.machine.words[index]);
+    }
     this.willWrite(index, value);
     this.machine.memory.set(index, value);
   }

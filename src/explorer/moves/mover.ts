@@ -14,7 +14,7 @@ import { Timing, timerArmed } from '../../machine/devices/timers';
 import { Cpu, Status, Store } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
 import { Permit } from '../../machine/memory/memory';
-import { bufferedCount } from '../../machine/memory/store-buffer';
+import { bufferedCount, firstEntry } from '../../machine/memory/store-buffer';
 import type { Decoded } from '../../machine/program';
 import { Agent, bringsInput, eventOf, isEnabled, isTimer } from '../agents';
 import { mix } from '../store/tables';
@@ -264,8 +264,8 @@ export class Mover {
 
   private drainUnshared(cpu: number): void {
     const { machine, stepper } = this;
-    const { words, layout } = machine;
-    const oldest = layout.buffers + cpu * layout.bufferStride;
+    const { words } = machine;
+    const oldest = firstEntry(machine, cpu);
     while (
       bufferedCount(machine, cpu) > 0 &&
       !stepper.isSharedWord(words[oldest + Store.Address], words[oldest + Store.Bytes])

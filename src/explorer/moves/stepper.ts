@@ -199,7 +199,7 @@ export class Stepper implements Observer {
     const use = this.useOf(kind, whole && value === machine.words[word]);
     const onStack = kind !== Access.Drain && this.isOnStack(address, size);
     if (!onStack) this.portable = false;
-    // A search in the middle of a live run has no time to learn which steps race.
+    // A search in the middle of a live run has no time to learn which steps race, and a racy program no need.
     this.shared ||= !onStack && (!this.policy.fromReset || this.policy.racy === true);
     for (let each = word; each <= (address + size - 1) >> 2; each++) {
       this.privateStacks?.note(cpu, each);

@@ -5,7 +5,7 @@ import { Op } from '../../isa/instructions';
 import { Flag } from '../../isa/registers';
 import { Store } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
-import { bufferedCount } from '../../machine/memory/store-buffer';
+import { bufferedCount, firstEntry } from '../../machine/memory/store-buffer';
 import { Access, type Observer } from '../../machine/observer';
 import { Kind } from '../../machine/program';
 import { Live, liveBefore, NO_HABITS } from '../moves/wiping/liveness';
@@ -27,11 +27,11 @@ export class Counters implements Observer {
 
   wipe(): void {
     const { machine, held } = this;
-    const { memory, layout, words } = machine;
+    const { memory, words } = machine;
     for (const index of held) memory.set(index, 0);
     for (let cpu = 0; held.size > 0 && cpu < machine.cpus; cpu++) {
       for (let i = 0; i < bufferedCount(machine, cpu); i++) {
-        const entry = layout.buffers + cpu * layout.bufferStride + i * Store.Size;
+        const entry = firstEntry(machine, cpu) + i * Store.Size;
         if (this.has(words[entry + Store.Address])) memory.set(entry + Store.Value, 0);
       }
     }

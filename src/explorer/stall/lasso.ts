@@ -19,8 +19,8 @@ const SINGLE_STEP_COST = 4;
 
 /** A process that is always preempted at the same place comes back to the same state sooner. */
 function runToLoopHead(machine: Machine, cpu: number): void {
-  for (let left = LONGEST_TURN; left > 0 && !machine.ending; left--) {
-    if (!machine.canRun(cpu) || machine.alternatives(cpu) > 0) return;
+  const step = { kind: 'run', cpu, steps: 1 } as const;
+  for (let left = LONGEST_TURN; left > 0 && machine.allows(step); left--) {
     const from = machine.pc(cpu);
     machine.run(cpu, 1);
     if (machine.clock.paused && !(machine.flags(cpu) & Flag.Interrupts)) return;
